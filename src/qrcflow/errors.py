@@ -1,0 +1,5 @@
+"""The one error that stands for bad input."""
+
+
+class QrcflowError(ValueError):
+    """A fault that the user can mend. The message names the cause, the place and the remedy."""
