@@ -179,6 +179,15 @@ def test_a_huge_compressed_array_is_refused_unread(path):
         read_series(path)
 
 
+def test_a_wrong_type_code_in_a_matlab_file_does_not_crash(path):
+    scipy.io.savemat(path, {"u": SERIES}, appendmat=False)
+    content = bytearray(path.read_bytes())
+    content[-SERIES.nbytes - 8] = 0
+    path.write_bytes(content)
+    with pytest.raises(QrcflowError, match="damaged"):
+        read_series(path)
+
+
 def test_workbook_with_notes_a_title_units_and_a_total(path):
     dates = pd.date_range("2020-01-31", periods=12, freq="ME")
     rows = [[None, date, *values] for date, values in zip(dates, SERIES.tolist(), strict=True)]

@@ -25,6 +25,7 @@ SAME_TABLE = {
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "tabs": CLEAN.replace(",", "\t"),
+    "runs of tabs": HEADER.replace(",", "\t") + BODY.replace(",", "\t\t"),
     "bars": CLEAN.replace(",", "|"),
     "spaces": CLEAN.replace(",", "   "),
     "padded": CLEAN.replace(",", " , "),
@@ -116,6 +117,17 @@ def test_names_may_hold_spaces_in_aligned_columns(read):
     assert (frame.index.name, *frame) == ("time (s)", "wind speed")
 
 
+def test_names_may_be_numbers_with_units(read):
+    assert list(read("10m,50%\n5,2\n3,4\n")) == ["10m", "50%"]
+
+
+def test_a_name_may_omit_the_unit_but_not_change_it(read):
+    text = "Depth (m),y\n5,2\n3,4\n"
+    assert read(text, ["depth"])["depth"].tolist() == [5, 3]
+    with pytest.raises(QrcflowError, match="but the file has"):
+        read(text, ["depth (km)"])
+
+
 def test_repeated_names_are_told_apart(read):
     assert list(read("x,x\n5,2\n3,4\n")) == ["x", "x_2"]
 
@@ -163,6 +175,9 @@ def test_header_names_a_row_of_numbers(read):
     [
         ("", "empty"),
         (HEADER, "no rows of numbers"),
+        ("oops,1.5\n2.5,0.5\n0.5,3.5\n", "row 1, column 'column_1' is 'oops'"),
+        ("x,y\n1,\n5,3\n4,1\n", "row 2, column 'y' is missing"),
+        ("x;y\n1.234;5\n987;1\n", "row 2, column 'x'.*decimals or thousands"),
         ("x\n1\n", "too few rows"),
         (CLEAN.replace("1.5,-20", "oops,-20"), "row 2, column 'x' is 'oops'.*`missing_marks`"),
         ("x,y\noops,2\n3,4\n5,1\n", "row 2, column 'x' is 'oops'"),

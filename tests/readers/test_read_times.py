@@ -64,6 +64,21 @@ def test_a_date_and_a_clock_time_between_spaces(read):
     assert (frame.index.tolist(), frame.index.name, list(frame)) == (dates.tolist(), "time", ["x"])
 
 
+def test_year_and_month_with_no_header(read):
+    dates = pd.date_range("1749-01", periods=30, freq="MS")
+    text = table(f"{d.year};{d.month:02};{d.year + d.month / 12 - 0.04:.3f}" for d in dates)
+    frame = read(text.partition("\n")[2])
+    assert frame.index.tolist() == dates.tolist()
+    assert frame.to_numpy().tolist() == VALUES[:30, None].tolist()
+
+
+def test_durations_and_named_zones(read):
+    durations = pd.timedelta_range("0s", periods=3, freq="18h")
+    assert read(table(durations, delimiter=",")).index.tolist() == [0, 64800, 129600]
+    frame = read(table(["2020-01-01 00:00 CET", "2020-01-01 01:00 CET"], delimiter=","))
+    assert frame.index[1] == pd.Timestamp("2020-01-01 01:00")
+
+
 def test_local_midnights_are_even_when_the_clocks_change(read):
     dates = pd.date_range("2021-03-26", periods=6, tz="Europe/Berlin")
     assert read(table(dates)).index.tolist() == dates.tz_localize(None).tolist()

@@ -1,5 +1,7 @@
 """List the arrays of npy, npz, MATLAB (up to 7.2) and classic NetCDF files."""
 
+import faulthandler
+import os
 import struct
 import zipfile
 import zlib
@@ -55,8 +57,28 @@ def matlab_variables(path: Path) -> list[Variable]:
     from scipy.io import loadmat
 
     check_limit(_unpacked_matlab_bytes(path), MAX_ARRAY_BYTES, "unpacked bytes")
-    with path.open("rb") as stream:
-        return list(_matlab_members(loadmat(stream, simplify_cells=True), prefix=""))
+
+    def load() -> dict[str, Any]:
+        with path.open("rb") as stream:
+            return loadmat(stream, simplify_cells=True)
+
+    if _crashes(load):
+        raise QrcflowError("the MATLAB file is damaged. Save it again.")
+    return list(_matlab_members(load(), prefix=""))
+
+
+def _crashes(load: Callable[[], object]) -> bool:
+    """Try in a child process, since a wrong type code makes SciPy's reader segfault."""
+    if not hasattr(os, "fork"):
+        return False
+    child = os.fork()
+    if child == 0:
+        try:
+            faulthandler.disable()
+            load()
+        finally:
+            os._exit(0)
+    return os.waitpid(child, 0)[1] != 0
 
 
 def _unpacked_matlab_bytes(path: Path) -> int:

@@ -17,9 +17,13 @@ MONTHS = {
     "dec": "december dez dezember déc décembre dic diciembre dicembre",
 }
 MONTH_OF = {word: short for short, words in MONTHS.items() for word in (short, *words.split())}
-FILLER = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|of|de|at|t|m|[年月日]")
+FILLER = re.compile(
+    r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|of|de|at|t|m|[年月日]"
+    r"|[cew]es?t|[ecmp][sd]t|[bij]st|ae[sd]t|mes?z"
+)
 CLOCK = re.compile(
-    r"(?<![\d:+])(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?"
+    r"(?<![\d:+])(?:(?P<days>\d+) days?,? )?"
+    r"(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?"
     r"\s*(?P<half>[ap]\.?m\.?)?\s*(?P<zone>z|(?:utc|gmt)?[-+]\d\d(?::?\d\d)?|utc|gmt)?(?![\d:])",
     re.IGNORECASE,
 )

@@ -36,7 +36,8 @@ def parse_dates(cells: Array, place: str, options: Options) -> pd.Index:
     seconds, offsets = np.array([_clock_seconds(text) for text in distinct])[codes].T
     if sum(not day.strip() for day in days) > len(days) / 2:
         known = np.array([clock is not None for clock in clocks])
-        seconds[known] = np.unwrap(seconds[known], period=SECONDS_PER_DAY)
+        if seconds.max() < SECONDS_PER_DAY:
+            seconds[known] = np.unwrap(seconds[known], period=SECONDS_PER_DAY)
         return pd.Index(np.where(known, seconds, np.nan))
     readings = [day + _duration(seconds) for day in _readings_of(days, options)]
     local = _choose_reading(readings, f"{place} is {quoted(texts[0])}", options)
@@ -70,7 +71,7 @@ def _clock_seconds(text: str) -> tuple[float, float]:
     clock = CLOCK.search(text)
     if not clock:
         return 0, np.nan
-    hour = int(clock["hour"])
+    hour = int(clock["hour"]) + 24 * int(clock["days"] or 0)
     if clock["half"]:
         hour = hour % 12 + 12 * (clock["half"][0] in "pP")
     second = float((clock["second"] or "0").replace(",", "."))

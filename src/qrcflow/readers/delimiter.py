@@ -16,6 +16,8 @@ WHITE_SPACE = " "
 ONE_COLUMN = "\x1f"
 # Commas and spaces also occur inside cells, so they need more evidence.
 PREFERENCE = {"\t": 1.5, ";": 1.5, "|": 1.4, ",": 1.2, WHITE_SPACE: 1.0}
+HEADER_WEIGHT = 20
+"""A header with as many cells as the rows all but settles the matter."""
 SAMPLE_LINES = 80
 SAMPLE_WIDTH = 2000
 SAMPLE_CELLS = 30
@@ -37,19 +39,25 @@ def find_delimiter(lines: list[str], options: Options) -> str:
     best = max(scores, key=lambda delimiter: scores[delimiter])
     if not scores[best] or (best == "," and _has_one_decimal_column(lines, sample, options)):
         return ONE_COLUMN
+    # Runs of tabs that line the columns up are white space.
+    if best == "\t" and len({len(line.split()) for line in sample}) == 1:
+        return best if len({line.count("\t") for line in sample}) == 1 else WHITE_SPACE
     return best
 
 
 def _score(sample: list[str], delimiter: str) -> int:
-    rows = []
+    rows, label_widths = [], set()
     for line in sample:
         cells = split_line(line, delimiter)
         values = [cell for cell in cells[:SAMPLE_CELLS] if kind_of(cell) is Kind.VALUE]
         if values:
             width = len(cells) if len(line) < SAMPLE_WIDTH else min(len(cells), 2)
             rows.append((width, sum(len(cell) + 1 for cell in values)))
+        elif delimiter != WHITE_SPACE:
+            label_widths.add(len(cells))
     usual = mode(width for width, _ in rows) if rows else 1
-    return sum(length for width, length in rows if width == usual > 1)
+    score = sum(length for width, length in rows if width == usual > 1)
+    return score * HEADER_WEIGHT if usual in label_widths else score
 
 
 def _has_one_decimal_column(lines: list[str], sample: list[str], options: Options) -> bool:

@@ -77,7 +77,7 @@ def treat_missing(block: Block, options: Options) -> Block:
     consequence = "the other rows count as consecutive steps"
     if options.missing == "fill":
         block = replace(block, values=pd.DataFrame(block.values).ffill().to_numpy(copy=True))
-        incomplete = np.isnan(block.values).any(axis=1)
+        incomplete = np.asarray(np.isnan(block.values).any(axis=1))
         filled = absent & ~incomplete[:, None]
         consequence = "there is no earlier value to repeat"
         if filled.any():

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from qrcflow.errors import QrcflowError
 from qrcflow.readers.wording import listed, quoted
@@ -47,7 +47,11 @@ def is_named(name: str, *patterns: re.Pattern[str]) -> bool:
 def matches(wanted: str, names: Sequence[str]) -> list[int]:
     """Positions of the names that fit best: exactly, in another case, or by their words."""
     wanted = unicodedata.normalize("NFC", wanted).strip()
-    for key in (str, str.casefold, plain, lambda name: name.rpartition("/")[2].casefold()):
+    keys: list[Callable[[str], str]] = [str, str.casefold]
+    # "x" may stand for "x (m)", but "x (km)" may not.
+    if not re.search(r"[(\[]", wanted):
+        keys += [plain, lambda name: name.rpartition("/")[2].casefold()]
+    for key in keys:
         sought = key(wanted)
         if sought and (found := [i for i, name in enumerate(names) if key(name) == sought]):
             return found

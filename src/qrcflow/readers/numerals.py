@@ -16,6 +16,7 @@ from qrcflow.types import Array
 
 SAMPLE_CELLS = 200
 VOTING_COLUMNS = 30
+POINT_GROUP = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 def parse_numbers(table: Table, options: Options) -> None:
@@ -24,6 +25,8 @@ def parse_numbers(table: Table, options: Options) -> None:
     texts = [column for column in table.columns if column.cells.dtype == object]
     sample = spread_sample(len(table.rows), SAMPLE_CELLS)
     file_mark = _shown_decimal(cell for c in texts[:VOTING_COLUMNS] for cell in c.cells[sample])
+    if table.delimiter == ";" and not (options.decimal or file_mark):
+        _check_points(table, options)
     for column in table.columns:
         if column.cells.dtype.kind in "iuf":
             column.numbers = column.cells.astype(float, copy=False)
@@ -32,6 +35,23 @@ def parse_numbers(table: Table, options: Options) -> None:
                 column.numbers = _plain_floats(column.cells)
             if column.numbers is None:
                 _parse_column(table, column, file_mark, marks, options)
+
+
+def _check_points(table: Table, options: Options) -> None:
+    """Files with semicolons often come from places where 1.234 is over a thousand."""
+    for column in table.columns:
+        grouped = (i for i, cell in enumerate(column.cells) if POINT_GROUP.fullmatch(cell))
+        position = next(grouped, None)
+        if position is None or _shown_decimal(column.cells):
+            continue
+        found = f"{table.place(position, column)} is {quoted(column.cells[position])}"
+        if any(cell.strip(" -").isdecimal() for cell in column.cells):
+            raise QrcflowError(
+                f"{found}, where the point could mark decimals or thousands. "
+                "Set `decimal` to '.' or ','."
+            )
+        options.notes.append(f"In {found}, read with a decimal point; `decimal` decides.")
+        return
 
 
 def _plain_floats(cells: Array) -> Array | None:

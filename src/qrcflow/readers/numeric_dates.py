@@ -14,6 +14,7 @@ from qrcflow.readers.wording import quoted
 from qrcflow.types import Array
 
 DIGIT_FORMATS = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+PART_RANGES = (("year", 1600, 2200), ("month", 1, 12), ("day", 1, 31))
 EPOCH = re.compile(r"epoch|ts|unix.*|.*time ?stamp.*")
 # Lowest and highest value, the names that it needs, value at 1970-01-01, seconds per unit.
 COUNTS = {
@@ -26,7 +27,7 @@ COUNTS = {
 
 def dates_from_parts(table: Table) -> tuple[pd.Index, list[Column]] | None:
     """Dates from columns such as year, month and day, where the file has them."""
-    found: dict[str, Column] = {}
+    found = _unnamed_parts(table.columns)
     for column in table.columns[:50]:
         for part, pattern in CALENDAR_PARTS.items():
             if not column.grid and is_named(column.name, pattern):
@@ -43,8 +44,30 @@ def dates_from_parts(table: Table) -> tuple[pd.Index, list[Column]] | None:
     if dates.hasnans:
         place = table.place(int(dates.isna().argmax()), found["year"])
         raise QrcflowError(f"{place} does not start a valid date. Mend the row, or set `time`.")
-    name = "-".join(column.name for column in found.values())
-    return dates.as_unit("us").rename(name), list(found.values())
+    decimal_years = [
+        column
+        for column in table.columns[2:4]
+        if column.numbers is not None
+        and not column.grid
+        and np.array_equal(np.floor(column.numbers), dates.year)
+    ]
+    used = list(dict.fromkeys([*found.values(), *decimal_years]))
+    return dates.as_unit("us").rename("-".join(column.name for column in used)), used
+
+
+def _unnamed_parts(columns: list[Column]) -> dict[str, Column]:
+    """Climate and sunspot files often start with year, month and day, and have no header."""
+    found = {}
+    for (part, low, high), column in zip(PART_RANGES, columns[:-1], strict=False):
+        if column.has_name or column.numbers is None:
+            break
+        if not np.isin(column.numbers, np.arange(low, high + 1)).all():
+            break
+        # Years and months step by one; a whole-number measurement does not.
+        if np.mean(np.abs(np.diff(column.numbers)) <= 1) < 0.75:
+            break
+        found[part] = column
+    return found if "month" in found else {}
 
 
 def _part_numbers(column: Column) -> Array:

@@ -86,7 +86,7 @@ def _check_readable(table: Table, column: Column) -> None:
     if (position := column.first_unreadable) is not None:
         raise QrcflowError(
             f"{table.place(position, column)} is {quoted(column.cells[position])}, which is not a "
-            "number. Mend it, add it to `missing_marks`, or check `decimal` and `columns`."
+            "number. Mend it, add it to `missing_marks`, or set `decimal`, `header` or `columns`."
         )
 
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from statistics import mode
 
 from qrcflow.errors import QrcflowError
-from qrcflow.readers.cells import Kind, kind_of
+from qrcflow.readers.cells import Kind, kind_of, split_unit
 from qrcflow.readers.date_spellings import looks_like_time
+from qrcflow.readers.names import MAYBE_TIME, TIME, is_named
 from qrcflow.readers.table import spread_sample
 
 Row = tuple[str, ...]
@@ -21,6 +22,7 @@ SUMMARY = re.compile(
     r"|\d+ (rows|records|lines|samples)\b.*|[^\d:]+:.*",
     re.IGNORECASE | re.DOTALL,
 )
+TOTAL = re.compile(r"(grand )?totals?|sum|summe|gesamt|mean|average", re.IGNORECASE)
 SPOILED_NUMBER = re.compile(r"(about|approx\.?|ca\.?|[~<>≈]) ?-?\d.*|\D*\d+\.\d+\D?", re.I)
 
 
@@ -85,12 +87,17 @@ class Outline:
         kinds = self.kinds(self.sheet.rows[position])
         if Kind.TEXT in kinds or kinds.count(Kind.VALUE) <= len(kinds) / 2:
             return False
-        # A lone number above the header is a title or a count of the rows.
-        return len(self.sheet.rows[position]) > 1 or self.width == 1
+        # A lone number or date above the header is a title or a count of the rows.
+        if self.width == 1:
+            return self.starts_with_dates or not looks_like_time(self.sheet.rows[position][0])
+        return len(self.sheet.rows[position]) > 1
 
     def _is_numbered_header(self, position: int) -> bool:
-        """pandas names the columns of a bare array 0, 1, 2, …, after an unnamed index."""
+        """Names such as 10m and 20m, or the 0, 1, 2, … that pandas gives a bare array."""
         row, below = self.sheet.rows[position : position + 2]
+        has_unit = [[bool(split_unit(cell)[1]) for cell in self.cells(r)] for r in (row, below)]
+        if all(has_unit[0]) and not any(has_unit[1]) and not self.starts_with_dates:
+            return position == 0
         names = [cell.strip() for cell in row[not row[0].strip() :]]
         if position or names != [str(i) for i in range(len(names))]:
             return False
@@ -101,13 +108,15 @@ class Outline:
         row = self.sheet.rows[position]
         cells, kinds = self.cells(row), self.kinds(row)
         if Kind.TEXT not in kinds:
-            if all(cell.strip("-–") in ("", "1") for cell in cells) and "-1" not in cells:
+            if not "".join(cells).strip("-–") or ("-" in cells and set(cells) <= {"", "-", "1"}):
                 return row == ("",) and position > 0 and self._follows_directly(position + 1)
             return not (position == 0 and row[0] == "" and cells[1:2] == ["0"])
         if kinds[0] is not Kind.TEXT:
             return kinds[0] is Kind.VALUE and len(row) == self.width > 1
         if position == 0 or Kind.TEXT not in self.kinds(self.sheet.rows[position - 1]):
-            return False
+            # Names may be numbers, but seldom numbers with decimals.
+            measured = [re.fullmatch(r"[-+]?\d*[.,]\d+([eE].*)?", cell) for cell in cells[1:]]
+            return len(cells) > 1 and all(measured) and not is_named(cells[0], TIME, MAYBE_TIME)
         if len(kinds) == 1:
             return SPOILED_NUMBER.fullmatch(cells[0]) is not None
         above = self.kinds(self.sheet.rows[position - 1])
@@ -124,10 +133,9 @@ class Outline:
             return re.fullmatch(r"\d+ (rows|records|lines|samples)", row[0].strip()) is not None
         text = " ".join(row).strip()
         label = next((cell.strip() for cell in row if cell.strip()), "")
-        if SUMMARY.fullmatch(text) and (
-            Kind.TEXT in kinds or not self.sheet.rows[position - 1][0].startswith(label[:3])
-        ):
-            return Kind.TEXT in kinds or re.match(r"[^\d:]+:", label) is None
+        # In a column of labels, "Max" may be one label among others.
+        if SUMMARY.fullmatch(text) and (Kind.TEXT in kinds or TOTAL.fullmatch(label)):
+            return True
         if kind_of(label, self.marks) is not Kind.TEXT or SPOILED_NUMBER.fullmatch(label):
             return False
         if Kind.VALUE not in kinds and Kind.MISSING not in kinds:
