@@ -1,1 +1,25 @@
+"""Quantum reservoir computing on chaotic systems."""
+
+from importlib import import_module
+from typing import Any
+
 __version__ = "0.1.0"
+
+# Imported on first use, so that a job pays only for the libraries that it needs.
+_HOMES = {
+    "QrcflowError": "qrcflow.errors",
+    "QuantumReservoir": "qrcflow.quantum.reservoir",
+    "diagnose": "qrcflow.diagnostics",
+    "read_series": "qrcflow.readers",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'qrcflow' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The quantum circuit and the back ends that simulate it."""
