@@ -1,0 +1,12 @@
+"""Always zero: persistence with a delta target, and plain physics with a residual one."""
+
+import numpy as np
+
+from qrcflow.readouts import Path, constant
+from qrcflow.types import Array, Settings
+
+SETTINGS = ()
+
+
+def fit(features: Array, targets: Array, settings: Settings, seed: int) -> Path:
+    return constant(np.zeros(targets.shape[1]), features, targets)

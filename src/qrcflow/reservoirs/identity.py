@@ -1,0 +1,16 @@
+"""No reservoir: the features are the state, so the readout's window holds its delays."""
+
+import numpy as np
+
+from qrcflow.reservoirs import Cost, Memoryless
+from qrcflow.types import Array, Settings
+
+SETTINGS = ()
+
+
+def cost(settings: Settings, components: int) -> Cost:
+    return Cost(components)
+
+
+def build(settings: Settings, train: Array, seed: int) -> Memoryless:
+    return Memoryless(np.array)

@@ -1,0 +1,1 @@
+"""Large sparse matrices, for the echo state network."""
