@@ -1,0 +1,41 @@
+# qrcflow: quantum reservoir computing on chaotic systems. Settings are in config.yaml.
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "workflow/rules/common.smk"
+
+
+rule paper:
+    """The paper's figures and tables."""
+    default_target: True
+    input:
+        lambda _: PLAN.paper(),
+
+
+rule reproduction:
+    """The paper's numbers beside those of both variants."""
+    input:
+        "results/reproduction.md",
+
+
+rule studies:
+    """Every study's scores, table and figure, and the verdict."""
+    input:
+        lambda _: PLAN.studies(),
+
+
+rule verdict:
+    """One page: which of the paper's claims hold, and by how much."""
+    input:
+        f"results/{PLAN.config['variant']}/verdict.md",
+
+
+include: "workflow/rules/data.smk"
+include: "workflow/rules/series.smk"
+include: "workflow/rules/features.smk"
+include: "workflow/rules/readout.smk"
+include: "workflow/rules/statistics.smk"
+include: "workflow/rules/presentation.smk"

@@ -1,0 +1,102 @@
+# Figures, tables and pages.
+
+FIGURE = Stage(PLAN, "figures/{figure}.{extension}", PLAN.figure)
+VARIANT_FIGURE = Stage(PLAN, "figures/{variant}/{figure}.{extension}", PLAN.figure)
+TABLE = Stage(PLAN, "results/{variant}/tables/{study}.md", PLAN.table)
+REPRODUCTION_PAGE = Stage(PLAN, "results/reproduction.md", PLAN.reproduction)
+VERDICT_PAGE = Stage(PLAN, "results/{variant}/verdict.md", PLAN.verdict)
+
+
+rule figure:
+    """Draw a figure of the default variant."""
+    input:
+        FIGURE.inputs,
+    output:
+        FIGURE.path,
+    log:
+        FIGURE.log,
+    conda:
+        ENVIRONMENT
+    threads: FIGURE.threads
+    resources:
+        **FIGURE.resources,
+    params:
+        recipe=FIGURE.recipe,
+    shell:
+        RUN_JOB
+
+
+rule variant_figure:
+    """Draw a figure of any variant."""
+    input:
+        VARIANT_FIGURE.inputs,
+    output:
+        VARIANT_FIGURE.path,
+    log:
+        VARIANT_FIGURE.log,
+    conda:
+        ENVIRONMENT
+    threads: VARIANT_FIGURE.threads
+    resources:
+        **VARIANT_FIGURE.resources,
+    params:
+        recipe=VARIANT_FIGURE.recipe,
+    shell:
+        RUN_JOB
+
+
+rule table:
+    """Write a study's table as Markdown, LaTeX and CSV."""
+    input:
+        TABLE.inputs,
+    output:
+        TABLE.with_suffixes(".md", ".tex", ".csv"),
+    log:
+        TABLE.log,
+    conda:
+        ENVIRONMENT
+    threads: TABLE.threads
+    resources:
+        **TABLE.resources,
+    params:
+        recipe=TABLE.recipe,
+    shell:
+        RUN_JOB
+
+
+rule reproduction_page:
+    """Set the paper's numbers beside both variants."""
+    input:
+        REPRODUCTION_PAGE.inputs,
+    output:
+        REPRODUCTION_PAGE.path,
+    log:
+        REPRODUCTION_PAGE.log,
+    conda:
+        ENVIRONMENT
+    threads: REPRODUCTION_PAGE.threads
+    resources:
+        **REPRODUCTION_PAGE.resources,
+    params:
+        recipe=REPRODUCTION_PAGE.recipe,
+    shell:
+        RUN_JOB
+
+
+rule verdict_page:
+    """Judge each of the paper's claims by the scores."""
+    input:
+        VERDICT_PAGE.inputs,
+    output:
+        VERDICT_PAGE.path,
+    log:
+        VERDICT_PAGE.log,
+    conda:
+        ENVIRONMENT
+    threads: VERDICT_PAGE.threads
+    resources:
+        **VERDICT_PAGE.resources,
+    params:
+        recipe=VERDICT_PAGE.recipe,
+    shell:
+        RUN_JOB

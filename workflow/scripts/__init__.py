@@ -1,0 +1,1 @@
+"""One module per rule, each with `main(job)`: read, call the library, write."""

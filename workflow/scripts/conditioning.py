@@ -1,0 +1,24 @@
+from qrcflow import systems
+from qrcflow.conditioning import condition_number
+from qrcflow.linear.treatment import sees_only_inner_products, treat
+from qrcflow.progress import Progress
+from qrcflow.types import Variable
+from scripts.job import Job
+from scripts.stored_features import read_features
+
+
+def main(job: Job) -> None:
+    readout, seeds = job.settings["readout"], job.settings["seeds"]
+    train = systems.load(job.settings).samples(job.settings)[0]
+    reducible = sees_only_inner_products(readout | {"kind": "ridge"})
+    results, progress = [], Progress(len(seeds), "seeds")
+    with job.read(0) as file:
+        for run, seed in enumerate(seeds):
+            # The last training sample is only ever a target.
+            features = treat(
+                read_features(file, run, reducible)[: train - 1], readout, seed
+            ).features
+            kappa = condition_number(features, readout["window"], readout["alpha"])
+            results.append({"kappa": Variable(kappa)})
+            progress.advance()
+    job.write_by_seed(results)

@@ -1,0 +1,19 @@
+from qrcflow import systems
+from qrcflow.lyapunov import largest_exponent
+from qrcflow.ode import Flow
+from qrcflow.types import Variable
+from scripts.job import Job
+
+
+def main(job: Job) -> None:
+    settings, flow = job.settings, systems.load(job.settings)
+    assert isinstance(flow, Flow)
+    exponents = largest_exponent(
+        flow.tendency(settings),
+        flow.start(settings["size"]),
+        settings[flow.name]["dt"],
+        settings["lyapunov"]["duration"],
+        settings["seeds"],
+    )
+    flow.require_stable(exponents, settings)
+    job.write_by_seed([{"lyapunov": Variable(value, (), "1/model time")} for value in exponents])

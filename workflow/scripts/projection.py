@@ -1,0 +1,36 @@
+import numpy as np
+
+from qrcflow import systems
+from qrcflow.progress import Progress
+from qrcflow.types import Variable
+from scripts.job import Job
+from scripts.pod import read_pod
+
+SNAPSHOTS_AT_ONCE = 16
+
+
+def main(job: Job) -> None:
+    system = systems.load(job.settings)
+    core, (train, total) = system.core(job.settings), system.samples(job.settings)
+    with job.read(1) as file:
+        pod = read_pod(file)
+    with job.read(0) as file:
+        runs = file["fields"]
+        series, forecasts = np.empty((2, len(runs), total, len(pod.modes)))
+        progress = Progress(len(runs) * total, "snapshots")
+        for run in range(len(runs)):
+            for first in range(0, total, SNAPSHOTS_AT_ONCE):
+                part = np.s_[run, first : first + SNAPSHOTS_AT_ONCE]
+                fields = runs[part].astype(float)
+                series[part], forecasts[part] = pod.project(fields), pod.project(core(fields))
+                progress.advance(len(fields))
+        job.write(
+            {
+                "series": Variable(series, ("run", "sample", "mode")),
+                "core": Variable(forecasts, ("run", "sample", "mode")),
+                "last_training_field": Variable(
+                    runs[:, train - 1], ("run", "field", "x", "y"), runs.attrs["units"]
+                ),
+                "time": Variable(file["time"][()], ("sample",), file["time"].attrs["units"]),
+            }
+        )

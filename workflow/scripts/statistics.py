@@ -1,0 +1,12 @@
+from qrcflow import storage
+from qrcflow.stats.summary import compare, summarize
+from scripts.job import Job
+from scripts.stored_tables import get_table, put_table
+
+
+def main(job: Job) -> None:
+    with job.read(0) as file:
+        scores, swept = get_table(file, "scores"), storage.settings_of(file)["swept"]
+    with job.create() as file:
+        put_table(file, "summary", summarize(scores, swept))
+        put_table(file, "comparisons", compare(scores, swept, job.settings["pairs"]))

@@ -1,0 +1,6 @@
+from qrcflow import systems
+from scripts.job import Job
+
+
+def main(job: Job) -> None:
+    job.write(systems.load(job.settings).simulate(job.settings))
