@@ -6,6 +6,7 @@ import numpy as np
 
 from qrcflow.types import Array
 
+SIGNIFICANT = 0.05
 RESAMPLES = 10_000
 # Values that agree this closely differ by rounding alone, and count as a tie.
 TIE = 1e-12

@@ -1,0 +1,1 @@
+"""Figures of the paper that join several studies, or none."""

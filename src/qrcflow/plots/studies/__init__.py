@@ -1,0 +1,1 @@
+"""Figures of one study. Each module is a value of `plot`, and provides `draw(study)`."""

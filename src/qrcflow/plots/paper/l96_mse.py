@@ -1,0 +1,19 @@
+"""Teacher-forced error on Lorenz-96, with one-step persistence for scale."""
+
+from matplotlib.figure import Figure
+
+from qrcflow.metrics import METRICS
+from qrcflow.plots.seeds import connections_note, draw_models
+from qrcflow.plots.style import COLUMN, legend_below, new_figure
+from qrcflow.stats.study import Study
+
+
+def draw(study: Study) -> Figure:
+    figure, (axes,) = new_figure(COLUMN, 2.7)
+    models = [model for model in study.distinct("model") if model != "persistence_held"]
+    draw_models(axes, study, "teacher_mse", "size", models)
+    axes.set_ylim(bottom=0)
+    axes.set_ylabel(METRICS["teacher_mse"].label)
+    axes.set_title(connections_note(study), fontsize=6.5)
+    legend_below(figure, 3)
+    return figure
