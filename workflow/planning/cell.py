@@ -9,7 +9,7 @@ from planning import needs
 from planning.digest import digest
 from planning.job import Job, Needs
 from qrcflow import readouts, reservoirs, systems
-from qrcflow.settings import flatten, grid, lookup, overlay, select
+from qrcflow.settings import flatten, grid, overlay, select
 from qrcflow.types import Settings
 
 LONGEST_LABEL = 120
@@ -47,13 +47,13 @@ class Cell:
         section = self.settings[name]
         own_run = {"seeds": [section["pod_seed"]], name: {"snapshots": section["pod_snapshots"]}}
         renamed = {"seeds": f"{name}.pod_seed", f"{name}.snapshots": f"{name}.pod_snapshots"}
-        keys = ["system", *self.system.uses(self.settings)]
-        label = self._label([renamed.get(key, key) for key in keys], self._all_keys)
+        keys = ["system", *(renamed.get(key, key) for key in self.system.uses(self.settings))]
+        label = self._label(select(self.settings, keys), self._all_keys)
         run = replace(
             replace(self, settings=overlay(self.settings, own_run)).trajectory,
             path=self._path("trajectory", f"pod_run{label}"),
         )
-        keys = [*(renamed.get(key, key) for key in keys), f"{name}.pod_modes", f"{name}.mode_signs"]
+        keys = [*keys, f"{name}.pod_modes", f"{name}.mode_signs"]
         return replace(self._job("pod", "modes", keys, [], needs.pod), inputs=(run,))
 
     @cached_property
@@ -122,7 +122,7 @@ class Cell:
             keys = [*keys, f"{self.settings['system']}.correction"]
         job = self._job(stage, "", keys, inputs, estimate, modules)
         # The model's name already stands for what the model sets.
-        label = self._label(flatten(job.settings), self.study_keys)
+        label = self._label(job.settings, self.study_keys)
         return replace(job, path=self._path(stage, f"{self.settings['size']}/{self.model}{label}"))
 
     def _job(
@@ -136,17 +136,20 @@ class Cell:
     ) -> Job:
         """A job's settings include those upstream, so that each file states all that made it."""
         settings = overlay({}, *(job.settings for job in inputs), select(self.settings, keys))
-        path = self._path(stage, name + self._label(flatten(settings), self._all_keys))
+        path = self._path(stage, name + self._label(settings, self._all_keys))
         estimate_now = partial(estimate, self.settings)
         return Job(path, stage, settings, tuple(inputs), tuple(modules), needs=estimate_now)
 
     def _path(self, stage: str, name: str) -> str:
         return f"results/{self.variant}/{stage}/{self.task}/{name}.h5"
 
-    def _label(self, used: Iterable[str], overridden: Iterable[str]) -> str:
+    @staticmethod
+    def _label(used: Settings, overridden: Iterable[str]) -> str:
         """Names the overrides that a job uses, so that cells which agree on them share its file."""
-        keys = sorted(set(used) & set(overridden))
-        label = "".join(f"+{key}~{spell(lookup(self.settings, key))}" for key in keys)
+        values = flatten(used)
+        label = "".join(
+            f"+{key}~{spell(values[key])}" for key in sorted(values.keys() & overridden)
+        )
         return label if len(label) <= LONGEST_LABEL else f"+{digest(label)}"
 
     @property
