@@ -15,8 +15,3 @@ def condition_number(features: Array, window: int, alpha: float) -> float:
     values = factorize(features, np.empty((rows, 0)), alpha).singular_values
     smallest = values[-1] if rows >= window * features.shape[1] else 0.0
     return float((values[0] ** 2 + alpha) / (smallest**2 + alpha))
-
-
-def probability_bound(rows: int, window: int, alpha: float) -> float:
-    """κ ≤ (rows · w + α) / α for probabilities, whatever their number, since each has norm ≤ 1."""
-    return (rows * window + alpha) / alpha

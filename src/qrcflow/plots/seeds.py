@@ -62,11 +62,11 @@ def draw_models(
     # Sizes keep their true spacing; swept values are often decades apart.
     places = np.array(ticks if along == "size" else range(len(ticks)), float)
     models = models or study.distinct("model", metric=metric, **fixed)
-    lane = min(0.12, 0.6 / len(models)) if len(models) > 2 else 0.0
+    lane = min(0.12, 0.6 / len(models)) if len(models) > 3 else 0.0
     for index, model in enumerate(models):
         values = [study.values(metric=metric, model=model, **fixed, **{along: t}) for t in ticks]
         shifted = places + lane * (index - (len(models) - 1) / 2)
-        draw_seeds(axes, list(shifted), values, model_style(model), lane / 2 or 0.2)
+        draw_seeds(axes, list(shifted), values, model_style(model), lane / 2 or 0.3)
     axes.set_xticks(places, [spell(tick) for tick in ticks])
     axes.set_xlabel(size_label(study) if along == "size" else along.replace("_", " "))
 

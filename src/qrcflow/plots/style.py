@@ -106,7 +106,7 @@ def log_axis(axes: Axes, which: str = "y") -> None:
     if decades < 2:
         steps = (1, 2, 5) if decades > 0.9 else (1, 1.5, 2, 3, 4, 6, 8)
         axis.set_major_locator(LogLocator(subs=steps))
-    formatter = (lambda value, _: f"{value:g}") if decades < 2 else _power_of_ten
+    formatter = (lambda value, _: f"{value:g}") if decades < 3 else _power_of_ten
     axis.set_major_formatter(FuncFormatter(formatter))
     axis.set_minor_formatter(NullFormatter())
 

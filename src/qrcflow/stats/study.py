@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from qrcflow import systems
 from qrcflow.stats.summary import column, where
 from qrcflow.types import Array, Row, Settings
 
@@ -12,6 +13,13 @@ class Cell:
     labels: Row  # the swept values, size and model
     settings: Settings
     curves: dict[str, Array]  # each (seeds, length)
+
+    @property
+    def kappa_bound(self) -> float:
+        """κ ≤ (rows · w + α) / α for probabilities, however many, since their norm is at most 1."""
+        window, alpha = self.settings["readout"]["window"], self.settings["readout"]["alpha"]
+        rows = systems.load(self.settings).samples(self.settings)[0] - window
+        return (rows * window + alpha) / alpha
 
 
 @dataclass(frozen=True)

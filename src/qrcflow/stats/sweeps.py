@@ -9,6 +9,8 @@ from qrcflow.stats.study import Study
 from qrcflow.types import Array
 
 KEPT_GAIN = 0.9
+# The Lyapunov exponent near which the paper expects the QRC–ESN gap to change sign.
+EXPECTED_SIGN_CHANGE = 1.0
 
 
 def shots_needed(study: Study, size: int, share: float) -> float:

@@ -1,4 +1,4 @@
-"""Teacher-forced error on Lorenz-96, with one-step persistence for scale."""
+"""Teacher-forced error on Lorenz-96."""
 
 from matplotlib.figure import Figure
 
@@ -10,8 +10,7 @@ from qrcflow.stats.study import Study
 
 def draw(study: Study) -> Figure:
     figure, (axes,) = new_figure(COLUMN, 2.7)
-    models = [model for model in study.distinct("model") if model != "persistence_held"]
-    draw_models(axes, study, "teacher_mse", "size", models)
+    draw_models(axes, study, "teacher_mse", "size", ["qrc", "esn"])
     axes.set_ylim(bottom=0)
     axes.set_ylabel(METRICS["teacher_mse"].label)
     axes.set_title(connections_note(study), fontsize=6.5)

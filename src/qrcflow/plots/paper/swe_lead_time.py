@@ -22,7 +22,8 @@ def draw(block_a: Study, block_b: Study) -> Figure:
                 )
                 draw_band(axes, hours, errors, model_style(cell.labels["model"]))
             axes.set_title(f"{name}, K = {size}")
-    log_axis(panels[0])
+    log_axis(panels[0], "x")
+    log_axis(panels[0], "y")
     for axes in panels[:: len(sizes)]:
         axes.set_ylabel("MSE of the POD coefficients")
     for axes in panels[len(sizes) :]:

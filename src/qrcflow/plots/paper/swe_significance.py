@@ -7,7 +7,7 @@ from qrcflow.plots.seeds import size_label
 from qrcflow.plots.style import BLUE, GREY, PAGE, VERMILION, log_axis, model_style, new_figure
 from qrcflow.stats.paired import SIGNIFICANT
 from qrcflow.stats.study import Study
-from qrcflow.stats.summary import TIE, column, where
+from qrcflow.stats.summary import TIE, where
 
 OUTCOMES = {
     "won": {"marker": "^", "color": BLUE, "label": "QRC has the lower mean error"},
@@ -28,19 +28,19 @@ def draw(block_a: Study, block_b: Study) -> Figure:
     smallest, seen = SIGNIFICANT, set()
     for axes, (study, title, metric, rival) in zip(panels, comparisons, strict=True):
         rows = where(study.comparisons, metric=metric, model="qrc", against=rival)
-        rows.sort(key=lambda row: row["size"])
-        axes.plot(column(rows, "size"), column(rows, "p"), color=GREY, linewidth=0.6)
         for row in rows:
             outcome = {"qrc": "won", TIE: TIE}.get(row["winner"], "lost")
             point = row["size"], row["p"]
             axes.plot(*point, markersize=5.5, **OUTCOMES[outcome])
             score = f"{row['wins']}–{row['losses']}" + "*" * row["audit"]
-            axes.annotate(score, point, (0, 5), textcoords="offset points", ha="center", size=6)
+            # On the side away from the line of significance.
+            offset = 0, 5 if row["p"] > SIGNIFICANT else -10
+            axes.annotate(score, point, offset, textcoords="offset points", ha="center", size=6)
             smallest, seen = min(smallest, row["p"]), seen | {outcome}
         axes.axhline(SIGNIFICANT, color="black", linestyle="--", linewidth=0.7)
         name = "physics" if rival == "physics" else model_style(rival)["label"]
         axes.set(title=f"{title}\nQRC against {name}", xticks=study.distinct("size"), xmargin=0.15)
-    panels[0].set(ylim=(smallest / 1.6, 1.9), ylabel="Wilcoxon p")
+    panels[0].set(ylim=(smallest / 1.9, 1.9), ylabel="Wilcoxon p")
     log_axis(panels[0])
     panels[2].set_xlabel(size_label(block_a))
     handles = [Line2D([], [], linestyle="", **OUTCOMES[key]) for key in OUTCOMES if key in seen]

@@ -2,8 +2,6 @@
 
 from matplotlib.figure import Figure
 
-from qrcflow import systems
-from qrcflow.conditioning import probability_bound
 from qrcflow.metrics import METRICS
 from qrcflow.plots.seeds import connections_note, draw_models
 from qrcflow.plots.style import BLUE, COLUMN, log_axis, new_figure
@@ -13,9 +11,7 @@ from qrcflow.stats.study import Study
 def draw(study: Study) -> Figure:
     figure, (axes,) = new_figure(COLUMN, 2.7)
     draw_models(axes, study, "kappa", "size")
-    settings = study.cells[0].settings
-    window, alpha = settings["readout"]["window"], settings["readout"]["alpha"]
-    bound = probability_bound(systems.load(settings).samples(settings)[0] - window, window, alpha)
+    bound = study.cells[0].kappa_bound
     label = f"QRC bound, (rows·w + α)/α = {bound:g}"
     axes.axhline(bound, color=BLUE, linestyle="--", linewidth=0.8, label=label)
     log_axis(axes)

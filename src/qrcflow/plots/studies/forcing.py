@@ -8,9 +8,7 @@ from qrcflow.plots.seeds import draw_seeds, log_if_positive
 from qrcflow.plots.style import BLACK, GREY, PAGE, legend_below, model_style, new_figure
 from qrcflow.stats.study import Study
 from qrcflow.stats.summary import group
-from qrcflow.stats.sweeps import gap_against_chaos
-
-EXPECTED_SIGN_CHANGE = 1.0
+from qrcflow.stats.sweeps import EXPECTED_SIGN_CHANGE, gap_against_chaos
 
 
 def draw(study: Study) -> Figure:

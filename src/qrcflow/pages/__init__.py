@@ -1,0 +1,1 @@
+"""Markdown pages whose every number and judgement is computed from the scores."""

@@ -1,0 +1,29 @@
+import csv
+from pathlib import Path
+
+from qrcflow import storage
+from qrcflow.pages.reproduction import SECTIONS, page
+from qrcflow.types import Row
+from scripts.job import Job
+from scripts.stored_studies import read_studies
+
+REFERENCE = Path(__file__).parents[1] / "reference"
+TYPES = {"size": int, "model": str, "seed": int, "metric": str, "value": float}
+
+
+def read_reference(study: str) -> list[Row]:
+    with (REFERENCE / f"{study}.csv").open() as file:
+        return [
+            {key: TYPES[key](text) for key, text in row.items()} for row in csv.DictReader(file)
+        ]
+
+
+def main(job: Job) -> None:
+    studies, names = read_studies(job), job.settings["variants"]
+    each = len(studies) // len(names)
+    variants = {
+        name: {study.name: study for study in studies[k * each : (k + 1) * each]}
+        for k, name in enumerate(names)
+    }
+    reference = {study: read_reference(study) for study in SECTIONS}
+    storage.write_text(job.outputs[0], page(reference, variants))
