@@ -1,0 +1,77 @@
+"""The `qrcflow` command: Snakemake on the packaged workflow, in the current folder."""
+
+import sys
+from pathlib import Path
+
+from qrcflow import __version__
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries the project inside the package; a checkout has it above src/.
+_PROJECT = _PACKAGE / "project" if (_PACKAGE / "project").is_dir() else _PACKAGE.parents[1]
+SNAKEFILE = str(_PROJECT / "Snakefile")
+
+_HELP = """\
+usage: qrcflow [TARGET ...] [SNAKEMAKE OPTION ...]
+       qrcflow init
+
+Quantum reservoir computing on chaotic systems. Builds the targets in the current folder,
+with the settings of its config.yaml if it has one. `init` writes a commented one.
+
+targets:
+  paper                              the paper's figures and tables (the default)
+  reproduction                       the paper's numbers beside ours
+  studies                            the controls and sweeps, and the verdict
+  verdict                            which of the paper's claims hold
+  forecast --config data=FILE        forecast the series in your own file
+  figures/NAME.pdf                   conditioning, l96_mse, swe_significance, swe_lead_time,
+                                     circuit, swe_pod or a study; also .png and .svg
+  figures/VARIANT/NAME.pdf           the same for a variant, such as `published`
+  results/VARIANT/tables/STUDY.md    a study's table; also .tex and .csv
+  results/VARIANT/scores/STUDY.csv   a study's score for each seed
+
+Options go to Snakemake (`snakemake --help` has them all), after the targets:
+  -n                                 show what would run
+  --cores N                          use at most N cores
+  --config KEY=VALUE                 override a setting
+  --configfile FILE                  override several
+  --profile slurm                    run on a cluster; also pbs, sge and lsf
+  --report report.html               gather the built targets in one HTML file
+"""
+
+
+def _init() -> None:
+    defaults = (_PROJECT / "config.yaml").read_bytes()
+    try:
+        with Path("config.yaml").open("xb") as file:
+            file.write(defaults)
+    except FileExistsError:
+        sys.exit("Error: config.yaml exists already. Move it away to get a new one.")
+    except OSError as error:
+        sys.exit(f"Error: config.yaml cannot be written: {error.strerror}.")
+    print("Wrote config.yaml. Edit it, then run `qrcflow`.")
+
+
+def _with_packaged_profiles(arguments: list[str]) -> list[str]:
+    """`--profile slurm` means ours, unless the current folder has one of that name."""
+    found = []
+    for before, argument in zip(["", *arguments], arguments, strict=False):
+        ours = _PROJECT / "profiles" / argument.removeprefix("profiles/")
+        is_ours = before == "--profile" and ours.is_dir() and not Path(argument).exists()
+        found.append(str(ours) if is_ours else argument)
+    return found
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    if {"-h", "--help"} & set(arguments):
+        print(_HELP, end="")
+    elif arguments == ["--version"]:
+        print(f"qrcflow {__version__}")
+    elif arguments == ["init"]:
+        _init()
+    elif arguments[:1] == ["init"]:
+        sys.exit("Error: `qrcflow init` takes no arguments. It writes to the current folder.")
+    else:
+        from snakemake.cli import main as snakemake
+
+        snakemake(["--snakefile", SNAKEFILE, *_with_packaged_profiles(arguments)])
