@@ -1,13 +1,18 @@
 """Run one job: its recipe comes on standard input, its paths as arguments."""
 
 import argparse
+import errno
 import json
 import logging
 import os
 import sys
+import threading
 import time
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+
+OWNER = Path(".snakemake/qrcflow/owner")
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -26,6 +31,35 @@ def limit_threads(threads: str) -> None:
         os.environ[name] = "1"
 
 
+def use_private_numba_cache() -> None:
+    """Numba numbers its cache files without a lock, so nodes with unlike CPUs would mix them up."""
+    import atexit
+    import shutil
+    import tempfile
+
+    os.environ["NUMBA_CACHE_DIR"] = cache = tempfile.mkdtemp(prefix="qrcflow-numba-")
+    atexit.register(shutil.rmtree, cache, ignore_errors=True)
+
+
+def stop_if_superseded() -> None:
+    """A job that outlives a killed run must not overwrite what the next run makes."""
+    owners = set[bytes]()
+    while len(owners) < 2:
+        time.sleep(0.5 * len(owners))
+        try:
+            owners.add(OWNER.read_bytes())
+        except OSError:
+            return
+    os._exit(1)
+
+
+def remove_beside(outputs: list[Path], ending: str) -> None:
+    for output in outputs:
+        for path in output.parent.iterdir():
+            if path.name.startswith(f".{output.name}.") and path.name.endswith(ending):
+                path.unlink(missing_ok=True)
+
+
 def start_log(path: str, output: Path) -> logging.Logger:
     """Everything goes to the log; progress and errors go to the terminal too."""
     terminal = logging.StreamHandler()
@@ -34,9 +68,25 @@ def start_log(path: str, output: Path) -> logging.Logger:
     log = logging.getLogger("qrcflow")
     log.setLevel(logging.DEBUG)
     log.addHandler(terminal)
-    log.addHandler(logging.FileHandler(path, "w", encoding="utf-8"))
-    logging.raiseExceptions = False  # A full disk must not bury the message that says so.
+    # A full disk must not bury the message that says so.
+    logging.raiseExceptions = False
+    with suppress(OSError):
+        log.addHandler(logging.FileHandler(path, "w", encoding="utf-8"))
     return log
+
+
+def explain(error: Exception, output: Path, log_path: str) -> str:
+    from qrcflow.errors import QrcflowError
+
+    if isinstance(error, QrcflowError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return f"there is not enough free memory to make {output}."
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return f"{error.filename or output}: no space left to write it. Free some and run again."
+    logging.getLogger("qrcflow").debug("Failed", exc_info=error)
+    cause = f"{type(error).__name__}: {error}".splitlines()[0]
+    return f"{output} could not be made ({cause}). The details are in {log_path}."
 
 
 def main() -> int:
@@ -46,23 +96,21 @@ def main() -> int:
     log = start_log(arguments.log, arguments.output[0])
     log.debug("Recipe: %s", json.dumps(recipe))
     started = time.perf_counter()
-
-    from qrcflow.errors import QrcflowError
-    from scripts.job import Job
-
+    threading.Thread(target=stop_if_superseded, daemon=True).start()
     try:
-        script = import_module(f"scripts.{recipe['script']}")
-        script.main(Job(arguments.input, arguments.output, recipe))
-    except QrcflowError as error:
-        log.error("Error: %s", error)
-    except MemoryError:
-        log.error("Error: there is not enough free memory to make %s.", arguments.output[0])
-    except Exception:
-        log.exception("Failed")
-    else:
-        log.debug("Done in %.2f s", time.perf_counter() - started)
-        return 0
-    return 1
+        if os.environ.get("QRCFLOW_ON_CLUSTER"):
+            use_private_numba_cache()
+        remove_beside(arguments.output, ".partial")
+        job = import_module("scripts.job").Job(arguments.input, arguments.output, recipe)
+        import_module(f"scripts.{recipe['script']}").main(job)
+        remove_beside(arguments.output, ".previous")
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:
+        log.error("Error: %s", explain(error, arguments.output[0], arguments.log))
+        return 1
+    log.debug("Done in %.2f s", time.perf_counter() - started)
+    return 0
 
 
 if __name__ == "__main__":

@@ -1,59 +1,31 @@
 """What a rule asks of the plan: its inputs, its recipe and its resources."""
 
 import math
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
+from snakemake.io import local
+
+from planning.failure import plain_errors
 from planning.job import Job, Needs
 from planning.plan import Plan
+from planning.run import RECORDS_MARK, Run
 from qrcflow.errors import QrcflowError
 from qrcflow.machine import describe_bytes, memory_bytes
 
-# Snakemake notices changed settings only through its records in .snakemake. Every job takes this
-# file as an input, so results that are older than the records are rebuilt instead of trusted.
-RECORDS_MARK = ".snakemake/qrcflow-records"
 STARTUP_BYTES = 500e6
 STARTUP_MINUTES = 5
-
-
-def mark_records() -> None:
-    if not (mark := Path(RECORDS_MARK)).exists():
-        mark.parent.mkdir(parents=True, exist_ok=True)
-        mark.touch()
-
-
-@contextmanager
-def plain_errors() -> Iterator[None]:
-    """Snakemake would wrap our message in a traceback."""
-    try:
-        yield
-    except QrcflowError as error:
-        sys.exit(f"Error: {error}")
-
-
-def repeat_errors(snakemake_logs: list[str]) -> None:
-    """End a failed run with the jobs' own messages, which Snakemake's report has pushed away."""
-    lines = [line for log in snakemake_logs for line in Path(log).read_text().splitlines()]
-    marks = [line.strip().partition(" (check log") for line in lines]
-    logs = dict.fromkeys(Path(start.removeprefix("log: ")) for start, found, _ in marks if found)
-    errors = [
-        line
-        for log in logs
-        if log.is_file()
-        for line in log.read_text(errors="replace").splitlines()
-        if line.startswith("Error: ")
-    ]
-    print(*dict.fromkeys(errors), sep="\n", file=sys.stderr)
+# Up to this size, a job is not worth a turn of its own in a cluster's queue.
+SMALL = Needs(bytes=1.5e9, seconds=300, threads=1)
 
 
 class Stage:
     """The files of one rule. `find` makes the job for a path that no other job has asked for."""
 
+    current_run: Run  # set by the Snakefile that is being read
+
     def __init__(self, plan: Plan, path: str, find: Callable[..., Job] | None = None) -> None:
-        self.plan, self.path = plan, path
+        self.plan, self.path, self.run = plan, path, self.current_run
         self.log = f"logs/{path.removeprefix('results/')}.log"
         self.find = find or (lambda path, variant, cell: plan.intermediate(path, variant))
         self.resources = {"mem_mb": self.megabytes, "runtime": self.minutes}
@@ -79,14 +51,27 @@ class Stage:
         return self._needs[job.path]
 
     def inputs(self, wildcards: Any) -> list[str]:
+        with plain_errors():
+            self.run.begin()
         self.needs(wildcards)
-        return [*(job.path for job in self.job(wildcards).inputs), RECORDS_MARK]
+        # `local` keeps a module's prefix off the mark.
+        return [*(job.path for job in self.job(wildcards).inputs), local(str(RECORDS_MARK))]
 
     def recipe(self, wildcards: Any) -> str:
         return self.job(wildcards).recipe
 
     def threads(self, wildcards: Any) -> int:
         return self.needs(wildcards).threads
+
+    def group(self, name: str) -> Callable[[Any], str | None]:
+        """Small jobs share a cluster job. No job of a group may depend on another of it."""
+
+        def name_if_small(wildcards: Any) -> str | None:
+            needs = self.needs(wildcards)
+            is_light = needs.bytes <= SMALL.bytes and needs.seconds <= SMALL.seconds
+            return name if is_light and needs.threads <= SMALL.threads else None
+
+        return name_if_small
 
     def megabytes(self, wildcards: Any, attempt: int) -> int:
         return math.ceil((STARTUP_BYTES + self.needs(wildcards).bytes) / 1e6) * 2 ** (attempt - 1)
@@ -96,6 +81,8 @@ class Stage:
 
     def _require_fit(self, job: Job, needs: Needs) -> None:
         configured = self.plan.config["memory_limit_gb"]
+        if not (configured or self.run.computes_here):
+            return
         limit = configured * 1e9 if configured else memory_bytes()
         if (needed := STARTUP_BYTES + needs.bytes) > limit:
             source = "memory_limit_gb allows" if configured else "this machine has"

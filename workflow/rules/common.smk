@@ -1,6 +1,5 @@
 # Load the config, and connect the rules to the plan.
 
-import os
 import sys
 from pathlib import Path
 
@@ -8,26 +7,19 @@ WORKFLOW = Path(str(workflow.current_basedir)).resolve().parent
 # The code beside the Snakefile comes first, so that what is fingerprinted is what runs.
 sys.path[:0] = [str(WORKFLOW), str(WORKFLOW.parent / "src")]
 
-from planning import reading
+from planning import failure, reading
+from planning.failure import plain_errors
 from planning.plan import Plan
-from planning.stage import Stage, mark_records, plain_errors, repeat_errors
+from planning.run import Run
+from planning.stage import Stage
 
 with plain_errors():
-    PLAN = Plan(reading.load(config, use_local_file=workflow.modifier.is_main_snakefile()))
-mark_records()
+    RUN = Stage.current_run = Run(workflow)
+    config = RUN.config(lambda: reading.load(config, use_local_file=not RUN.is_module))
+    PLAN = Plan(config)
 
 ENVIRONMENT = str(WORKFLOW.parent / "envs" / "environment.yaml")
-USES_CONDA = any(m.name == "CONDA" for m in workflow.deployment_settings.deployment_method)
-# Paths go through the environment: in the command, they would make a moved project rerun.
-os.environ.update(
-    QRCFLOW_PYTHON="python" if USES_CONDA else sys.executable,
-    QRCFLOW_JOB=str(WORKFLOW / "run_job.py"),
-)
-# The recipe holds just the settings that the job uses, and is all that the job knows of the config.
-RUN_JOB = (
-    '"$QRCFLOW_PYTHON" "$QRCFLOW_JOB" --threads {threads} --log {log:q}'
-    " --input {input:q} --output {output:q} <<< {params.recipe:q}"
-)
+RUN_JOB = RUN.job_command(WORKFLOW / "run_job.py")
 
 
 wildcard_constraints:
@@ -37,5 +29,9 @@ wildcard_constraints:
     extension="pdf|png|svg",
 
 
+onstart:
+    failure.guard(workflow.dag.needrun_jobs())
+
+
 onerror:
-    repeat_errors(log)
+    failure.repeat_errors(log)

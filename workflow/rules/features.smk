@@ -12,6 +12,8 @@ rule features:
         FEATURES.path,
     log:
         FEATURES.log,
+    group:
+        FEATURES.group("features")
     conda:
         ENVIRONMENT
     threads: FEATURES.threads
@@ -31,6 +33,8 @@ rule qasm:
         QASM.path,
     log:
         QASM.log,
+    group:
+        QASM.group("features")
     conda:
         ENVIRONMENT
     threads: QASM.threads

@@ -15,6 +15,7 @@ rule figure:
         FIGURE.path,
     log:
         FIGURE.log,
+    localrule: True
     conda:
         ENVIRONMENT
     threads: FIGURE.threads
@@ -34,6 +35,7 @@ rule variant_figure:
         VARIANT_FIGURE.path,
     log:
         VARIANT_FIGURE.log,
+    localrule: True
     conda:
         ENVIRONMENT
     threads: VARIANT_FIGURE.threads
@@ -53,6 +55,7 @@ rule table:
         TABLE.with_suffixes(".md", ".tex", ".csv"),
     log:
         TABLE.log,
+    localrule: True
     conda:
         ENVIRONMENT
     threads: TABLE.threads
@@ -72,6 +75,7 @@ rule reproduction_page:
         REPRODUCTION_PAGE.path,
     log:
         REPRODUCTION_PAGE.log,
+    localrule: True
     conda:
         ENVIRONMENT
     threads: REPRODUCTION_PAGE.threads
@@ -91,6 +95,7 @@ rule verdict_page:
         VERDICT_PAGE.path,
     log:
         VERDICT_PAGE.log,
+    localrule: True
     conda:
         ENVIRONMENT
     threads: VERDICT_PAGE.threads

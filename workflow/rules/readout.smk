@@ -14,6 +14,8 @@ rule ridge:
         RIDGE.path,
     log:
         RIDGE.log,
+    group:
+        RIDGE.group("readout")
     conda:
         ENVIRONMENT
     threads: RIDGE.threads
@@ -33,6 +35,8 @@ rule tuning:
         TUNING.path,
     log:
         TUNING.log,
+    group:
+        TUNING.group("readout")
     conda:
         ENVIRONMENT
     threads: TUNING.threads
@@ -52,6 +56,8 @@ rule conditioning:
         CONDITIONING.path,
     log:
         CONDITIONING.log,
+    group:
+        CONDITIONING.group("readout")
     conda:
         ENVIRONMENT
     threads: CONDITIONING.threads
@@ -71,6 +77,8 @@ rule diagnostics:
         DIAGNOSTICS.path,
     log:
         DIAGNOSTICS.log,
+    group:
+        DIAGNOSTICS.group("readout")
     conda:
         ENVIRONMENT
     threads: DIAGNOSTICS.threads

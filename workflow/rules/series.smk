@@ -14,6 +14,8 @@ rule trajectory:
         TRAJECTORY.path,
     log:
         TRAJECTORY.log,
+    group:
+        TRAJECTORY.group("series")
     conda:
         ENVIRONMENT
     threads: TRAJECTORY.threads
@@ -71,6 +73,8 @@ rule lyapunov:
         LYAPUNOV.path,
     log:
         LYAPUNOV.log,
+    group:
+        LYAPUNOV.group("series")
     conda:
         ENVIRONMENT
     threads: LYAPUNOV.threads

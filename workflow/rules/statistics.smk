@@ -12,6 +12,7 @@ rule scores:
         SCORES.with_suffixes(".h5", ".csv"),
     log:
         SCORES.log,
+    localrule: True
     conda:
         ENVIRONMENT
     threads: SCORES.threads
@@ -31,6 +32,7 @@ rule statistics:
         STATISTICS.path,
     log:
         STATISTICS.log,
+    localrule: True
     conda:
         ENVIRONMENT
     threads: STATISTICS.threads

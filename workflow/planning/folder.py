@@ -1,0 +1,60 @@
+"""One run at a time in a working folder."""
+
+import fcntl
+import os
+import socket
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+from qrcflow.errors import QrcflowError
+
+STATE = Path(".snakemake/qrcflow")
+OWNER = STATE / "owner"  # run_job.py watches it, and stops a job that has outlived its run
+SNAKEMAKE_LOCKS = Path(".snakemake/locks")
+
+
+def write_state(path: Path, text: str) -> None:
+    """In place: other nodes may not see a renamed file at once."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise QrcflowError(
+            f"{path} cannot be written: {error.strerror}. Mend that and run again."
+        ) from error
+
+
+def claim(clear_locks: Callable[[], None] | None) -> None:
+    """Snakemake's own lock lets in a run with other outputs, and outlasts a killed run."""
+    host = socket.gethostname()
+    has_lock = _lock(Path.cwd())
+    owner = OWNER.read_text(encoding="utf-8") if OWNER.is_file() else ""
+    if has_lock is False:
+        known = f" ({owner})" if owner else ""
+        raise QrcflowError(f"Another run is using {Path.cwd()}{known}. Wait for it, or stop it.")
+    if clear_locks and any(SNAKEMAKE_LOCKS.glob("*.lock")):
+        # Some file systems lock only within a host, or not at all.
+        if not has_lock or (owner and f" on {host}," not in owner):
+            raise QrcflowError(
+                f"Another run may be using {Path.cwd()} ({owner}). "
+                "If it has ended, run this command once with --unlock."
+            )
+        clear_locks()
+    write_state(OWNER, f"process {os.getpid()} on {host}, since {time.ctime()}")
+
+
+@cache
+def _lock(folder: Path) -> bool | None:
+    """Held until this process ends, however it ends. None if the file system has no locks."""
+    try:
+        fcntl.flock(
+            os.open(folder / STATE / "lock", os.O_RDWR | os.O_CREAT, 0o666),
+            fcntl.LOCK_EX | fcntl.LOCK_NB,
+        )
+    except BlockingIOError:
+        return False
+    except OSError:
+        return None
+    return True
