@@ -101,9 +101,9 @@ def _misprints(variants: Variants) -> str:
     rows = [{"quantity": name, "the paper prints": text} for name, text in printed.items()]
     for variant, studies in variants.items():
         tests = where(studies["l96"].comparisons, metric="teacher_mse", model="qrc", against="esn")
+        seeds = studies["l96"].summary[0]["seeds"]
         smallest = [
-            f"{test['wins']} wins of {test['wins'] + test['ties'] + test['losses']}, p = {test['p']:.3f}"
-            for test in where(tests, size=5)
+            f"{test['wins']} wins of {seeds}, p = {test['p']:.3f}" for test in where(tests, size=5)
         ]
         rows[0][variant] = _mean(studies["conditioning"], size=5, model="qrc")
         rows[1][variant] = f"{sum(round(test['p'], 3) <= 0.039 for test in tests)} of {len(tests)}"

@@ -5,8 +5,9 @@ from qrcflow.stats.paired import SIGNIFICANT
 from qrcflow.stats.study import Study
 from qrcflow.tables.formats import markdown_escape
 
-RULES = f"""A cell is one size or one point of a sweep. It is won or lost if the exact Wilcoxon p over
-the seeds is below {SIGNIFICANT}. A claim **holds** if every cell is won, **holds in part** if some
+RULES = f"""\
+A cell is one size or one point of a sweep. It is won or lost if the exact Wilcoxon p over the
+seeds is below {SIGNIFICANT}. A claim **holds** if every cell is won, **holds in part** if some
 are won and none lost, is **mixed** if there are both, **fails** if some are lost and none won, and
 is otherwise **not shown**. Ratios are of mean errors, so below 1 favours the QRC; the tables give
 each one's interval. With n seeds p is at least 2/2ⁿ, so no cell can be decided with five seeds or

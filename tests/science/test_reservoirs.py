@@ -1,0 +1,122 @@
+import cirq
+import numpy as np
+import pytest
+
+from defaults import settings
+from qrcflow import QuantumReservoir, reservoirs
+from qrcflow.quantum.angles import AngleMap
+from qrcflow.sparse.matrix import SparseMatrix
+
+SERIES = np.random.default_rng(0).normal(size=(40, 3)) * [1, 5, 20]
+
+
+def features(seed=0, series=SERIES, **dotted):
+    return reservoirs.build(settings(**dotted), series[:30], seed).run(series)
+
+
+@pytest.mark.parametrize(
+    "dotted",
+    [{"features__kind": kind} for kind in ("esn", "blind", "identity", "fourier", "polynomial")]
+    + [{"measurement__leak": 0.4, "measurement__shots": 50}, {"measurement__observables": "zz"}],
+)
+def test_steps_give_the_features_of_the_series(dotted):
+    config = settings(**dotted)
+    reservoir = reservoirs.build(config, SERIES[:30], 0)
+    stepped = np.vstack([reservoir.run(sample[None]) for sample in SERIES])
+    np.testing.assert_allclose(stepped, features(**dotted), atol=1e-12)
+    assert stepped.shape[1] == reservoirs.module(config).cost(config, 3).width
+
+
+def test_spare_qubits_take_components_in_turn():
+    unit = SERIES - SERIES.min(axis=1, keepdims=True)
+    angles = 2 * np.pi * unit / (unit.max(axis=1, keepdims=True) + 1e-8)
+    for order, taken in ((None, [0, 1, 2, 0, 1]), ([2, 0], [2, 0, 2, 0, 2])):
+        expected = QuantumReservoir(5).probabilities(angles[:, taken])
+        found = features(circuit__qubits=5, circuit__order=order)
+        np.testing.assert_allclose(found, expected, atol=1e-6)
+
+
+def test_global_angles_use_the_training_range_and_clip():
+    circuit = settings(circuit__scaling="global")["circuit"]
+    angles = AngleMap.fit(np.array([[0.0, 4], [10, 4]]), 2, circuit)
+    found = angles(np.array([[-1.0, 4], [5, 4], [11, 4], [99, 4]]))
+    np.testing.assert_allclose(found / np.pi, [[0, 1], [1, 1], [2, 1], [2, 1]], atol=1e-12)
+
+
+def test_readout_error_and_expectations_match_cirq():
+    config = settings(
+        noise__readout_error=0.07, measurement__observables="zz", circuit__backend="numba"
+    )
+    reservoir, qubits = reservoirs.build(config, SERIES, 1), cirq.LineQubit.range(3)
+    circuit = reservoir.quantum.circuit(reservoir.angles(SERIES[:1])[0])
+    circuit.append(cirq.bit_flip(0.07).on_each(qubits))
+    z0, z1, z2 = map(cirq.Z, qubits)
+    simulator = cirq.DensityMatrixSimulator(dtype=np.complex128)
+    expected = simulator.simulate_expectation_values(
+        circuit, [z0, z1, z2, z0 * z1, z0 * z2, z1 * z2]
+    )
+    np.testing.assert_allclose(reservoir.run(SERIES[:1])[0], np.real(expected), atol=1e-12)
+
+
+@pytest.mark.parametrize("shots", [100, 1_000_000])
+def test_shot_noise_is_multinomial(shots):
+    same = np.repeat(SERIES[:1], 4000, axis=0)
+    exact, sampled = features(series=same[:1])[0], features(series=same, measurement__shots=shots)
+    np.testing.assert_allclose(sampled.var(axis=0), exact * (1 - exact) / shots, rtol=0.1)
+    assert np.abs(sampled.mean(axis=0) - exact).max() < 4 * np.sqrt(0.25 / shots / 4000)
+
+
+def test_leak_is_an_exponential_average():
+    plain, leaky = features(), features(measurement__leak=0.25)
+    np.testing.assert_allclose(leaky[9], 0.25 * 0.75 ** np.arange(9, -1, -1) @ plain[:10])
+
+
+@pytest.mark.parametrize(("qubits", "density"), [(4, 0.1), (9, 0.1), (9, 0.9)])
+def test_esn_follows_its_equation(qubits, density):
+    """Dense, sparse and compiled in turn, against dense eigenvalues."""
+    n, rng = 2**qubits, np.random.default_rng(5)
+    input_weights = rng.uniform(-0.1, 0.1, (n, 3))
+    weights = rng.standard_normal((n, n)) * (rng.uniform(0, 1, (n, n)) < density)
+    weights *= 0.9 / np.abs(np.linalg.eigvals(weights)).max()
+    state = np.zeros(n)
+    for sample in SERIES:
+        state = 0.7 * state + 0.3 * np.tanh(weights @ state + input_weights @ sample)
+    found = features(5, features__kind="esn", circuit__qubits=qubits, esn__density=density)
+    np.testing.assert_allclose(found[-1], state, atol=1e-10)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("connections", [3, 10, 60])
+def test_spectral_radius_to_nine_digits(seed, connections):
+    n, rng = 400, np.random.default_rng(seed)
+    rows, columns = np.repeat(np.arange(n), connections), rng.integers(0, n, n * connections)
+    values, dense = rng.standard_normal(len(rows)), np.zeros((n, n))
+    np.add.at(dense, (rows, columns), values)
+    expected = np.abs(np.linalg.eigvals(dense)).max()
+    assert SparseMatrix(values, rows, columns, n).spectral_radius() == pytest.approx(expected, 1e-9)
+
+
+def test_fixed_connections_start_above_their_threshold():
+    sparse = {"features__kind": "esn", "esn__connections": 4, "esn__connections_above": 32}
+    kept = features(features__kind="esn", circuit__qubits=5)
+    np.testing.assert_array_equal(features(**sparse, circuit__qubits=5), kept)
+    network = reservoirs.build(settings(**sparse, circuit__qubits=6), SERIES, 0)
+    counts = np.count_nonzero(network.multiply(np.eye(64)), axis=1)
+    assert counts.max() == 4
+
+
+def test_esn_without_a_cycle_stays_finite():
+    assert np.isfinite(features(features__kind="esn", circuit__qubits=1, esn__density=0.01)).all()
+
+
+def test_fourier_features_approximate_the_gaussian_kernel():
+    found = features(features__kind="fourier", circuit__qubits=14)
+    z = (SERIES - SERIES[:30].mean(axis=0)) / SERIES[:30].std(axis=0)
+    kernel = np.exp(-((z[:, None] - z) ** 2).sum(axis=2) / 6)
+    np.testing.assert_allclose(found @ found.T, kernel, atol=0.04)
+
+
+def test_polynomial_features_include_products_across_delays():
+    series = np.array([[-1.0], [1], [3]])
+    found = reservoirs.build(settings(features__kind="polynomial"), series[:2], 0).run(series)
+    np.testing.assert_array_equal(found[-1], [1, 3, 1, 3, 9])

@@ -1,0 +1,141 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+from qrcflow.pages import judges
+from qrcflow.stats import paired
+from qrcflow.stats.study import Cell, Study
+from qrcflow.stats.summary import compare, summarize
+from qrcflow.stats.sweeps import shots_needed, sign_changes
+from qrcflow.tables.formats import csv_text, latex_text, markdown_text
+from qrcflow.tables.numbers import rounded
+from qrcflow.tables.studies import table
+
+quick = settings(max_examples=40, deadline=None, derandomize=True)
+
+
+def study(cells, metric="teacher_mse", swept=None):
+    """From {point: {model: values by seed}}, comparing the first model with the others."""
+    keys = [swept] if swept else []
+    scores = [
+        {"size": 5, swept or "size": point, "model": model, "seed": seed}
+        | {"metric": metric, "value": float(value)}
+        for point, models in cells.items()
+        for model, values in models.items()
+        for seed, value in enumerate(values)
+    ]
+    first, *others = next(iter(cells.values()))
+    tests = compare(scores, keys, [(first, other) for other in others])
+    cell = Cell({}, {"system": "l96", "circuit": {"qubits": None}}, {})
+    return Study("test", keys, scores, summarize(scores, keys), tests, [cell])
+
+
+def shown(qrc, esn):
+    return table(study({5: {"qrc": qrc, "esn": esn}}))[1][0]
+
+
+@quick
+@given(st.integers(2, 25), st.integers(0, 999))
+def test_wilcoxon_matches_scipy(count, seed):
+    differences = np.random.default_rng(seed).normal(0.3, 1, count)
+    expected = stats.wilcoxon(differences, method="exact").pvalue
+    assert paired.wilcoxon(differences) == pytest.approx(expected, rel=1e-12)
+
+
+@settings(quick, max_examples=15)
+@given(st.lists(st.sampled_from([-2.0, -1, 1, 2, 3]), min_size=2, max_size=7))
+def test_wilcoxon_with_ties_matches_all_permutations(differences):
+    expected = stats.wilcoxon(differences, method=stats.PermutationMethod(n_resamples=2**8)).pvalue
+    assert paired.wilcoxon(np.array([0, *differences])) == pytest.approx(expected)
+
+
+def test_holm():
+    np.testing.assert_allclose(
+        paired.holm(np.array([0.04, 0.01, 0.03, 0.6])), [0.09, 0.04, 0.09, 0.6]
+    )
+
+
+def test_the_bootstrap_is_paired_and_matches_scipy():
+    rng = np.random.default_rng(1)
+    shared = rng.uniform(10, 100, 30)
+    first = shared + rng.normal(1, 0.5, 30)
+    found = paired.effect_sizes(first, shared)[0]
+    expected = stats.bootstrap([first - shared], np.mean, method="percentile", rng=rng)
+    np.testing.assert_allclose(found[1:], expected.confidence_interval, atol=0.01)
+    np.testing.assert_allclose(paired.effect_sizes(2 * shared, shared)[1], 2)
+
+
+def test_ties():
+    row = shown([1, 2, 3], [1, 2, 3])
+    assert (row["won–tied–lost"], row["better mean"], row["p"]) == ("0–3–0", "tie", "1.0")
+
+
+def test_one_seed():
+    row = shown([1], [2])
+    assert (row["mean ± std"], row["p"], row["note"]) == ("1.00 ± 0", "1.0", "one seed: no test")
+    assert row["effect [95 % interval]"] == "ratio 0.500"
+
+
+def test_a_diverged_seed_loses_and_two_tie():
+    row = shown([np.inf, np.inf, 1], [np.inf, 2, 2])
+    assert (row["mean ± std"], row["won–tied–lost"]) == ("diverged in 2 of 3", "1–1–1")
+    assert row["effect [95 % interval]"] == "ratio n/a"
+
+
+def test_the_audit_flags_a_mean_that_most_seeds_contradict():
+    row = shown([1, 1, 1, 50], [2, 2, 2, 2])
+    assert (row["better mean"], row["note"]) == ("esn", "audit: most seeds favour qrc")
+    assert shown([1, 1, 1, 3], [2, 2, 2, 2])["note"] == ""
+
+
+def test_more_skill_wins():
+    (row,) = study({5: {"qrc": [0.5, 0.6], "esn": [-1, 0.1]}}, "skill_over_blind").comparisons
+    assert (row["winner"], row["wins"], row["difference"]) == ("qrc", 2, 1.0)
+
+
+LOW, HIGH = np.arange(1, 9), np.arange(2, 18, 2)
+WON, LOST, EVEN = ({"qrc": a, "esn": b} for a, b in [(LOW, HIGH), (HIGH, LOW), (LOW, LOW[::-1])])
+
+
+@pytest.mark.parametrize(
+    ("cells", "verdict"),
+    [
+        ([WON, WON], "holds"),
+        ([WON, EVEN], "holds in part"),
+        ([WON, LOST], "mixed"),
+        ([LOST, EVEN], "fails"),
+        ([EVEN, EVEN], "not shown"),
+    ],
+)
+def test_verdicts_follow_the_scores(cells, verdict):
+    assert judges.beats("teacher_mse", "esn")(study(dict(enumerate(cells))))[0] == verdict
+
+
+@pytest.mark.parametrize(("error", "verdict"), [(1.05, "fails"), (2, "holds")])
+def test_needing_every_direction(error, verdict):
+    errors = {4: 9, 16: error, 32: 1}
+    cells = {count: {"qrc": value * LOW, "qrc_full": LOW} for count, value in errors.items()}
+    assert judges.needs_all_directions(study(cells, swept="directions"))[0] == verdict
+
+
+def test_shots_needed_and_sign_changes():
+    errors = {10: 12, 100: 6, 1000: 1.5}
+    cells = {n: {"qrc": [e], "qrc_ideal": [1], "persistence": [11]} for n, e in errors.items()}
+    swept = study(cells, swept="shots")
+    assert [shots_needed(swept, 5, share) for share in (0, 0.9, 0.99)] == [100, 1000, np.inf]
+    assert sign_changes(np.array([2.0, 0, 1]), np.array([1.0, -1, -2])) == [(1, 2)]
+
+
+def test_text_stays_text():
+    rows = [{"name": text} for text in ("=A1", "$x_1$", "50% <b>|")]
+    assert csv_text(rows).split("\n")[1] == "'=A1"
+    assert markdown_text(rows).split("\n")[3:5] == [r"| \$x_1\$ |", r"| 50% \<b\>\| |"]
+    assert r"\$x\_1\$ \\" in latex_text(rows)
+    assert r"50\% \textless{}b\textgreater{}\textbar{}" in latex_text(rows)
+
+
+def test_rounding():
+    values = [8.8, 130123.0, -0.000012345, 0.0, 999.9, 2.5e9]
+    assert list(map(rounded, values)) == ["8.80", "130,000", "−1.23e-05", "0", "1,000", "2.50e+09"]
