@@ -13,7 +13,7 @@ ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / "bin" / "python"
 LOCK = ROOT / "envs" / "requirements.lock"
-INSTALL = [PYTHON, "-I", "-m", "pip", "install", "--quiet", "--no-deps", "--no-user", "--no-input"]
+INSTALL = (PYTHON, "-I", "-m", "pip", "install", "--quiet", "--no-deps", "--no-user", "--no-input")
 
 
 def is_stamped(stamps: dict[str, bytes]) -> bool:
@@ -64,7 +64,9 @@ def build(guard: IO[str]) -> None:
         print(f"Building {VENV} with Python {version}; this takes a minute or two.", flush=True)
         # Found first, since we may have been started from the environment that is about to go.
         base_python = Path(sys.executable).resolve()
-        if VENV.exists():
+        if VENV.is_symlink():
+            VENV.unlink()  # What it points to belongs to another checkout.
+        elif VENV.exists():
             (VENV / "built-from").unlink(missing_ok=True)
             shutil.rmtree(VENV)
         call(guard, base_python, "-I", "-m", "venv", VENV)

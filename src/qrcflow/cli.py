@@ -34,7 +34,7 @@ Options go to Snakemake (`snakemake --help` has them all), after the targets:
   --cores N                          use at most N cores
   --config KEY=VALUE                 override a setting
   --configfile FILE                  override several
-  --profile slurm                    run on a cluster; also pbs, sge and lsf
+  --profile slurm                    run on a cluster; `generic` is for PBS, SGE and LSF
   --report report.html               gather the built targets in one HTML file
 """
 

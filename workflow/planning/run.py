@@ -64,17 +64,17 @@ class Run:
             self.workflow.config_settings.configfiles = []
             self.workflow.config_settings.config_args = []
 
-    def job_command(self, script: Path) -> str:
+    def job_command(self, root: Path) -> str:
         """Paths go through the environment: in the command, they would rerun a moved project."""
         methods = self.workflow.deployment_settings.deployment_method
         uses_conda = any(method.name == "CONDA" for method in methods)
         os.environ.update(
             QRCFLOW_PYTHON="python" if uses_conda else sys.executable,
-            QRCFLOW_JOB=str(script),
+            QRCFLOW_ROOT=str(root),
             QRCFLOW_ON_CLUSTER="yes" if self.workflow.remote_exec else "",
         )
         # The recipe holds just the settings that the job uses, and is all it knows of the config.
         return (
-            '"$QRCFLOW_PYTHON" "$QRCFLOW_JOB" --threads {threads} --log {log:q}'
-            " --input {input:q} --output {output:q} <<< {params.recipe:q}"
+            '"$QRCFLOW_PYTHON" "$QRCFLOW_ROOT/workflow/run_job.py" --threads {threads}'
+            " --log {log:q} --input {input:q} --output {output:q} <<< {params.recipe:q}"
         )

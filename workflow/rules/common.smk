@@ -19,7 +19,7 @@ with plain_errors():
     PLAN = Plan(config)
 
 ENVIRONMENT = str(WORKFLOW.parent / "envs" / "environment.yaml")
-RUN_JOB = RUN.job_command(WORKFLOW / "run_job.py")
+RUN_JOB = RUN.job_command(WORKFLOW.parent)
 
 
 wildcard_constraints:
