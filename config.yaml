@@ -92,7 +92,7 @@ rossler:
   {a: 0.2, b: 0.2, c: 5.7, dt: 0.02, spinup: 10000, stride: 5,
    train_samples: 10000, test_samples: 4000, perturbation: 0.1}
 
-lyapunov: {duration: 400.0}  # model time over which the exponent is averaged
+lyapunov: {duration: 300.0}  # model time over which the exponent is averaged
 
 swe:
   grid: 64
@@ -139,10 +139,12 @@ tasks:
     <<: *attractor
     circuit: {scaling: global, span: 1.0}
     readout: &validated
+      window: 3
       target: delta
       intercept: true
       scaling: equal_norm
-      alphas: [1.0e-6, 1.0e-5, 1.0e-4, 1.0e-3, 1.0e-2, 0.1, 1.0, 10.0, 100.0, 1000.0]
+      alphas: [1e-13, 1e-12, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1,
+               10, 100, 1000]
 
 models:
   qrc: {features: {kind: qrc}}
@@ -187,7 +189,7 @@ models:
   fourier_tuned:
     features: {kind: fourier}
     readout: *validated
-    search: {<<: *readout_search, fourier.length_scale: [0.5, 1.0, 3.0, 10.0]}
+    search: {<<: *readout_search, fourier.length_scale: [1.0, 3.0, 10.0, 30.0]}
   polynomial_tuned:
     features: {kind: polynomial}
     readout: *validated
@@ -195,7 +197,7 @@ models:
   mlp_tuned:
     features: {kind: identity}
     readout: {<<: *validated, kind: mlp}
-    search: {<<: *readout_search, mlp.decay: [1.0e-4, 0.01, 1.0]}
+    search: {<<: *readout_search, mlp.decay: [0.01, 0.1, 1.0, 10.0]}
   # The circuit with one part replaced
   qrc_amplitude: {features: {kind: qrc}, circuit: {encoding: amplitude}}
   qrc_iqp: {features: {kind: qrc}, circuit: {encoding: iqp}}
@@ -276,14 +278,14 @@ studies:
     task: working
     sizes: [8]
     sweep: {readout.directions: [2, 4, 8, 16, 32, 64, 128, 256]}
-    models: [qrc, qrc_full, linear]
+    models: [qrc, qrc_full]
     metrics: [teacher_mse]
   # Hardware
   shots:
     task: working
     sizes: [4, 6, 8, 10]
     sweep: {measurement.shots: [100, 1000, 10000, 100000, 1000000]}
-    models: [qrc, qrc_ideal, persistence]
+    models: [qrc, qrc_ideal, persistence, linear]
     metrics: [teacher_mse]
     plot: shots
   depolarizing: &decoherence

@@ -56,6 +56,7 @@ class Flow:
     """A system whose settings are the config section `name`."""
 
     name: str
+    title: str
     parameters: tuple[str, ...]
     equations: Callable[..., Tendency]  # takes the size and the parameters
     start: Callable[[int], Array]

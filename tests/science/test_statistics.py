@@ -124,7 +124,11 @@ def test_shots_needed_and_sign_changes():
     errors = {10: 12, 100: 6, 1000: 1.5}
     cells = {n: {"qrc": [e], "qrc_ideal": [1], "persistence": [11]} for n, e in errors.items()}
     swept = study(cells, swept="shots")
-    assert [shots_needed(swept, 5, share) for share in (0, 0.9, 0.99)] == [100, 1000, np.inf]
+    assert [shots_needed(swept, 5, "persistence", share) for share in (0, 0.9, 0.99)] == [
+        100,
+        1000,
+        np.inf,
+    ]
     assert sign_changes(np.array([2.0, 0, 1]), np.array([1.0, -1, -2])) == [(1, 2)]
 
 

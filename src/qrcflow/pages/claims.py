@@ -60,7 +60,11 @@ CONTROLS = [
     Claim("Entangling gates lower the error", "parts", beats("teacher_mse", "qrc_unentangled")),
     Claim("More qubits than components lower the error", "qubits", judges.spare_qubits_help),
     Claim("The error needs all 2^q directions", "directions", judges.needs_all_directions),
-    Claim("The gain over persistence survives finite shots", "shots", judges.survives_shots),
+    Claim(
+        "The gain over persistence survives finite shots",
+        "shots",
+        judges.survives_shots("persistence"),
+    ),
     *(
         Claim(f"… with {noise}", study, beats("teacher_mse", "persistence", model="qrc_sampled"))
         for study, noise in [
@@ -68,5 +72,10 @@ CONTROLS = [
             ("damping", "amplitude damping"),
             ("readout_error", "readout error"),
         ]
+    ),
+    Claim(
+        "The gain over a linear model survives finite shots",
+        "shots",
+        judges.survives_shots("linear"),
     ),
 ]

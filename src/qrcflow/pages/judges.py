@@ -10,7 +10,7 @@ from qrcflow.stats.study import Study
 from qrcflow.stats.summary import column, where
 from qrcflow.stats.sweeps import (
     EXPECTED_SIGN_CHANGE,
-    KEPT_GAIN,
+    SHOT_GOALS,
     gap_against_chaos,
     shots_needed,
     sign_changes,
@@ -114,15 +114,20 @@ def needs_all_directions(study: Study) -> Judgement:
     return "holds" if 2 * count >= total else "not shown", evidence
 
 
-def survives_shots(study: Study) -> Judgement:
-    """A size is won if some swept number of shots keeps most of the exact gain."""
-    if "shots" not in study.swept or not {"qrc_ideal", "persistence"} <= {*study.distinct("model")}:
-        return NOT_RUN
-    needed = {size: shots_needed(study, size, KEPT_GAIN) for size in study.distinct("size")}
-    most = max(filter(None, study.distinct("shots")))
-    counts = [f"{shots:,}" if isfinite(shots) else f"over {most:,}" for shots in needed.values()]
-    listed = "; ".join(f"{count} at q = {size}" for size, count in zip(needed, counts, strict=True))
-    won = sum(map(isfinite, needed.values()))
-    return verdict(
-        won, len(needed) - won, len(needed)
-    ), f"shots for {KEPT_GAIN:.0%} of it: {listed}"
+def survives_shots(rival: str) -> Callable[[Study], Judgement]:
+    """A size is won if some swept number of shots is enough, and otherwise lost."""
+    share, goal = SHOT_GOALS[rival]
+
+    def judge(study: Study) -> Judgement:
+        if "shots" not in study.swept or not {"qrc", "qrc_ideal", rival} <= {
+            *study.distinct("model")
+        }:
+            return NOT_RUN
+        needed = {size: shots_needed(study, size, rival, share) for size in study.distinct("size")}
+        too_many = f"over {max(filter(None, study.distinct('shots'))):,}"
+        counts = {size: f"{n:,}" if isfinite(n) else too_many for size, n in needed.items()}
+        listed = "; ".join(f"{count} at q = {size}" for size, count in counts.items())
+        won = sum(map(isfinite, needed.values()))
+        return verdict(won, len(needed) - won, len(needed)), f"shots {goal}: {listed}"
+
+    return judge

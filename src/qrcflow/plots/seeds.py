@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from qrcflow.plots.labels import size_label, spell
 from qrcflow.plots.style import log_axis, model_style
-from qrcflow.reservoirs.esn import fixed_connections
 from qrcflow.stats.paired import mean_and_std
 from qrcflow.stats.study import Study
 from qrcflow.types import Array
@@ -85,28 +85,3 @@ def log_if_positive(axes: Axes, values: Array, which: str = "y") -> None:
     finite = values[np.isfinite(values)]
     if len(finite) and finite.min() > 0 and finite.max() > 4 * finite.min():
         log_axis(axes, which)
-
-
-def spell(value: Any) -> str:
-    return "none" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
-
-
-def size_label(study: Study) -> str:
-    matched = all(cell.settings.get("circuit", {}).get("qubits") is None for cell in study.cells)
-    noun = "POD modes" if study.cells[0].settings["system"] == "swe" else "variables"
-    return f"{noun} {study.size_symbol}" + (" = qubits q" if matched else "")
-
-
-def connections_note(study: Study) -> str:
-    """Says where the ESN leaves the paper's density, if it does."""
-    sparse = [
-        (cell.labels["size"], connections)
-        for cell in study.cells
-        if "esn" in cell.settings
-        for qubits in [cell.settings["circuit"]["qubits"] or cell.labels["size"]]
-        if (connections := fixed_connections(2**qubits, cell.settings["esn"]))
-    ]
-    if not sparse:
-        return ""
-    size, connections = min(sparse)
-    return f"From {study.size_symbol} = {size}, the ESN has {connections} connections per unit"

@@ -8,27 +8,28 @@ from qrcflow.metrics import SYSTEM_MODEL
 from qrcflow.stats.study import Study
 from qrcflow.types import Array
 
-KEPT_GAIN = 0.9
+# Rival → the share of the exact circuit's gain over it that enough shots must keep, in words too.
+SHOT_GOALS = {
+    "persistence": (0.9, "to keep 90 % of the gain over persistence"),
+    "linear": (0.0, "to beat the linear model"),
+}
 # The Lyapunov exponent near which the paper expects the QRC–ESN gap to change sign.
 EXPECTED_SIGN_CHANGE = 1.0
 
 
-def shots_needed(study: Study, size: int, share: float) -> float:
-    """The fewest swept shots that keep `share` of the exact circuit's gain over persistence.
+def shots_needed(study: Study, size: int, rival: str, share: float) -> float:
+    """The fewest swept shots that keep `share` of the exact circuit's gain over `rival`.
 
     Infinite if none does, or if the exact circuit has no gain.
     """
-    exact, persistence = (
-        study.values(size=size, model=model, metric="teacher_mse").mean()
-        for model in ("qrc_ideal", "persistence")
-    )
-    limit = persistence - share * max(persistence - exact, 0)
-    enough = [
-        shots
-        for shots in filter(None, study.distinct("shots"))
-        if study.values(size=size, model="qrc", metric="teacher_mse", shots=shots).mean() < limit
-    ]
-    return min(enough, default=np.inf) if exact < persistence else np.inf
+
+    def error(model: str, **point: int) -> float:
+        return study.values(size=size, model=model, metric="teacher_mse", **point).mean()
+
+    gain = error(rival) - error("qrc_ideal")
+    swept = filter(None, study.distinct("shots"))
+    enough = [shots for shots in swept if error("qrc", shots=shots) < error(rival) - share * gain]
+    return min(enough, default=np.inf) if gain > 0 else np.inf
 
 
 def gap_against_chaos(study: Study, model: str, rival: str, size: int) -> tuple[Array, Array]:

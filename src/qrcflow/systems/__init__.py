@@ -9,6 +9,9 @@ from qrcflow.types import Array, Settings, Variable
 
 class System(Protocol):
     @property
+    def title(self) -> str: ...
+
+    @property
     def gridded(self) -> bool:
         """Whether states are fields, which reach the reservoir through POD."""
 

@@ -15,4 +15,11 @@ def equations(size: int, forcing: float) -> Tendency:
     return tendency
 
 
-SYSTEM = Flow("l96", ("forcing",), equations, lambda size: 0.01 * np.eye(1, size)[0], range(4, 101))
+SYSTEM = Flow(
+    "l96",
+    "Lorenz-96",
+    ("forcing",),
+    equations,
+    lambda size: 0.01 * np.eye(1, size)[0],
+    range(4, 101),
+)

@@ -14,4 +14,4 @@ def equations(size: int, sigma: float, rho: float, beta: float) -> Tendency:
     return tendency
 
 
-SYSTEM = Flow("lorenz63", ("sigma", "rho", "beta"), equations, np.ones, range(3, 4))
+SYSTEM = Flow("lorenz63", "Lorenz-63", ("sigma", "rho", "beta"), equations, np.ones, range(3, 4))

@@ -14,4 +14,4 @@ def equations(size: int, a: float, b: float, c: float) -> Tendency:
     return tendency
 
 
-SYSTEM = Flow("rossler", ("a", "b", "c"), equations, np.ones, range(3, 4))
+SYSTEM = Flow("rossler", "Rössler", ("a", "b", "c"), equations, np.ones, range(3, 4))

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from qrcflow.plots.seeds import size_label
+from qrcflow.plots.labels import size_label
 from qrcflow.plots.style import BLUE, GREY, PAGE, VERMILION, log_axis, model_style, new_figure
 from qrcflow.stats.paired import SIGNIFICANT
 from qrcflow.stats.study import Study

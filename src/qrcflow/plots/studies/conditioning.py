@@ -3,7 +3,8 @@
 from matplotlib.figure import Figure
 
 from qrcflow.metrics import METRICS
-from qrcflow.plots.seeds import connections_note, draw_models
+from qrcflow.plots.labels import connections_note
+from qrcflow.plots.seeds import draw_models
 from qrcflow.plots.style import BLUE, COLUMN, log_axis, new_figure
 from qrcflow.stats.study import Study
 

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from qrcflow.metrics import METRICS
+from qrcflow.plots.labels import describe
 from qrcflow.plots.seeds import draw_band, draw_models, log_if_positive
 from qrcflow.plots.style import GREY, PAGE, legend_below, log_axis, model_style, new_figure
 from qrcflow.stats.study import Study
@@ -26,7 +27,7 @@ def draw(study: Study) -> Figure:
     if spectrum.lines:
         log_axis(spectrum)
     spectrum.set_xlabel(f"direction, at {study.size_symbol} = {size}")
-    spectrum.set_ylabel("centred singular value / largest")
+    spectrum.set_ylabel("singular value / largest")
     for axes, metric in zip(panels, SHOWN, strict=True):
         if metric not in study.distinct("metric"):
             axes.remove()
@@ -37,5 +38,6 @@ def draw(study: Study) -> Figure:
             log_if_positive(axes, study.values(metric=metric))
         if metric.startswith("skill"):
             axes.axhline(0, color=GREY, linewidth=0.5, zorder=0)
+    figure.suptitle(describe(study))
     legend_below(figure, 4)
     return figure

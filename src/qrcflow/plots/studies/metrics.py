@@ -3,35 +3,28 @@
 import itertools
 import math
 
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from qrcflow.metrics import METRICS
-from qrcflow.plots.seeds import (
-    connections_note,
-    draw_models,
-    draw_seeds,
-    log_if_positive,
-    size_label,
-    spell,
-)
-from qrcflow.plots.style import COLUMN, PAGE, legend_below, model_style, new_figure
+from qrcflow.plots.labels import describe, spell
+from qrcflow.plots.ranking import draw_ranking
+from qrcflow.plots.seeds import draw_models, log_if_positive
+from qrcflow.plots.style import COLUMN, PAGE, legend_below, new_figure
 from qrcflow.stats.study import Study
+
+MOST_LINES = 6
 
 
 def draw(study: Study) -> Figure:
-    metrics = study.distinct("metric")
     varied = [name for name in ["size", *study.swept] if len(study.distinct(name)) > 1]
-    figure = _lines(study, metrics, varied) if varied else _ranking(study, metrics)
-    sizes = study.distinct("size")
-    symbol = size_label(study).partition(" = ")[0]
-    notes = [f"{symbol} = {sizes[0]}" if len(sizes) == 1 else "", connections_note(study)]
-    if title := ". ".join(filter(None, notes)):
-        figure.suptitle(title)
+    is_crowded = varied == ["size"] and len(study.distinct("model")) > MOST_LINES
+    figure = _lines(study, varied) if varied and not is_crowded else draw_ranking(study)
+    figure.suptitle(describe(study))
     return figure
 
 
-def _lines(study: Study, metrics: list[str], varied: list[str]) -> Figure:
+def _lines(study: Study, varied: list[str]) -> Figure:
+    metrics = study.distinct("metric")
     *split, along = varied
     points = list(itertools.product(*map(study.distinct, split)))
     count = len(metrics) * len(points)
@@ -50,30 +43,9 @@ def _lines(study: Study, metrics: list[str], varied: list[str]) -> Figure:
         if len(metrics) > 1 or index % columns == 0:
             axes.set_ylabel(METRICS[metric].label)
     for axes, (metric, _) in zip(panels, itertools.product(metrics, points), strict=False):
-        _scale(axes, study, metric, "y")
+        if METRICS[metric].logarithmic:
+            log_if_positive(axes, study.values(metric=metric))
     for unused in panels[count:]:
         unused.remove()
     legend_below(figure, legend_columns)
     return figure
-
-
-def _ranking(study: Study, metrics: list[str]) -> Figure:
-    """With nothing varied, the models themselves are the axis."""
-    models = study.distinct("model")
-    width = min(PAGE, 1.5 + 2.8 * len(metrics))
-    figure, panels = new_figure(width, 0.9 + 0.21 * len(models), 1, len(metrics), sharey=True)
-    for axes, metric in zip(panels, metrics, strict=True):
-        for place, model in enumerate(models):
-            if len(values := study.values(metric=metric, model=model)):
-                draw_seeds(axes, [place], [values], model_style(model), 0.35, sideways=True)
-        _scale(axes, study, metric, "x")
-        axes.set_xlabel(METRICS[metric].label)
-        axes.grid(axis="x", linewidth=0.3, alpha=0.5)
-    panels[0].set_yticks(range(len(models)), [model_style(model)["label"] for model in models])
-    panels[0].set_ylim(len(models) - 0.5, -0.5)
-    return figure
-
-
-def _scale(axes: Axes, study: Study, metric: str, which: str) -> None:
-    if METRICS[metric].logarithmic:
-        log_if_positive(axes, study.values(metric=metric), which)

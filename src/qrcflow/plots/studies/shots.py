@@ -6,15 +6,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from qrcflow.metrics import METRICS
-from qrcflow.plots.seeds import draw_models, log_if_positive, size_label
-from qrcflow.plots.style import GREEN, PAGE, PURPLE, SUPERSCRIPTS, legend_below, new_figure
+from qrcflow.plots.labels import describe, size_label
+from qrcflow.plots.seeds import draw_models, log_if_positive
+from qrcflow.plots.style import ORANGE, PAGE, PURPLE, SUPERSCRIPTS, legend_below, new_figure
 from qrcflow.stats.study import Study
-from qrcflow.stats.sweeps import KEPT_GAIN, shots_needed
-
-GOALS = [
-    (0.0, "to beat persistence", GREEN, "^"),
-    (KEPT_GAIN, f"to keep {KEPT_GAIN:.0%} of the exact gain", PURPLE, "s"),
-]
+from qrcflow.stats.sweeps import SHOT_GOALS, shots_needed
 
 
 def draw(study: Study) -> Figure:
@@ -27,13 +23,18 @@ def draw(study: Study) -> Figure:
         axes.set_xticks(axes.get_xticks(), [_count(t.get_text()) for t in axes.get_xticklabels()])
         axes.set(title=f"{study.size_symbol} = {size}", ylabel=METRICS["teacher_mse"].label)
     axes = panels[len(sizes)]
-    for share, label, colour, marker in GOALS:
-        needed = [np.searchsorted(shots, shots_needed(study, size, share)) for size in sizes]
-        axes.plot(sizes, needed, color=colour, marker=marker, label=f"shots {label}")
+    for (rival, (share, goal)), colour, marker in zip(
+        SHOT_GOALS.items(), (PURPLE, ORANGE), "sv", strict=True
+    ):
+        if rival in study.distinct("model"):
+            needed = [shots_needed(study, size, rival, share) for size in sizes]
+            places = np.searchsorted(shots, needed)
+            axes.plot(sizes, places, color=colour, marker=marker, label=f"shots {goal}")
     axes.set_yticks(range(len(shots) + 1), [*(_count(str(n)) for n in shots), "more"])
     axes.set(xticks=sizes, xlabel=size_label(study), ylabel="shots needed")
     for unused in panels[len(sizes) + 1 :]:
         unused.remove()
+    figure.suptitle(describe(study))
     legend_below(figure, 3)
     return figure
 

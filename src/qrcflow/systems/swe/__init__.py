@@ -30,6 +30,7 @@ def run(basin: Basin, seeds: list[int], snapshots: int) -> Array:
 
 
 class ShallowWater:
+    title = "Shallow water"
     gridded = True
     allowed_sizes = range(1, 101)
 
