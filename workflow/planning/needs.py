@@ -41,10 +41,7 @@ def pod(settings: Settings) -> Needs:
 
 
 def projection(settings: Settings) -> Needs:
-    name = settings["system"]
-    train, total = systems.load(settings).samples(settings)
-    require(train < total, f"{name}.train_snapshots", train, f"below {name}.snapshots ({total})")
-    values = 3.0 * total * settings[name]["grid"] ** 2
+    values = 3.0 * _samples(settings)[1] * settings[settings["system"]]["grid"] ** 2
     return Needs(32 * values, 1e-7 * values * len(settings["seeds"]))
 
 
@@ -63,7 +60,7 @@ def features(settings: Settings) -> Needs:
     module = reservoirs.module(settings)
     if "circuit" in module.SETTINGS and (order := settings["circuit"]["order"]):
         require(max(order) < size, "circuit.order", order, f"components 0 to {size - 1}")
-    cost, samples = module.cost(settings, size), system.samples(settings)[1]
+    cost, samples = module.cost(settings, size), _samples(settings)[1]
     seconds = cost.seconds_to_build + samples * (cost.seconds_per_sample + 2e-8 * cost.width)
     return Needs(
         cost.bytes + 32.0 * max(BLOCK_VALUES, cost.width) + 16.0 * samples * size,
@@ -75,7 +72,7 @@ def features(settings: Settings) -> Needs:
 
 def readout(settings: Settings, reducible: bool = True, fewest_rows: int = 1) -> Needs:
     """Wide features are `reducible` to one coordinate per sample, unless more of them is needed."""
-    window, (train, total) = settings["readout"]["window"], systems.load(settings).samples(settings)
+    window, (train, total) = settings["readout"]["window"], _samples(settings)
     limit = f"at most {train - fewest_rows}, with {train} training samples"
     require(train - window >= fewest_rows, "readout.window", window, limit)
     cost = reservoirs.module(settings).cost(settings, settings["size"])
@@ -99,7 +96,7 @@ def diagnostics(settings: Settings) -> Needs:
 
 def forecast(settings: Settings, reducible: bool = True) -> Needs:
     _require_target(settings)
-    train, total = systems.load(settings).samples(settings)
+    train, total = _samples(settings)
     skip, closed_loop = settings["forecast"]["skip"], settings["forecast"]["closed_loop"]
     require(skip < total - train, "forecast.skip", skip, f"below the {total - train} test samples")
     reducible = reducible and not closed_loop
@@ -125,3 +122,9 @@ def _require_target(settings: Settings) -> None:
     has_physics = systems.load(settings).gridded
     allowed = f"state or delta, since {settings['system']} has no linear core"
     require(target != "residual" or has_physics, "readout.target", target, allowed)
+
+
+def _samples(settings: Settings) -> tuple[int, int]:
+    name, (train, total) = settings["system"], systems.load(settings).samples(settings)
+    require(train < total, f"{name}.train_snapshots", train, f"below {name}.snapshots ({total})")
+    return train, total

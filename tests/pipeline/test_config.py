@@ -1,0 +1,109 @@
+import inspect
+import re
+
+import pytest
+
+from defaults import DEFAULTS
+from harness import Workdir
+from planning import schema
+from planning.plan import Plan
+from planning.reading import load
+from qrcflow import QrcflowError, QuantumReservoir
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        ({"readout": {"alpah": 1}}, "key 'readout.alpah'. Did you mean 'readout.alpha'?"),
+        ({"coupling": 1}, "Did you mean 'circuit.coupling'?"),
+        ({"variants": {"v": {"swe": {"grdi": 8}}}}, "Did you mean 'variants.v.swe.grid'?"),
+        ({"studies": {"l96": {"sweep": {"esn.lek": [1]}}}}, "sweep.esn.leak'?"),
+        (
+            {"studies": {"l96": {"models": ["qrd"]}}},
+            "model 'qrd' in studies.l96. Did you mean 'qrc'?",
+        ),
+        ({"studies": {"new": {"task": "l96"}}}, "studies.new.models is missing"),
+        ({"readout": {"alpha": -1}}, "readout.alpha is -1.0; it must be a number, above 0."),
+        ({"readout": {"alpha": float("nan")}}, "readout.alpha"),
+        ({"readout": {"window": 2.5}}, "a whole number, at least 1"),
+        ({"readout": {"window": True}}, "a whole number, at least 1"),
+        ({"readout": 3}, "readout is 3; it must hold keys and values"),
+        ({"esn": {"leak": 2}}, "above 0 and at most 1"),
+        ({"circuit": {"backend": "gpu"}}, "one of qsim, numba, cirq"),
+        ({"seeds": []}, "a non-empty list"),
+        ({"seeds": [1, 1]}, "different values"),
+        ({"l96": {"sizes": [3]}}, "at least 4"),
+        ({"variants": {"a/b": {}}}, "a name of letters"),
+        ({"variants": {"default": {}}}, "that name is taken"),
+    ],
+)
+def test_bad_config_names_the_key(config, message):
+    with pytest.raises(QrcflowError, match=re.escape(message)):
+        load(config)
+
+
+def test_text_becomes_what_it_spells():
+    given = {"readout": {"alpha": "1e-3", "directions": "null"}, "circuit": {"ring": "True"}}
+    config = load(given | {"seeds": ["3", 4.0], "measurement": {"shots": "1e4"}})
+    assert (config["readout"]["alpha"], config["readout"]["directions"]) == (0.001, None)
+    assert (config["circuit"]["ring"], repr(config["seeds"])) == (True, "[3, 4]")
+    assert repr(config["measurement"]["shots"]) == "10000"
+
+
+@pytest.mark.parametrize(
+    ("study", "config", "message"),
+    [
+        ("l96", {"readout": {"window": 50}}, "readout.window is 50; it must be at most 49"),
+        ("l96", {"readout": {"target": "residual"}}, "l96 has no linear core"),
+        ("l96", {"circuit": {"order": [0, 5]}}, "components 0 to 4"),
+        ("l96", {"l96": {"train_samples": 400}}, "at most l96.train_steps (300)"),
+        ("l96", {"studies": {"l96": {"sizes": [2]}}}, "studies.l96.sizes is 2"),
+        ("block_a", {"swe": {"modes": [40]}}, "swe.modes is 40"),
+        ("block_a", {"swe": {"snapshots": 100}}, "swe.train_snapshots is 210"),
+    ],
+)
+def test_settings_that_disagree(study, config, message):
+    plan = Plan(load(config))
+    plan.register([plan.study("default", study).scores])
+    with pytest.raises(QrcflowError, match=re.escape(message)):
+        for job in reversed(plan.jobs.values()):
+            job.needs()
+
+
+def test_the_library_and_the_config_have_the_same_defaults():
+    known = {key.rpartition(".")[2]: key for key in schema.leaves(schema.SETTINGS)}
+    for name, parameter in inspect.signature(QuantumReservoir).parameters.items():
+        if name not in ("qubits", "seed"):
+            assert parameter.default == DEFAULTS[known[name].partition(".")[0]][name]
+
+
+def test_a_path_stands_for_one_job():
+    plan, seen = Plan(DEFAULTS), {}
+    waiting = [plan.study("default", name).statistics for name in plan.study_names("default")]
+    while waiting:
+        job = waiting.pop()
+        assert seen.setdefault(job.path, job.recipe) == job.recipe
+        waiting += job.inputs
+    assert all(("features" in path) == ("/features/" in path) for path in seen)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--config", "readout={alpha: -1e-3}"], "readout.alpha is -0.001"),
+        (["figures/conditoning.pdf"], "Did you mean 'conditioning'?"),
+        (["figures/conditioning.pdf", "--config", "l96={sizes: [5, 40]}"], "would need"),
+    ],
+)
+def test_snakemake_refuses_before_any_job(tmp_path, arguments, message):
+    work = Workdir(tmp_path)
+    assert message in work.run(*arguments, ok=False).splitlines()[-1]
+    assert not work.stamps()
+
+
+def test_an_unstable_solver_stops_with_the_setting(tmp_path):
+    printed = Workdir(tmp_path).run(
+        "results/default/trajectory/l96/4.h5", config={"l96": {"dt": 0.9}}, ok=False
+    )
+    assert "Lower l96.dt, now 0.9" in printed
+    assert not (tmp_path / "results/default/trajectory/l96/4.h5").exists()
