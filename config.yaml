@@ -113,6 +113,24 @@ swe:
   cfl: 0.3                 # dt = cfl · cell width / wave speed
   interval: 7200.0         # s between snapshots
 
+# Your own data (docs/your-data.md) ----------------------------------------------------------------
+
+data: null                 # a file for `snakemake forecast`; its results are named after it
+datasets: {}               # name → {path: FILE}, with any key of `dataset` or docs/data-files.md
+
+dataset:                   # what holds for each unless it says otherwise
+  train: 0.7               # the first rows, as a share or a count; the rest are the test
+  horizon: 100             # steps to forecast past the end
+  models: [qrc, esn, linear, persistence]
+  model: null              # the one that forecasts; null is the best of `models` in validation
+  features: null           # a file of features measured elsewhere, scored as model `measured`
+  reservoir: null          # yours, as module:name or file.py:name, scored as model `custom`
+  # Null or empty leaves these to qrcflow.Forecaster (docs/library.md).
+  level: null              # the share of values that the band should hold
+  budget: null             # settings that each model may try
+  modes: null              # POD modes to keep
+  settings: {}             # dotted key → a value, or a list to choose from
+
 # Named overrides ----------------------------------------------------------------------------------
 # A result's settings are the above, overlaid in turn by its variant, its task, its study's `set`
 # and `sweep`, and its model.

@@ -7,6 +7,7 @@ __version__ = "0.1.0"
 
 # Imported on first use, so that a job pays only for the libraries that it needs.
 _HOMES = {
+    "Forecaster": "qrcflow.forecaster.estimator",
     "QrcflowError": "qrcflow.errors",
     "QuantumReservoir": "qrcflow.quantum.reservoir",
     "diagnose": "qrcflow.diagnostics",

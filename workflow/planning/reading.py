@@ -6,6 +6,7 @@ from typing import Any
 import yaml
 
 from planning import schema
+from planning.config_schema import CONFIG, FORECASTING, LOADER
 from planning.validation import unknown, validated
 from qrcflow.errors import QrcflowError
 from qrcflow.settings import lookup, overlay
@@ -21,7 +22,7 @@ def load(overrides: Settings, use_local_file: bool = False) -> Settings:
     local = Path("config.yaml")
     if use_local_file and local.is_file() and not local.samefile(DEFAULTS):
         layers.append(read_yaml(local))
-    config = overlay(*(validated(layer, schema.CONFIG) for layer in [*layers, overrides]))
+    config = overlay(*(validated(layer, CONFIG) for layer in [*layers, overrides]))
     _require_complete(config)
     for name in RESERVED_VARIANTS:
         if name in config["variants"]:
@@ -35,7 +36,7 @@ def load(overrides: Settings, use_local_file: bool = False) -> Settings:
 
 def read_yaml(path: Path) -> Any:
     try:
-        content = yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        content = yaml.load(path.read_bytes(), LOADER)
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         place = f", line {mark.line + 1}" if mark else ""
@@ -47,7 +48,8 @@ def read_yaml(path: Path) -> Any:
 
 
 def _require_complete(config: Settings) -> None:
-    for key in [*schema.leaves(schema.SETTINGS), *schema.CONFIG["properties"]]:
+    of_datasets = [f"dataset.{key}" for key in FORECASTING["properties"]]
+    for key in [*schema.leaves(schema.SETTINGS), *CONFIG["properties"], *of_datasets]:
         try:
             lookup(config, key)
         except KeyError:

@@ -44,7 +44,11 @@ def listing(item: Schema, distinct: bool = True) -> Schema:
 
 
 def optional(schema: Schema) -> Schema:
-    return {"anyOf": [schema, {"type": "null"}], "description": f"{schema['description']}, or null"}
+    return either(schema, {"type": "null", "description": "null"})
+
+
+def either(*schemas: Schema) -> Schema:
+    return {"anyOf": list(schemas), "description": ", or ".join(s["description"] for s in schemas)}
 
 
 def section(**keys: Schema) -> Schema:
@@ -188,10 +192,4 @@ VARIANT = section(
     tasks=named(OVERRIDES),
     models=named(OVERRIDES),
     studies=named(optional(STUDY | {"description": "a study"})),
-)
-CONFIG = section(
-    **VARIANT["properties"],
-    variant=NAME,
-    memory_limit_gb=optional(POSITIVE),
-    variants=named(VARIANT),
 )

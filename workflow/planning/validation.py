@@ -26,15 +26,22 @@ def unknown(noun: str, name: str, known: Iterable[str], place: str = "") -> Qrcf
 
 def validated(value: Any, schema: Schema, key: str = "") -> Any:
     """`value`, with numbers, flags and nulls that arrived as text turned into what they spell."""
-    if value is not None and schema.get("anyOf", [{}])[0].get("type") == "object":
-        schema = schema["anyOf"][0]
+    if isinstance(value, dict):
+        schema = next((way for way in _ways(schema) if way.get("type") == "object"), schema)
     if "properties" in schema or "propertyNames" in schema:
         return _validated_mapping(value, schema, key)
     converted = _converted(value, schema)
     if not Draft202012Validator(schema).is_valid(converted):
         given = json.dumps(converted, default=str, ensure_ascii=False)
-        raise QrcflowError(f"Config key {key} is {given}; it must be {schema['description']}.")
+        # The readers describe their options in whole sentences.
+        words = schema["description"]
+        rule = f", which it cannot be. {words}" if words.endswith(".") else f"; it must be {words}."
+        raise QrcflowError(f"Config key {key} is {given}{rule}")
     return converted
+
+
+def _ways(schema: Schema) -> list[Schema]:
+    return [way for below in schema.get("anyOf", []) for way in _ways(below)] or [schema]
 
 
 def _validated_mapping(value: Any, schema: Schema, key: str) -> dict[str, Any]:
@@ -60,8 +67,9 @@ def _validated_mapping(value: Any, schema: Schema, key: str) -> dict[str, Any]:
 def _converted(value: Any, schema: Schema) -> Any:
     """YAML reads `1e-3` as text, and nested `--config` values all arrive as text."""
     if "anyOf" in schema:
-        is_null = isinstance(value, str) and WORDS.get(value.lower(), "") is None
-        return None if is_null else _converted(value, schema["anyOf"][0])
+        word = [WORDS[value.lower()]] if isinstance(value, str) and value.lower() in WORDS else []
+        readings = [_converted(value, way) for way in _ways(schema)]
+        return next(filter(Draft202012Validator(schema).is_valid, word + readings), readings[0])
     kind = schema.get("type")
     if kind == "array" and isinstance(value, list):
         return [_converted(item, schema["items"]) for item in value]

@@ -1,0 +1,27 @@
+import warnings
+
+import pandas as pd
+
+from qrcflow.forecaster.layout import decode_index
+from qrcflow.plots.data import diagnostics, errors, forecast
+from qrcflow.plots.style import save
+from scripts.data.stored import read_results
+from scripts.job import Job
+
+
+def main(job: Job) -> None:
+    data, found, models = read_results(job)
+    frame, index = data.frame(), decode_index(found["about"]["index"], found["time"])
+    frame.attrs |= {key: data.about[key] for key in ("units", "time_unit")}
+    parts = [
+        pd.DataFrame(found[key], index, frame.columns) for key in ("forecast", "lower", "upper")
+    ]
+    figures = {
+        "forecast": forecast.draw(frame, parts, found),
+        "errors": errors.draw(models, found),
+        "diagnostics": diagnostics.draw(models),
+    }
+    # A name in a script that the font lacks is still right in every other output.
+    warnings.filterwarnings("ignore", "Glyph .* missing")
+    for path in job.outputs:
+        save(figures[path.stem], path)

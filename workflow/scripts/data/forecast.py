@@ -1,0 +1,74 @@
+import json
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from qrcflow import storage
+from qrcflow.errors import QrcflowError
+from qrcflow.forecaster.band import LEVEL
+from qrcflow.forecaster.estimator import Forecaster
+from qrcflow.forecaster.layout import encode_index
+from qrcflow.tables.formats import csv_text
+from qrcflow.types import Row, Variable
+from scripts.data.stored import import_reservoir, read_series
+from scripts.job import Job
+
+MOST_VALUES = 20_000_000
+
+
+def main(job: Job) -> None:
+    data, horizon = read_series(job), job.settings["horizon"]
+    if horizon * data.values.shape[1] > MOST_VALUES:
+        raise QrcflowError(
+            f"A forecast of {horizon:,} steps and {data.values.shape[1]:,} columns is over the "
+            f"limit of {MOST_VALUES:,} values. Lower `horizon`."
+        )
+    with job.read(1):
+        model = Forecaster.load(job.inputs[1], import_reservoir(job.settings))
+    level = job.settings["level"] or LEVEL
+    with warnings.catch_warnings(record=True, action="always", category=RuntimeWarning) as caught:
+        parts = {"forecast": model.forecast(horizon)}
+        band = model.band(horizon, level=level)
+    parts |= {"lower": band.lower, "upper": band.upper}
+    index, times = encode_index(band.lower.index)
+    about = {"model": model.fitted_.model.design.name, "seed": model.seed, "level": level}
+    about |= {"index": index, "test_rows": model.holdout}
+    about["warnings"] = list(dict.fromkeys(str(warning.message) for warning in caught or []))
+    results = {
+        name: Variable(part.to_numpy(), ("lead", "column"), "as in the file")
+        for name, part in parts.items()
+    }
+    for name, grid in data.frame().attrs["grid"].items():
+        unit = data.about["units"].get(grid.columns[0], "as in the file")
+        restored = Variable(grid.restore(parts["forecast"]), ("lead", *grid.dimensions), unit)
+        results[f"field {name}".replace("/", " ")] = restored
+    job.write(
+        results
+        | {
+            "time": Variable(times, ("lead",), index["dtype"]),
+            "coverage": Variable(band.coverage_by_lead, ("lead",)),
+            "about": Variable(json.dumps(about), (), "JSON"),
+        }
+    )
+    storage.write_text(job.outputs[1], csv_text(_rows(*parts.values())))
+
+
+def _rows(forecast: pd.DataFrame, lower: pd.DataFrame, upper: pd.DataFrame) -> list[Row]:
+    taken = set(forecast.columns)
+
+    def free(name: str) -> str:
+        while name in taken:
+            name += "_"
+        taken.add(name)
+        return name
+
+    index = forecast.index
+    names = [free(str(index.name or "step"))]
+    names += [n for c in forecast.columns for n in (c, free(f"{c}_lower"), free(f"{c}_upper"))]
+    times = index.astype(str) if isinstance(index, pd.DatetimeIndex) else index
+    values = np.stack([forecast, lower, upper], axis=-1).reshape(len(forecast), -1).tolist()
+    return [
+        dict(zip(names, [time, *row], strict=True))
+        for time, row in zip(times.tolist(), values, strict=True)
+    ]

@@ -1,0 +1,50 @@
+import json
+
+import numpy as np
+
+from qrcflow.errors import QrcflowError
+from qrcflow.forecaster.reduction import Reduction
+from qrcflow.forecaster.scoring import diagnose_design, nmse_weights, predict_recorded
+from qrcflow.types import Variable
+from scripts.data.stored import Series, read_series
+from scripts.data.tuning import stored
+from scripts.job import Job
+
+
+def main(job: Job) -> None:
+    data, features, seed = read_series(job), read_series(job, 1), job.settings["seed"]
+    _require_same_rows(data, features)
+    split = data.split(job.settings["train"])
+    reduction = Reduction.fit(data.values[:split], data.groups, job.settings["modes"])
+    design, predictions = predict_recorded(features.values, data.values, reduction, split, seed)
+    errors = (predictions - data.values[split:]) ** 2
+    nmse = np.mean(errors @ nmse_weights(data.values[split:], data.groups))
+    diagnosis = diagnose_design(design, reduction.project(data.values), split, features.values)
+    job.write(
+        {
+            "seed": Variable([seed], ("seed",)),
+            "nmse": Variable([nmse], ("seed",)),
+            "chosen": Variable(json.dumps({"settings": design.point}), (), "JSON"),
+            "notes": Variable(
+                [f"{features.about['path']}: {n}" for n in features.notes], ("note",)
+            ),
+        }
+        | stored(diagnosis)
+    )
+
+
+def _require_same_rows(data: Series, features: Series) -> None:
+    ours, theirs = data.about["path"], features.about["path"]
+    rule = "Row t of the features must be the reservoir's response to row t of the data."
+    if len(features.values) != len(data.values):
+        raise QrcflowError(
+            f"{theirs} has {len(features.values)} rows and {ours} has {len(data.values)}. {rule}"
+        )
+    indexes = data.about["index"], features.about["index"]
+    if all(index["dtype"].startswith("datetime") for index in indexes):
+        times = [series.frame().index.tz_localize(None) for series in (data, features)]
+        if len(apart := np.flatnonzero(times[0] != times[1])):
+            row = apart[0]
+            raise QrcflowError(
+                f"{theirs} has {times[1][row]} where {ours} has {times[0][row]}. {rule}"
+            )

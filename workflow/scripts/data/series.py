@@ -1,0 +1,29 @@
+import json
+import logging
+from dataclasses import asdict
+
+from qrcflow.checks import require_finite
+from qrcflow.forecaster.layout import column_groups, encode_index
+from qrcflow.readers import read_series
+from qrcflow.types import Variable
+from scripts.job import Job
+
+
+def main(job: Job) -> None:
+    frame = read_series(**job.settings)
+    for note in frame.attrs["notes"]:
+        logging.getLogger("qrcflow").info("%s", note)
+    values, columns = frame.to_numpy(), list(frame.columns)
+    require_finite(values, job.settings["path"], columns)
+    index, times = encode_index(frame.index)
+    about = frame.attrs | {"path": job.settings["path"], "columns": columns, "index": index}
+    about["grid"] = {name: asdict(grid) for name, grid in about.get("grid", {}).items()}
+    job.write(
+        {
+            "values": Variable(values, ("sample", "column"), "as in the file"),
+            "groups": Variable(column_groups(frame), ("column",)),
+            "time": Variable(times, ("sample",), index["dtype"]),
+            "notes": Variable(about.pop("notes"), ("note",)),
+            "about": Variable(json.dumps(about), (), "JSON"),
+        }
+    )

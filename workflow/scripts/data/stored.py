@@ -1,0 +1,94 @@
+"""Read what the jobs of a dataset have stored."""
+
+import json
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from qrcflow import storage
+from qrcflow.checks import row_count
+from qrcflow.errors import QrcflowError
+from qrcflow.forecaster.custom import describe
+from qrcflow.forecaster.spaces import FEWEST_HELD, FEWEST_ROWS
+from qrcflow.types import Array, Settings
+from scripts.job import Job
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Series:
+    values: Array  # (T, C)
+    groups: Array
+    time: Array
+    notes: list[str]
+    about: Settings  # path, columns, index, units, time_unit and grid
+
+    def split(self, train: float) -> int:
+        """The number of training rows."""
+        rows = len(self.values)
+        split = row_count("train", train, rows)
+        if split < FEWEST_ROWS or rows - split <= FEWEST_HELD:
+            raise QrcflowError(
+                f"{self.about['path']}: too few rows. Of {rows}, `train` = {train} leaves "
+                f"{min(split, rows)} to train on and {max(0, rows - split)} to test on; "
+                f"{FEWEST_ROWS} and {FEWEST_HELD + 1} are needed."
+            )
+        return split
+
+    def frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        from qrcflow.forecaster.layout import decode_index
+        from qrcflow.readers.grid import Grid
+
+        index = decode_index(self.about["index"], self.time)
+        frame = pd.DataFrame(self.values, index, self.about["columns"], copy=False)
+        frame.attrs["grid"] = {name: Grid(**grid) for name, grid in self.about["grid"].items()}
+        return frame
+
+
+def read_series(job: Job, index: int = 0) -> Series:
+    found = read_all(job, index)
+    values, notes = np.ascontiguousarray(found["values"]), found["notes"].tolist()
+    return Series(values, found["groups"], found["time"], notes, found["about"])
+
+
+def read_all(job: Job, index: int) -> dict[str, Any]:
+    """Every dataset of an input by name, with JSON parsed and single numbers unwrapped."""
+    found = {}
+    with job.read(index) as file:
+        for name in file:
+            values = storage.get(file, name)
+            is_json = file[name].attrs["units"] == "JSON"
+            found[name] = json.loads(values.item()) if is_json else values[()]
+        return found | {"settings": storage.settings_of(file)}
+
+
+def import_reservoir(settings: Settings) -> Any:
+    """What `reservoir` names, or None if the job has no use for it."""
+    if "reservoir" not in settings:
+        return None
+    module, _, name = settings["reservoir"].rpartition(":")
+    file = Path(module).expanduser()
+    folder, module = (file.parent, file.stem) if file.suffix == ".py" else (Path(), module)
+    sys.path.insert(0, str(folder.absolute()))
+    # Cached bytecode would hide an edit made within the same second.
+    sys.dont_write_bytecode = True
+    try:
+        return resolve_name(f"{module}:{name}")
+    except Exception as error:
+        message = f"Reservoir {settings['reservoir']} cannot be imported: {describe(error)}"
+        raise QrcflowError(message) from error
+
+
+def read_results(job: Job) -> tuple[Series, Settings, dict[str, Settings]]:
+    """The series, the forecast, and each model's evaluation by its name."""
+    evaluations = [read_all(job, index) for index in range(2, job.input_count)]
+    models = {found["settings"]["model"]: found for found in evaluations}
+    return read_series(job), read_all(job, 1), models

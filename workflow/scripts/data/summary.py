@@ -1,0 +1,46 @@
+"""The few lines that end a run, computed from its results."""
+
+import numpy as np
+
+from qrcflow.forecaster.scoring import ranking
+from qrcflow.types import Settings
+
+
+def summary(rows: int, forecast: Settings, models: dict[str, Settings]) -> list[str]:
+    about, chosen = forecast["about"], models[forecast["about"]["model"]]["chosen"]
+    lines = [note for found in models.values() for note in found.get("notes", [])]
+    if chosen["modes"]:
+        lines.append(
+            f"POD keeps {chosen['modes']} modes, with {chosen['kept']:.1%} of the variance."
+        )
+    lines.append(
+        f"Trained on {rows - about['test_rows']:,} rows, tested on {about['test_rows']:,}."
+    )
+    lines.append(_contest("One step ahead", models, "nmse"))
+    leads = models[about["model"]]["lead_nmse"].shape[1]
+    lines.append(_contest(f"In closed loop over {leads} steps", models, "rollout_nmse"))
+    lines += [
+        f"Diagnosis of {name} {found['verdict']}."
+        for name, found in models.items()
+        if "verdict" in found and name != "linear"
+    ]
+    validated = {
+        n: found["validation_nmse"] for n, found in models.items() if "rollout_nmse" in found
+    }
+    is_best = bool(validated[about["model"]] == min(validated.values()))
+    steps, measured = len(forecast["forecast"]), len(forecast["coverage"])
+    lines.append(
+        f"Forecast: {steps} steps by {about['model']}{', the best in validation' * is_best}. "
+        f"Its {100 * about['level']:g}% band covered {np.mean(forecast['coverage']):.0%} of later "
+        "held-out values" + f", and is extrapolated past step {measured}" * (measured < steps) + "."
+    )
+    return lines + about["warnings"]
+
+
+def _contest(title: str, models: dict[str, Settings], metric: str) -> str:
+    ranked, winners = ranking(models, metric)
+    if not winners:
+        return f"{title}, no model won: NMSE has no value, since the test rows are constant."
+    outcome = f"{winners[0]} won" if len(winners) == 1 else f"{' and '.join(winners)} tied"
+    listed = ", ".join(f"{name} {value:.4g}" for name, value in ranked.items())
+    return f"{title}, {outcome}. Test NMSE: {listed}."
