@@ -5,7 +5,8 @@ import pytest
 from defaults import settings
 from qrcflow import QuantumReservoir, reservoirs
 from qrcflow.quantum.angles import AngleMap
-from qrcflow.sparse.matrix import SparseMatrix
+from qrcflow.sparse.product import product_with
+from qrcflow.sparse.radius import spectral_radius
 
 SERIES = np.random.default_rng(0).normal(size=(40, 3)) * [1, 5, 20]
 
@@ -71,7 +72,7 @@ def test_leak_is_an_exponential_average():
     np.testing.assert_allclose(leaky[9], 0.25 * 0.75 ** np.arange(9, -1, -1) @ plain[:10])
 
 
-@pytest.mark.parametrize(("qubits", "density"), [(4, 0.1), (9, 0.1), (9, 0.9)])
+@pytest.mark.parametrize(("qubits", "density"), [(4, 0.1), (8, 0.004), (10, 0.1), (10, 0.3)])
 def test_esn_follows_its_equation(qubits, density):
     """Dense, sparse and compiled in turn, against dense eigenvalues."""
     n, rng = 2**qubits, np.random.default_rng(5)
@@ -86,14 +87,15 @@ def test_esn_follows_its_equation(qubits, density):
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("connections", [3, 10, 60])
+@pytest.mark.parametrize("connections", [1, 2, 10, 60])
 def test_spectral_radius_to_nine_digits(seed, connections):
     n, rng = 400, np.random.default_rng(seed)
     rows, columns = np.repeat(np.arange(n), connections), rng.integers(0, n, n * connections)
     values, dense = rng.standard_normal(len(rows)), np.zeros((n, n))
     np.add.at(dense, (rows, columns), values)
     expected = np.abs(np.linalg.eigvals(dense)).max()
-    assert SparseMatrix(values, rows, columns, n).spectral_radius() == pytest.approx(expected, 1e-9)
+    found = spectral_radius(product_with(values, rows, columns, n), n, connections)
+    assert found == pytest.approx(expected, rel=1e-9)
 
 
 def test_fixed_connections_start_above_their_threshold():

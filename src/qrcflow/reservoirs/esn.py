@@ -1,16 +1,13 @@
 """The echo state network, with as many units as the circuit has outcomes."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from qrcflow.reservoirs import Cost, qubit_count
+from qrcflow.sparse.product import Product, product_with
+from qrcflow.sparse.radius import MOST_VECTORS, spectral_radius
 from qrcflow.types import Array, Settings
 
 SETTINGS = ("esn", "circuit.qubits")
-
-# Up to here, dense eigenvalues cost less than importing SciPy.
-MOST_UNITS_STORED_DENSE = 256
 
 
 class EchoStateNetwork:
@@ -48,9 +45,7 @@ def fixed_connections(units: int, esn: Settings) -> int | None:
     return esn["connections"] if units > esn["connections_above"] else None
 
 
-def _recurrence(
-    units: int, esn: Settings, rng: np.random.Generator
-) -> tuple[Callable[[Array], Array], float]:
+def _recurrence(units: int, esn: Settings, rng: np.random.Generator) -> tuple[Product, float]:
     """The product with the unscaled W, and its spectral radius."""
     if connections := fixed_connections(units, esn):
         values = rng.standard_normal(units * connections)
@@ -60,15 +55,8 @@ def _recurrence(
         values = rng.standard_normal(units**2)
         kept = np.flatnonzero([rng.random(units) < esn["density"] for _ in range(units)])
         values, (rows, columns) = values[kept], np.divmod(kept, units)
-    if units <= MOST_UNITS_STORED_DENSE:
-        matrix = np.zeros((units, units))
-        np.add.at(matrix, (rows, columns), values)
-        return matrix.dot, float(np.abs(np.linalg.eigvals(matrix)).max())
-
-    from qrcflow.sparse.matrix import SparseMatrix
-
-    sparse = SparseMatrix(values, rows, columns, units)
-    return sparse.multiply, sparse.spectral_radius()
+    multiply = product_with(values, rows, columns, units)
+    return multiply, spectral_radius(multiply, units, len(values) / units)
 
 
 def cost(settings: Settings, components: int) -> Cost:
@@ -78,7 +66,7 @@ def cost(settings: Settings, components: int) -> Cost:
     drawn = 0.0 if connections else 10.0 * units**2
     return Cost(
         units,
-        drawn + 48 * weights + 8 * units * (components + 96),
+        drawn + 48 * weights + 8 * units * (components + MOST_VECTORS),
         2e-5 + 2e-9 * weights,
         1e-7 * weights * units**0.5,
         "Use fewer qubits" + ("." if connections else ", or set esn.connections."),

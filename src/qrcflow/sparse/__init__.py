@@ -1,1 +1,1 @@
-"""Large sparse matrices, for the echo state network."""
+"""The recurrent matrix of an echo state network: its products and its spectral radius."""

@@ -6,14 +6,21 @@ from numba import njit
 from qrcflow.types import Array
 
 
-# SciPy adds each row's terms strictly in order, which leaves the SIMD lanes idle.
-@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+@njit(cache=True, nogil=True)
 def multiply(values: Array, columns: Array, starts: Array, vector: Array) -> Array:
-    """The product of a CSR matrix with a vector."""
+    """A CSR matrix times a vector. SciPy keeps one running sum, and waits for every addition."""
     product = np.empty(len(starts) - 1)
+    one, two, three, four = np.uint64(1), np.uint64(2), np.uint64(3), np.uint64(4)
     for row in range(len(product)):
-        total = 0.0
-        for k in range(starts[row], starts[row + 1]):
-            total += values[k] * vector[columns[k]]
-        product[row] = total
+        k, end = starts[row], starts[row + 1]
+        a = b = c = d = 0.0
+        while k + four <= end:
+            a += values[k] * vector[columns[k]]
+            b += values[k + one] * vector[columns[k + one]]
+            c += values[k + two] * vector[columns[k + two]]
+            d += values[k + three] * vector[columns[k + three]]
+            k += four
+        for rest in range(k, end):
+            a += values[rest] * vector[columns[rest]]
+        product[row] = (a + b) + (c + d)
     return product

@@ -5,8 +5,8 @@
     ∂t h = −∂x U − ∂y V − ν∇⁴h     Q = (f₀ + ∂x v − ∂y u) / h̄
 
 Each field is stored flat with a halo of two cells, so that a stencil is one long loop in which
-the y neighbours are k ± 1 and the x neighbours k ± row. Without fast-math, every processor
-rounds alike, which matters in a chaotic flow.
+the x neighbours are k ± x and the y neighbours k ± 1. Loads limit its speed, so every row starts
+on a cache line. Without fast-math every processor rounds alike, which matters in a chaotic flow.
 """
 
 import numpy as np
@@ -18,16 +18,26 @@ from qrcflow.systems.swe.basin import Basin
 from qrcflow.types import Array
 
 HALO = 2
+LINE = 8  # values per cache line
+# Unsigned indices spare the check for negative ones, which would stop vectorisation.
+Index = np.uint64
 
 _compiled = njit(cache=True, nogil=True, error_model="numpy")
+_inlined = njit(inline="always")
 
 
 def advance(basin: Basin, state: Array, steps: int) -> Array:
     """(3, n, n) → (3, n, n), `steps` time steps later."""
-    padded = np.pad(np.asarray(state, float), ((0, 0), (HALO, HALO), (HALO, HALO)), mode="wrap")
+    n = basin.grid
+    # One more row, for the last stencils to read.
+    shape = 16, n + 2 * HALO + 1, -(-(n + 2 * HALO) // LINE) * LINE
+    memory = np.zeros(np.prod(shape) + LINE)
+    arrays = memory[-memory.ctypes.data // 8 % LINE :][: np.prod(shape)].reshape(shape)
+    padding = (0, 0), (HALO, HALO + 1), (HALO, shape[2] - n - HALO)
+    arrays[:3] = arrays[3:6] = np.pad(state, padding, mode="wrap")
     constants = basin.dt, basin.spacing, basin.gravity, basin.coriolis, basin.viscosity
-    _rk4(padded.reshape(3, -1), basin.grid, steps, *map(float, constants))
-    return padded[:, HALO:-HALO, HALO:-HALO]
+    _rk4(arrays.reshape(16, -1), Index(n), Index(shape[2]), steps, *map(float, constants))
+    return arrays[:3, HALO : n + HALO, HALO : n + HALO]
 
 
 def fill_snapshots(basin: Basin, state: Array, snapshots: Array, progress: Progress) -> None:
@@ -45,77 +55,89 @@ def fill_snapshots(basin: Basin, state: Array, snapshots: Array, progress: Progr
         progress.advance()
 
 
-@_compiled
-def _wrap(field: Array, n: np.uint64) -> None:
-    halo = np.uint64(HALO)
-    row = n + halo + halo
+@_inlined
+def _wrap(field: Array, n: Index, x: Index) -> None:
+    halo = Index(HALO)
     for i in range(halo, n + halo):
-        for k in range(i * row, i * row + halo):
+        for j in range(halo):
+            k = i * x + j
             field[k], field[k + n + halo] = field[k + n], field[k + halo]
-    for k in range(halo * row):
-        field[k] = field[k + n * row]
-    for k in range(halo * row, (halo + halo) * row):
-        field[k + n * row] = field[k]
+    for k in range(halo * x):
+        field[k] = field[k + n * x]
+    for k in range(halo * x, (halo + halo) * x):
+        field[k + n * x] = field[k]
 
 
-@_compiled
-def _tendency(
-    state: Array, work: Array, out: Array, row: np.uint64, d: float, g: float, f0: float, nu: float
-) -> None:
-    u, v, h = state[0], state[1], state[2]
-    flux_x, flux_y, bernoulli, vorticity, laplacian = work[0], work[1], work[2], work[3], work[4]
-    # Unsigned indices spare the check for negative ones, which would stop vectorisation.
-    x, y, size = row, np.uint64(1), row * row
-    per_d, damping = 1.0 / d, nu / d**4
-    for k in range(x + y, size - x - y):
-        flux_x[k] = u[k] * 0.5 * (h[k] + h[k + x])
-        flux_y[k] = v[k] * 0.5 * (h[k] + h[k + y])
-    for k in range(x + y, size - x - y):
-        speed = u[k] * u[k] + u[k - x] * u[k - x] + v[k] * v[k] + v[k - y] * v[k - y]
-        bernoulli[k] = g * h[k] + 0.25 * speed
-    for k in range(x + y, size - x - y):
-        spin = f0 + ((v[k + x] - v[k]) - (u[k + y] - u[k])) * per_d
-        vorticity[k] = 4.0 * spin / (h[k] + h[k + x] + h[k + y] + h[k + x + y])
-
-    first, last = x + x + y + y, size - x - x - y - y
-    du, dv, dh = out[0], out[1], out[2]
-    for k in range(first, last):
-        across = flux_y[k] + flux_y[k - y] + flux_y[k + x] + flux_y[k + x - y]
-        turn = 0.125 * (vorticity[k] + vorticity[k - y]) * across
-        du[k] = turn - (bernoulli[k + x] - bernoulli[k]) * per_d
-    for k in range(first, last):
-        across = flux_x[k] + flux_x[k - x] + flux_x[k + y] + flux_x[k + y - x]
-        turn = 0.125 * (vorticity[k] + vorticity[k - x]) * across
-        dv[k] = -turn - (bernoulli[k + y] - bernoulli[k]) * per_d
-    for k in range(first, last):
-        dh[k] = -((flux_x[k] - flux_x[k - x]) + (flux_y[k] - flux_y[k - y])) * per_d
-    for field in range(3):
-        a, rate, b = state[field], out[field], laplacian
-        for k in range(x + y, size - x - y):
-            b[k] = a[k + x] + a[k - x] + a[k + y] + a[k - y] - 4.0 * a[k]
-        for k in range(first, last):
-            rate[k] -= damping * (b[k + x] + b[k - x] + b[k + y] + b[k - y] - 4.0 * b[k])
+@_inlined
+def _laplacian(a: Array, k: Index, x: Index) -> float:
+    """Times d²."""
+    return a[k + x] + a[k - x] + a[k + Index(1)] + a[k - Index(1)] - 4.0 * a[k]
 
 
 @_compiled
 def _rk4(
-    state: Array, n: int, steps: int, dt: float, d: float, g: float, f0: float, nu: float
+    arrays: Array,
+    n: Index,
+    x: Index,
+    steps: int,
+    dt: float,
+    d: float,
+    g: float,
+    f0: float,
+    nu: float,
 ) -> None:
-    size, row = state.shape[1], np.uint64(n + 2 * HALO)
-    work, rate = np.zeros((5, size)), np.zeros((3, size))
-    trial, total = state.copy(), np.zeros((3, size))
+    """`arrays` holds the state, its copy for the stages, the summed slopes, and work space."""
+    state, trial, slopes, curvature = arrays[:3], arrays[3:6], arrays[6:9], arrays[9:12]
+    flux_x, flux_y, bernoulli, vorticity = arrays[12], arrays[13], arrays[14], arrays[15]
+    u, v, h = trial[0], trial[1], trial[2]
+    y, end = Index(1), (n + Index(HALO)) * x
+    per_d, damping = 1.0 / d, nu / d**4
     for _ in range(steps):
         for stage in range(4):
-            _tendency(trial, work, rate, row, d, g, f0, nu)
-            weight, reach = 2.0 if stage else 1.0, dt if stage == 2 else dt / 2
+            for k in range(x, end + x):
+                speed = u[k] * u[k] + u[k - x] * u[k - x] + v[k] * v[k] + v[k - y] * v[k - y]
+                spin = f0 + ((v[k + x] - v[k]) - (u[k + y] - u[k])) * per_d
+                flux_x[k], flux_y[k], bernoulli[k], vorticity[k] = (
+                    u[k] * 0.5 * (h[k] + h[k + x]),
+                    v[k] * 0.5 * (h[k] + h[k + y]),
+                    g * h[k] + 0.25 * speed,
+                    # Q / 8, which takes care of the averages below.
+                    0.5 * spin / (h[k] + h[k + x] + h[k + y] + h[k + x + y]),
+                )
             for field in range(3):
-                now, slope, summed, ahead = state[field], rate[field], total[field], trial[field]
-                if stage < 3:
-                    for k in range(size):
-                        summed[k] += weight * slope[k]
-                        ahead[k] = now[k] + reach * slope[k]
+                ahead, curved = trial[field], curvature[field]
+                for k in range(x, end + x):
+                    curved[k] = _laplacian(ahead, k, x)
+            # slopes = k1 + 2 k2 + 2 k3 + k4. Stages 0 to 2 reach ahead, and stage 3 ends the step.
+            keep, weight = min(1.0, stage), 2.0 if stage in (1, 2) else 1.0
+            reach, finish = (dt / 2, dt / 2, dt, 0.0)[stage], dt / 6 if stage == 3 else 0.0
+            for field in range(3):
+                now, ahead, summed, curved = (
+                    state[field],
+                    trial[field],
+                    slopes[field],
+                    curvature[field],
+                )
+                if field == 2:
+                    for k in range(x + x, end):
+                        spread = (flux_x[k] - flux_x[k - x]) + (flux_y[k] - flux_y[k - y])
+                        rate = -spread * per_d - damping * _laplacian(curved, k, x)
+                        summed[k] = total = keep * summed[k] + weight * rate
+                        ahead[k] = now[k] + (reach * rate + finish * total)
                 else:
-                    for k in range(size):
-                        now[k] = ahead[k] = now[k] + dt / 6 * (summed[k] + slope[k])
-                        summed[k] = 0.0
-                _wrap(ahead, np.uint64(n))
+                    # The equation for v is that for u, with the axes swapped and the turn reversed.
+                    along, across = (y, x) if field else (x, y)
+                    flux, sign = (flux_x, -1.0) if field else (flux_y, 1.0)
+                    for k in range(x + x, end):
+                        flow = (
+                            flux[k] + flux[k - across] + flux[k + along] + flux[k + along - across]
+                        )
+                        turn = sign * (vorticity[k] + vorticity[k - across]) * flow
+                        rate = turn - (bernoulli[k + along] - bernoulli[k]) * per_d
+                        rate -= damping * _laplacian(curved, k, x)
+                        summed[k] = total = keep * summed[k] + weight * rate
+                        ahead[k] = now[k] + (reach * rate + finish * total)
+                _wrap(ahead, n, x)
+                if stage == 3:
+                    for k in range(x + x, end):
+                        now[k] = ahead[k]
