@@ -1,0 +1,99 @@
+"""Time and peak memory of one process, and the rows that compare two of them."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qrcflow.machine import describe_bytes
+
+THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "QULACS", "RAYON")
+SECONDS_OF_REPEATS = 2.0
+
+Work = Callable[[], Any]
+
+
+class Measurement(NamedTuple):
+    seconds: float
+    peak_bytes: float
+    output: Any = None
+
+    def per(self, count: float) -> "Measurement":
+        return self._replace(seconds=self.seconds / count)
+
+
+def command(arguments: Sequence[Any], threads: int | None = None) -> Measurement:
+    """The peak is that of the largest process among the command and its children."""
+    limits = {f"{name}_NUM_THREADS": str(threads) for name in THREAD_VARIABLES if threads}
+    with tempfile.TemporaryFile() as printed:
+        started = time.perf_counter()
+        process = subprocess.Popen(
+            arguments, stdout=printed, stderr=printed, env=os.environ | limits
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - started, status
+        if status:
+            printed.seek(0)
+            sys.exit(printed.read().decode()[-3000:])
+    return Measurement(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+
+
+def function(prepare: Callable[..., Work], *arguments: Any, threads: int | None = 1) -> Measurement:
+    """The best time of `prepare(*arguments)()`, in a new process. Preparing is not timed."""
+    with tempfile.TemporaryDirectory() as folder:
+        result = Path(folder) / "result.npz"
+        call = json.dumps([prepare.__module__, prepare.__name__, arguments])
+        peak = command([sys.executable, __file__, call, result], threads).peak_bytes
+        with np.load(result) as saved:
+            return Measurement(float(saved["seconds"]), peak, saved["output"])
+
+
+def duration(seconds: float) -> str:
+    unit, scale = ("µs", 1e6) if seconds < 1e-3 else ("ms", 1e3) if seconds < 1 else ("s", 1)
+    return f"{float(f'{seconds * scale:.3g}'):g} {unit}"
+
+
+def row(
+    work: str,
+    ours: Measurement,
+    against: str = "",
+    theirs: Measurement | None = None,
+    tolerance: float | None = None,
+) -> str:
+    """With a `tolerance`, the outputs must agree to that share of the largest value."""
+    cells = [work, duration(ours.seconds), describe_bytes(ours.peak_bytes), against, "", "", "", ""]
+    if theirs is not None:
+        ratio = f"{theirs.seconds / ours.seconds:.3g}×"
+        cells[4:7] = duration(theirs.seconds), describe_bytes(theirs.peak_bytes), ratio
+        if tolerance is not None:
+            shared = min(len(ours.output), len(theirs.output))
+            first, second = ours.output[:shared], theirs.output[:shared]
+            difference = np.abs(first - second).max() / np.abs(second).max()
+            if not difference <= tolerance:
+                sys.exit(f"{work}: {against} differs by {difference:.1e}, over {tolerance:g}.")
+            cells[7] = f"{difference:.0e}"
+    return f"| {' | '.join(cells)} |"
+
+
+def _child(call: str, result: str) -> None:
+    module, name, arguments = json.loads(call)
+    work, times = getattr(import_module(module), name)(*arguments), list[float]()
+    # Long work runs once; short work is repeated, so that its first call's set-up does not count.
+    while sum(times) < SECONDS_OF_REPEATS or (len(times) < 3 and min(times) < 10):
+        output = None
+        started = time.perf_counter()
+        output = work()
+        times.append(time.perf_counter() - started)
+    np.savez(result, seconds=min(times), output=np.asarray(output))
+
+
+if __name__ == "__main__":
+    _child(*sys.argv[1:])

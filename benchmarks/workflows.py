@@ -1,0 +1,124 @@
+"""Whole Snakemake runs in an empty folder, on all cores."""
+
+import csv
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+import kernels
+import plain
+from measure import Measurement, Work, command, function, row
+
+SNAKEFILE = Path(__file__).parents[1] / "Snakefile"
+FIGURE = "figures/conditioning.pdf"
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    with TemporaryDirectory() as folder:
+        yield Path(folder)
+
+
+def snakemake(folder: Path, *arguments: str, snakefile: Path = SNAKEFILE) -> Measurement:
+    return command([sys.executable, "-m", "snakemake", "-s", snakefile, "-d", folder, *arguments])
+
+
+def from_nothing(folder: Path, *arguments: str) -> Measurement:
+    for name in ("results", "figures", ".snakemake"):
+        shutil.rmtree(folder / name, ignore_errors=True)
+    return snakemake(folder, *arguments)
+
+
+def best(count: int, run: Callable[[int], Measurement]) -> Measurement:
+    """The first run may also compile the kernels, which happens once per installation."""
+    return min(map(run, range(count)))
+
+
+def kappas(folder: Path, variant: str) -> np.ndarray:
+    with (folder / f"results/{variant}/scores/conditioning.csv").open() as file:
+        return np.log([float(line["value"]) for line in csv.DictReader(file)])
+
+
+def plain_conditioning(folder: Path, coupling: float) -> Measurement:
+    run = command([sys.executable, plain.__file__, folder, str(coupling)])
+    return run._replace(output=np.log(np.load(folder / "plain.npy")))
+
+
+def nothing_to_do(folder: Path, *arguments: str) -> str:
+    with scratch() as empty:
+        (empty / "Snakefile").write_text("rule nothing:\n    input: []\n")
+        floor = best(5, lambda _: snakemake(empty, "--cores", "all", snakefile=empty / "Snakefile"))
+    ours = best(5, lambda _: snakemake(folder, *arguments))
+    return row("the same with nothing to do", ours, "an empty workflow", floor)
+
+
+def conditioning() -> Iterator[str]:
+    with scratch() as folder:
+        ours = best(3, lambda _: from_nothing(folder, FIGURE))._replace(
+            output=kappas(folder, "default")
+        )
+        yield row(f"{FIGURE} from nothing", ours, "plain", plain_conditioning(folder, 0.5), 1e-6)
+        yield nothing_to_do(folder, FIGURE)
+        again = best(
+            3, lambda k: snakemake(folder, FIGURE, "--config", f"readout={{alpha: {k + 2}}}")
+        )
+        yield row("the same after changing α", again, "from nothing", ours)
+
+
+def plain_circuits(qubits: int) -> Work:
+    series = plain.lorenz96(qubits)
+    return lambda: plain.quantum(series, 0, 0.0)
+
+
+def paper() -> Iterator[str]:
+    """Plain runs Lorenz-96 in full. Its shallow-water part is a count of steps times their cost."""
+    seeds, modes, arguments = 8, range(5, 9), ("paper", "--config", "variant=published")
+    snapshots = 200 + seeds * 300
+    # The core forecasts each training row once, and then runs in the rollouts of three models.
+    core_snapshots = seeds * (205 + len(modes) * 3 * 91)
+    circuits = seeds * (301 + 2 * 91)
+    with scratch() as folder:
+        ours = best(2, lambda _: from_nothing(folder, *arguments))
+        ours = ours._replace(output=kappas(folder, "published"))
+        lorenz = plain_conditioning(folder, 0.0)
+        seconds = (
+            lorenz.seconds
+            + snapshots * function(kernels.solver_steps, 48, "plain").seconds
+            + core_snapshots * function(kernels.solver_steps, 48, "linear").seconds
+            + sum(circuits / 70 * function(plain_circuits, size).seconds for size in modes)
+        )
+        theirs = lorenz._replace(seconds=seconds)
+        yield row("every published figure and table", ours, "plain, in part scaled", theirs, 1e-6)
+        yield nothing_to_do(folder, *arguments)
+
+
+def samples() -> Iterator[str]:
+    """The job's own time, from its log. Snakemake itself sets a floor under the peak memory."""
+    runs: dict[tuple[str, int], Measurement] = {}
+    paths = {stage: f"default/{stage}/l96/8/qrc.h5" for stage in ("features", "ridge")}
+    for count in (10_000, 100_000):
+        l96 = f"l96={{stride: 1, train_samples: {count * 4 // 5}, test_samples: {count // 5}}}"
+        with scratch() as folder:
+            for stage, path in paths.items():
+                run = snakemake(folder, f"results/{path}", "--config", "seeds=[0, 1, 2, 3]", l96)
+                done = (folder / f"logs/{path}.log").read_text().rpartition("Done in ")[2]
+                runs[stage, count] = run._replace(seconds=float(done.split()[0]))
+    for stage in paths:
+        work = f"the {stage} job, q = 8, 4 seeds, 10,000 samples"
+        yield row(work, runs[stage, 10_000], "100,000 samples", runs[stage, 100_000])
+
+
+def large() -> Iterator[str]:
+    with scratch() as folder:
+        targets = "figures/large/conditioning.pdf", "figures/large/l96_mse.pdf"
+        yield row("both Lorenz-96 figures of `large`", snakemake(folder, *targets))
+
+
+def studies() -> Iterator[str]:
+    with scratch() as folder:
+        yield row("`studies` from nothing", snakemake(folder, "studies"))
