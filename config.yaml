@@ -86,11 +86,11 @@ l96:
 
 lorenz63:
   {sigma: 10.0, rho: 28.0, beta: 2.6666666666666665, dt: 0.01, spinup: 2000, stride: 1,
-   train_samples: 10000, test_samples: 4000, perturbation: 1.0}
+   train_samples: 3000, test_samples: 4000, perturbation: 1.0}
 
 rossler:
   {a: 0.2, b: 0.2, c: 5.7, dt: 0.02, spinup: 10000, stride: 5,
-   train_samples: 10000, test_samples: 4000, perturbation: 0.1}
+   train_samples: 3000, test_samples: 4000, perturbation: 0.1}
 
 lyapunov: {duration: 300.0}  # model time over which the exponent is averaged
 
@@ -163,6 +163,14 @@ tasks:
       scaling: equal_norm
       alphas: [1e-13, 1e-12, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1,
                10, 100, 1000]
+  lorenz63: &flow          # noiseless flows, where a tiny α keeps a closed loop valid for long
+    system: lorenz63
+    circuit: {qubits: 7, layers: 4, coupling: 1.0, backend: numba, scaling: global, span: 0.3,
+              margin: 0.5}
+    esn: {spectral_radius: 0.01, input_scale: 0.005, leak: 1.0, bias: 0.5}
+    polynomial: {degree: 5, delays: 1}
+    readout: {<<: *validated, window: 1, alphas: [1e-28, 1e-24, 1e-20, 1e-16, 1e-12, 1e-8, 1e-4]}
+  rossler: {<<: *flow, system: rossler}
 
 models:
   qrc: {features: {kind: qrc}}
@@ -285,6 +293,12 @@ studies:
       qrc: [esn, linear, fourier, polynomial, mlp, persistence]
       qrc_tuned: [esn_tuned, linear_tuned, fourier_tuned, polynomial_tuned, mlp_tuned, persistence]
   baselines_attractor: {<<: *baselines, task: attractor}
+  # Other systems
+  lorenz63: &valid_time
+    task: lorenz63
+    models: [qrc, esn, polynomial, linear]
+    metrics: [valid_time, teacher_mse]
+  rossler: {<<: *valid_time, task: rossler}
   # Dimension
   qubits:
     task: working

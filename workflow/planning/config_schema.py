@@ -54,7 +54,7 @@ READING = {
     **yaml.load(OPTIONS_FILE.read_bytes(), LOADER),
 }
 FORECASTING = section(
-    train=either(FRACTION, whole(2)),
+    train=either(whole(2), FRACTION),
     horizon=whole(1, maximum=1e6),
     level=optional(FRACTION),
     models=listing(choice(spaces.MODELS)),

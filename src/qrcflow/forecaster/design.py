@@ -12,6 +12,7 @@ from qrcflow.forecaster.delays import Delayed, reach
 from qrcflow.forecaster.spaces import CUSTOM, Point, settings_at
 from qrcflow.forecasting import Problem
 from qrcflow.machine import require_memory
+from qrcflow.readouts import Linear
 from qrcflow.types import Array, Settings
 
 # Rows that a reservoir with memory takes in before it is trained on, and before a rollout.
@@ -19,6 +20,7 @@ WASHOUT = 100
 BURN_IN = 300
 # The readout learns from at most this many of the latest rows, which bounds the memory.
 MOST_TRAINED_ROWS = 100_000
+REFINED_UP_TO_ALPHA = 1e-20
 
 
 @dataclass(frozen=True)
@@ -67,9 +69,19 @@ class Design:
             settings["inputs"], train, lambda u: reservoirs.build(settings, u, self.seed)
         )
 
-    def train(self, features: Array, series: Array) -> readouts.Readout:
+    def train(self, features: Array, series: Array) -> Linear:
         """From the features of the training series, (T, d), and the series, (T, K)."""
         first = self.first_row(len(series)) - self.window + 1
         problem = Problem(series[first:], np.arange(first, len(series)), len(series) - first)
-        rows = problem.training_rows(features[first:], self.window, self.target)
-        return readouts.train(*rows, self.settings, self.seed).readout
+        known, targets = problem.training_rows(features[first:], self.window, self.target)
+        readout = self._solve(known, targets)
+        if self.point["readout.alpha"] > REFINED_UP_TO_ALPHA:
+            return readout
+        # Rounding in the solve leaves a bias, which a closed loop adds up. A second solve ends it.
+        correction = self._solve(known, targets - readout.predict(known))
+        return Linear(readout.weights + correction.weights, readout.bias + correction.bias)
+
+    def _solve(self, features: Array, targets: Array) -> Linear:
+        readout = readouts.train(features, targets, self.settings, self.seed).readout
+        assert isinstance(readout, Linear)
+        return readout

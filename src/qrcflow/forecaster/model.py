@@ -8,7 +8,7 @@ import numpy as np
 from qrcflow.forecaster.design import MOST_TRAINED_ROWS, Design
 from qrcflow.forecaster.reduction import Reduction
 from qrcflow.forecasting import ADVANCES, Problem, closed_loop, teacher_forced
-from qrcflow.readouts import Readout
+from qrcflow.readouts import Linear
 from qrcflow.reservoirs import Reservoir
 from qrcflow.types import Array
 
@@ -24,7 +24,7 @@ class Model:
     reduction: Reduction
     series: Array  # the reduced training rows, (T, K), which fix the reservoir's scaling
     reservoir: Reservoir
-    readout: Readout
+    readout: Linear
 
     @classmethod
     def fit(cls, design: Design, reduction: Reduction, series: Array) -> "Model":

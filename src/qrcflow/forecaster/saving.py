@@ -56,7 +56,6 @@ def write(path: str | Path, parameters: Settings, fitted: Fitted, **labels: str)
 
 
 def _put_model(group: h5py.Group, model: Model) -> None:
-    assert isinstance(model.readout, Linear)
     reduction = {name: value for name, value in vars(model.reduction).items() if value is not None}
     axes = {"mean": ("column",), "scale": ("column",), "modes": ("component", "column")}
     variables = {name: Variable(value, axes.get(name, ())) for name, value in reduction.items()}

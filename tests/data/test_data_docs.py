@@ -1,0 +1,10 @@
+import re
+
+from harness import ROOT
+
+
+def test_the_examples_of_the_library_page_run(tmp_path, monkeypatch, capsys):
+    page = (ROOT / "docs/library.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.S)), {})
+    assert "passes: better than a blind reservoir" in capsys.readouterr().out

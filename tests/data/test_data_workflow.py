@@ -1,0 +1,111 @@
+"""The example of docs/your-data.md, built once and then changed, and a file given by itself."""
+
+import re
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from harness import ROOT, Workdir
+from qrcflow import Forecaster, read_series
+from qrcflow.settings import overlay
+
+PAGE = (ROOT / "docs/your-data.md").read_text(encoding="utf-8")
+EXAMPLE, RESERVOIR = (
+    re.search(f"```{kind}\n(.*?)```", PAGE, re.S)[1] for kind in ("yaml", "python")
+)
+CONFIG = overlay(yaml.safe_load(EXAMPLE), {"dataset": {"budget": 3}})
+RESULTS = "results/data/river"
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder = Workdir(tmp_path_factory.mktemp("mes données"))
+    flow = 40 + 9 * np.sin(np.arange(200) / 3) + np.random.default_rng(0).normal(0, 0.3, 200)
+    np.savetxt(folder.path / "counts.csv", np.c_[flow, np.roll(flow, 1)] / 100, delimiter=",")
+    flow[70] = np.nan
+    days = pd.date_range("2024-01-01", periods=200, name="day")
+    pd.DataFrame({"flow": flow, "rain": flow[::-1]}, days).to_csv(folder.path / "river.csv")
+    (folder.path / "my_reservoir.py").write_text(RESERVOIR)
+    return folder, folder.run("forecast", config=CONFIG)
+
+
+def planned(folder, config=CONFIG):
+    printed = folder.run("forecast", "--dry-run", config=config)
+    return set(re.findall(rf"output: {RESULTS}/([\w/.]+)", printed))
+
+
+def test_the_scores_and_the_printed_winner_agree_with_the_library(built):
+    folder, printed = built
+    scores = pd.read_csv(folder.path / RESULTS / "scores.csv")
+    nmse = scores[scores.metric == "nmse"].set_index(["model", "seed"]).value
+    means = nmse.groupby("model").mean()
+    assert set(means.index) == {"qrc", "esn", "linear", "persistence", "custom", "measured"}
+    assert f"One step ahead, {means.idxmin()} won" in printed
+    assert (means.drop("persistence") < means["persistence"] / 2).all()
+
+    frame = read_series(folder.path / "river.csv", ["flow"], missing="fill")
+    flow = frame["flow"].to_numpy()
+    assert nmse["persistence", 0] == pytest.approx(
+        np.mean(np.diff(flow[149:]) ** 2) / flow[150:].var()
+    )
+    model = Forecaster(budget=3, settings={"circuit.qubits": 5}).fit(flow[:150])
+    assert nmse["qrc", 0] == pytest.approx(1 - model.score(flow[150:]))
+    summary = (folder.path / RESULTS / "summary.txt").read_text(encoding="utf-8")
+    assert summary in printed and all(note in summary for note in frame.attrs["notes"])
+
+
+def test_the_saved_model_gives_the_forecast_on_the_files_time_axis(built):
+    path = built[0].path / RESULTS
+    table = pd.read_csv(path / "forecast.csv", float_precision="round_trip")
+    assert list(table) == ["day", "flow", "flow_lower", "flow_upper"]
+    assert table.day[0] == "2024-07-19"
+    assert table.flow.tolist() == Forecaster.load(path / "model.h5").forecast(24).flow.tolist()
+    assert np.abs(table.flow - 40 - 9 * np.sin(np.arange(200, 224) / 3)).max() < 3
+    assert ((table.flow_lower < table.flow) & (table.flow < table.flow_upper)).all()
+
+
+def test_only_what_a_change_affects_is_planned_again(built, tmp_path):
+    folder = Workdir(shutil.copytree(built[0].path, tmp_path / "copy"))
+    longer = planned(folder, overlay(CONFIG, {"datasets": {"river": {"horizon": 30}}}))
+    assert "forecast.h5" in longer
+    assert not {"model.h5", "tuning/qrc.h5", "tuning/custom.h5"} & longer
+    (folder.path / "my_reservoir.py").write_text(RESERVOIR.replace("20", "21"))
+    assert planned(folder) == {"tuning/custom.h5", "evaluation/custom.h5", "scores.csv"}
+    river = folder.path / "river.csv"
+    river.write_text(river.read_text().replace(",4", ",5", 1))
+    assert {"series.h5", "tuning/qrc.h5", "model.h5"} <= planned(folder)
+
+
+def test_odd_names_stay_text_and_test_rows_choose_nothing(tmp_path):
+    folder, names = Workdir(tmp_path), ["=A1", "$x_1$", "50% <b>"]
+    values = np.sin(np.arange(80)[:, None] / [2, 3, 5]) + np.random.default_rng(0).normal(
+        0, 0.1, (80, 3)
+    )
+    values[56:] *= 7
+    pd.DataFrame(values, columns=names).to_csv(tmp_path / "trajectory.csv", index=False)
+    folder.run(
+        "forecast", "--config", "data=trajectory.csv", "dataset={models: [linear], horizon: 1}"
+    )
+    header = list(folder.rows("results/data/trajectory/forecast.csv")[0])
+    assert header[1::3] == ["'=A1", *names[1:]]
+    drawn = (tmp_path / "figures/data/trajectory/forecast.svg").read_text(encoding="utf-8")
+    assert "$x_1$" in drawn and "50% &lt;b&gt;" in drawn
+    saved = Forecaster.load(tmp_path / "results/data/trajectory/model.h5")
+    assert saved.settings_ == Forecaster("linear").fit(values[:56]).settings_
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        ({"path": "absent.csv"}, "absent.csv: cannot be read: No such file"),
+        ({"path": "short.csv", "missing": "guess"}, 'datasets.x.missing is "guess"'),
+        ({"path": "short.csv"}, "short.csv: too few rows. Of 10"),
+    ],
+)
+def test_a_fault_ends_the_run_with_its_cause(entry, message, tmp_path):
+    (tmp_path / "short.csv").write_text("y\n" + "1\n5\n" * 5)
+    printed = Workdir(tmp_path).run("forecast", ok=False, config={"datasets": {"x": entry}})
+    assert message in printed.splitlines()[-1]
