@@ -17,6 +17,14 @@ from qrcflow.machine import describe_bytes
 
 THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "QULACS", "RAYON")
 SECONDS_OF_REPEATS = 2.0
+# A small process in between, since a child inherits the peak memory of the one that starts it.
+STOPWATCH = """
+import os, sys, time
+started = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(time.perf_counter() - started, usage.ru_maxrss)
+sys.exit(bool(status))
+"""
 
 Work = Callable[[], Any]
 
@@ -33,17 +41,16 @@ class Measurement(NamedTuple):
 def command(arguments: Sequence[Any], threads: int | None = None) -> Measurement:
     """The peak is that of the largest process among the command and its children."""
     limits = {f"{name}_NUM_THREADS": str(threads) for name in THREAD_VARIABLES if threads}
-    with tempfile.TemporaryFile() as printed:
-        started = time.perf_counter()
-        process = subprocess.Popen(
-            arguments, stdout=printed, stderr=printed, env=os.environ | limits
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.perf_counter() - started, status
-        if status:
-            printed.seek(0)
-            sys.exit(printed.read().decode()[-3000:])
-    return Measurement(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", STOPWATCH, *arguments],
+        capture_output=True,
+        text=True,
+        env=os.environ | limits,
+    )
+    if done.returncode:
+        sys.exit(done.stderr[-3000:])
+    seconds, peak = map(float, done.stdout.split()[-2:])
+    return Measurement(seconds, peak * (1 if sys.platform == "darwin" else 1024))
 
 
 def function(prepare: Callable[..., Work], *arguments: Any, threads: int | None = 1) -> Measurement:

@@ -38,7 +38,8 @@ def draw_seeds(
             axes.update_datalim([bars[-1][1]])
         if lost := len(seeds) - len(finite):
             axes.text(
-                *(place, 1.0)[::order],
+                1.0 if sideways else place,
+                place if sideways else 1.0,
                 f"{lost} diverged",
                 transform=axes.get_yaxis_transform() if sideways else axes.get_xaxis_transform(),
                 rotation=0 if sideways else 90,
@@ -78,7 +79,7 @@ def draw_band(axes: Axes, along: Array, curves: Array, style: dict[str, Any]) ->
     mean, std = curves.mean(axis=0), curves.std(axis=0)
     lowest = np.maximum(mean - std, curves.min(axis=0))
     axes.fill_between(along, lowest, mean + std, color=style["color"], alpha=0.13, linewidth=0)
-    axes.plot(along, mean, **style | {"marker": ""})
+    axes.plot(along, mean, **style)[0].set_marker("")
 
 
 def log_if_positive(axes: Axes, values: Array, which: str = "y") -> None:

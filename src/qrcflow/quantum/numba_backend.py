@@ -8,7 +8,7 @@ from qrcflow.quantum.numba_kernel import simulate
 from qrcflow.quantum.states import encoded_states, tensor_product
 from qrcflow.types import Array
 
-LANES = 32
+LANES = 64
 BLOCK_AMPLITUDES = 2**16
 THREADED_FROM_AMPLITUDES = 2**18
 

@@ -1,56 +1,88 @@
 """The compiled state-vector loop. Samples lie along the last axis, where the SIMD lanes run."""
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 
 from qrcflow.types import Array
 
+# Unsigned indices spare the check for negative ones, which would stop vectorisation.
+Index: Any = np.uint64
+TILE = 64
+
 _compiled = njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
 
 
 @_compiled
-def _expand(factors: Array, product: Array) -> None:
+def _expand(factors: Array, product: Array, spare: Array) -> None:
     """Tensor product of q two-vectors: (q, 2, re/im, lanes) → (2^q, re/im, lanes)."""
-    qubits, lanes = factors.shape[0], factors.shape[3]
-    product[0, 0] = 1.0
-    product[0, 1] = 0.0
-    for bit in range(qubits):
-        factor, filled = factors[qubits - 1 - bit], 1 << bit
-        for k in range(filled):
+    lanes = Index(factors.shape[3])
+    # The two arrays take turns, since a loop that works in place is not vectorised.
+    old, new = (spare, product) if len(factors) % 2 else (product, spare)
+    old[0, 0], old[0, 1] = 1.0, 0.0
+    before, after = old.ravel(), new.ravel()
+    for qubit in range(len(factors)):
+        factor = factors[qubit].ravel()
+        for state in range(2 << qubit):
+            k, j, i = (
+                Index(2 * state) * lanes,
+                Index(state & ~1) * lanes,
+                Index(2 * (state & 1)) * lanes,
+            )
             for s in range(lanes):
-                re, im = product[k, 0, s], product[k, 1, s]
-                product[k + filled, 0, s] = re * factor[1, 0, s] - im * factor[1, 1, s]
-                product[k + filled, 1, s] = re * factor[1, 1, s] + im * factor[1, 0, s]
-                product[k, 0, s] = re * factor[0, 0, s] - im * factor[0, 1, s]
-                product[k, 1, s] = re * factor[0, 1, s] + im * factor[0, 0, s]
+                re, im = before[j + s], before[j + lanes + s]
+                c, d = factor[i + s], factor[i + lanes + s]
+                after[k + s], after[k + lanes + s] = re * c - im * d, re * d + im * c
+        before, after = after, before
 
 
 @_compiled
 def _entangle(old: Array, new: Array, source: Array, fixed: Array, phase: Array) -> None:
     """new[k] = old[source[k]] · fixed[k] · phase[k]"""
-    for k in range(len(source)):
-        j, a, b = source[k], fixed[k].real, fixed[k].imag
-        for s in range(old.shape[2]):
-            re = a * phase[k, 0, s] - b * phase[k, 1, s]
-            im = a * phase[k, 1, s] + b * phase[k, 0, s]
-            new[k, 0, s] = re * old[j, 0, s] - im * old[j, 1, s]
-            new[k, 1, s] = re * old[j, 1, s] + im * old[j, 0, s]
+    lanes = Index(old.shape[2])
+    before, after, turn = old.ravel(), new.ravel(), phase.ravel()
+    for state in range(len(source)):
+        k, j = Index(2 * state) * lanes, Index(2 * source[state]) * lanes
+        a, b = fixed[state].real, fixed[state].imag
+        for s in range(lanes):
+            c, d = turn[k + s], turn[k + lanes + s]
+            c, d = a * c - b * d, a * d + b * c
+            re, im = before[j + s], before[j + lanes + s]
+            after[k + s], after[k + lanes + s] = re * c - im * d, re * d + im * c
 
 
 @_compiled
 def _tilt(state: Array, cos: Array, sin: Array) -> None:
     """A real rotation of every qubit, which treats real parts, imaginary parts and lanes alike."""
     flat = state.ravel()
-    stride = np.uint64(flat.size)
+    stride = Index(flat.size)
     for qubit in range(len(cos)):
-        stride //= np.uint64(2)
+        stride //= Index(2)
         c, s = cos[qubit], sin[qubit]
         for block in range(1 << qubit):
-            first = np.uint64(2 * block) * stride
+            first = Index(2 * block) * stride
             for k in range(first, first + stride):
                 low, high = flat[k], flat[k + stride]
                 flat[k] = c * low - s * high
                 flat[k + stride] = s * low + c * high
+
+
+@_compiled
+def _measure(state: Array, spare: Array, source: Array, probabilities: Array) -> None:
+    """probabilities[s, k] = |state[source[k], s]|²"""
+    lanes, size = Index(state.shape[2]), Index(len(source))
+    amplitudes, squares, out = state.ravel(), spare.ravel(), probabilities.ravel()
+    for k in range(size):
+        j = Index(2 * source[k]) * lanes
+        for s in range(lanes):
+            re, im = amplitudes[j + s], amplitudes[j + lanes + s]
+            squares[k * lanes + s] = re * re + im * im
+    # Transposed in tiles that fit the first-level cache.
+    for tile in range(Index(0), size, Index(TILE)):
+        for s in range(Index(len(probabilities))):
+            for k in range(tile, min(tile + Index(TILE), size)):
+                out[s * size + k] = squares[k * lanes + s]
 
 
 @_compiled
@@ -92,7 +124,7 @@ def simulate(
                     up, down = scale - 1.0, scale * encoded[s]
                     factors[i, bit, 0, s] = a.real * up + b.real * down
                     factors[i, bit, 1, s] = a.imag * up + b.imag * down
-        _expand(turns, phase)
+        _expand(turns, phase, spare)
         if len(starts):
             for k in range(size):
                 for s in range(used):
@@ -100,18 +132,9 @@ def simulate(
                     state[k, 0, s], state[k, 1, s] = amplitude.real, amplitude.imag
             _tilt(state, cos[0], sin[0])
         else:
-            _expand(factors, state)
+            _expand(factors, state, spare)
         for layer in range(1, len(diagonals)):
             _entangle(state, spare, source, diagonals[layer], phase)
             state, spare = spare, state
             _tilt(state, cos[layer], sin[layer])
-        for k in range(size):
-            j = source[k]
-            for s in range(lanes):
-                spare[k, 0, s] = state[j, 0, s] ** 2 + state[j, 1, s] ** 2
-        # Transposed in tiles, so that each cache line is fetched once.
-        for tile in range(0, size, 8):
-            for s in range(used):
-                row = probabilities[offset + s]
-                for k in range(np.uint64(tile), np.uint64(min(tile + 8, size))):
-                    row[k] = spare[k, 0, s]
+        _measure(state, spare, source, probabilities[offset : offset + used])

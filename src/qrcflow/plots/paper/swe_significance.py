@@ -1,5 +1,7 @@
 """Wilcoxon p of the five shallow-water comparisons, and who wins each."""
 
+from typing import Any
+
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -9,7 +11,7 @@ from qrcflow.stats.paired import SIGNIFICANT
 from qrcflow.stats.study import Study
 from qrcflow.stats.summary import TIE, where
 
-OUTCOMES = {
+OUTCOMES: dict[str, dict[str, Any]] = {
     "won": {"marker": "^", "color": BLUE, "label": "QRC has the lower mean error"},
     "lost": {"marker": "v", "color": VERMILION, "label": "the other has the lower mean error"},
     TIE: {"marker": "o", "color": GREY, "label": "tie"},
@@ -25,7 +27,7 @@ def draw(block_a: Study, block_b: Study) -> Figure:
         (block_b, "Block B, rollout", "rollout_mse", "esn"),
     ]
     figure, panels = new_figure(PAGE, 2.6, 1, len(comparisons), sharey=True)
-    smallest, seen = SIGNIFICANT, set()
+    smallest, seen = SIGNIFICANT, set[str]()
     for axes, (study, title, metric, rival) in zip(panels, comparisons, strict=True):
         rows = where(study.comparisons, metric=metric, model="qrc", against=rival)
         for row in rows:

@@ -9,6 +9,8 @@ the x neighbours are k ± x and the y neighbours k ± 1. Loads limit its speed, 
 on a cache line. Without fast-math every processor rounds alike, which matters in a chaotic flow.
 """
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 
@@ -69,7 +71,7 @@ def _wrap(field: Array, n: Index, x: Index) -> None:
 
 
 @_inlined
-def _laplacian(a: Array, k: Index, x: Index) -> float:
+def _laplacian(a: Array, k: Any, x: Index) -> float:
     """Times d²."""
     return a[k + x] + a[k - x] + a[k + Index(1)] + a[k - Index(1)] - 4.0 * a[k]
 
