@@ -18,7 +18,7 @@ VALUES_SHOWN = 32
 def draw(basin: Basin, snapshot: Array, hours: float, pod: Pod) -> Figure:
     """`snapshot` is (3, n, n)."""
     figure = Figure(figsize=(PAGE, 4.1), layout="constrained")
-    top, bottom = figure.subfigures(2, 1, height_ratios=[1.25, 1])
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[1.25, 1])[:, 0]
     state, spectrum, energy = top.subplots(1, 3, width_ratios=[1.3, 1, 1])
     kilometres = basin.length / 1000
     anomaly = snapshot[2] - basin.depth

@@ -62,8 +62,8 @@ def _wrap(field: Array, n: Index, x: Index) -> None:
     halo = Index(HALO)
     for i in range(halo, n + halo):
         for j in range(halo):
-            k = i * x + j
-            field[k], field[k + n + halo] = field[k + n], field[k + halo]
+            edge = i * x + j
+            field[edge], field[edge + n + halo] = field[edge + n], field[edge + halo]
     for k in range(halo * x):
         field[k] = field[k + n * x]
     for k in range(halo * x, (halo + halo) * x):
