@@ -10,6 +10,7 @@ from typing import Any
 from qrcflow.errors import QrcflowError
 
 MOST_MESSAGES = 5
+CUT_SHORT = "Its job was cancelled, or ran out of memory, time or disk."
 
 
 @contextmanager
@@ -64,8 +65,9 @@ def _error(log: Path) -> str:
     _, found, message = text.rpartition("\nError: ")
     if found:
         return f"Error: {message}"
-    if not log.is_relative_to(".snakemake") and log.is_file() and "\nDone in " not in text:
-        return f"Error: {log} breaks off. Its job was stopped, or ran out of memory, time or disk."
+    if log.is_file() and ".snakemake" not in log.parts:
+        is_done = "\nDone in " in text
+        return "" if is_done else f"Error: {log} breaks off. {CUT_SHORT}"
     return ""
 
 

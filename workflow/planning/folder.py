@@ -4,7 +4,6 @@ import fcntl
 import os
 import socket
 import time
-from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
@@ -26,7 +25,7 @@ def write_state(path: Path, text: str) -> None:
         ) from error
 
 
-def claim(clear_locks: Callable[[], None] | None) -> None:
+def claim(clear_locks: bool) -> None:
     """Snakemake's own lock lets in a run with other outputs, and outlasts a killed run."""
     host = socket.gethostname()
     has_lock = _lock(Path.cwd())
@@ -34,14 +33,15 @@ def claim(clear_locks: Callable[[], None] | None) -> None:
     if has_lock is False:
         known = f" ({owner})" if owner else ""
         raise QrcflowError(f"Another run is using {Path.cwd()}{known}. Wait for it, or stop it.")
-    if clear_locks and any(SNAKEMAKE_LOCKS.glob("*.lock")):
+    if clear_locks and (locks := list(SNAKEMAKE_LOCKS.glob("*.lock"))):
         # Some file systems lock only within a host, or not at all.
         if not has_lock or (owner and f" on {host}," not in owner):
             raise QrcflowError(
                 f"Another run may be using {Path.cwd()} ({owner}). "
                 "If it has ended, run this command once with --unlock."
             )
-        clear_locks()
+        for lock in locks:
+            lock.unlink()
     write_state(OWNER, f"process {os.getpid()} on {host}, since {time.ctime()}")
 
 

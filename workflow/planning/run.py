@@ -56,7 +56,7 @@ class Run:
         self._has_begun = True
         if self.workflow.execution_settings.lock:
             # Under someone else's Snakefile, a lock may belong to a run that leaves us out.
-            folder.claim(None if self.is_module else self.workflow.persistence.cleanup_locks)
+            folder.claim(clear_locks=not self.is_module)
         folder.write_state(RECORDS_MARK, "")
         folder.write_state(self._frozen, json.dumps(self._config))
         if not self.is_module and self.workflow.non_local_exec:
