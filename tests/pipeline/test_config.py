@@ -107,3 +107,15 @@ def test_an_unstable_solver_stops_with_the_setting(tmp_path):
     )
     assert "Lower l96.dt, now 0.9" in printed
     assert not (tmp_path / "results/default/trajectory/l96/4.h5").exists()
+
+
+def test_alpha_reaches_only_the_jobs_that_read_it():
+    def recipes(alpha):
+        plan = Plan(load({"readout": {"alpha": alpha}}))
+        plan.register([plan.study("default", "baselines").scores])
+        return {path: job.recipe for path, job in plan.jobs.items()}
+
+    before, after = recipes(1), recipes(2)
+    changed = {path.rpartition("/")[2] for path in before if before[path] != after[path]}
+    models = ["qrc", "esn", "linear", "fourier", "polynomial", "mlp"]
+    assert changed == {f"{name}.h5" for name in [*models, "baselines"]}

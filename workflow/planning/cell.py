@@ -103,7 +103,7 @@ class Cell:
             for parts in (reservoir_parts, readout_parts):
                 more_keys, more_modules = parts(overlay(self.settings, trial))
                 keys, modules = keys + more_keys, modules + more_modules
-        return self._result("tuning", [*keys, "readout"], self._problem(), needs.tuning, modules)
+        return self._result("tuning", keys, self._problem(), needs.tuning, modules)
 
     def _problem(self) -> list[Job]:
         targets = self.search.get("readout.target") or [self.settings["readout"]["target"]]
@@ -171,4 +171,6 @@ def reservoir_parts(settings: Settings) -> tuple[list[str], list[str]]:
 def readout_parts(settings: Settings) -> tuple[list[str], list[str]]:
     module = readouts.module(settings)
     keys = ["readout.kind", "readout.window", "readout.target", "forecast", *module.SETTINGS]
-    return keys, [module.__name__]
+    # Where α is validated, `readout.alpha` is not read, and changing it must not rerun the job.
+    unused = "readout.alpha" if settings["readout"]["alphas"] else ""
+    return [key for key in flatten(select(settings, keys)) if key != unused], [module.__name__]

@@ -4,7 +4,7 @@ The estimates are generous, and follow the sizes of the arrays that the job hold
 """
 
 from planning.job import Needs
-from qrcflow import reservoirs, systems
+from qrcflow import readouts, reservoirs, systems
 from qrcflow.errors import QrcflowError
 from qrcflow.linear.coordinates import BLOCK_VALUES, worth_reducing
 from qrcflow.linear.factorization import BLOCK_ROWS
@@ -109,6 +109,9 @@ def forecast(settings: Settings, reducible: bool = True) -> Needs:
 
 def tuning(settings: Settings) -> Needs:
     """As much as the costliest candidate, for each try of the budget and the final fit."""
+    kind = settings["readout"]["kind"]
+    has_penalty = "readout" in readouts.module(settings).SETTINGS
+    require(has_penalty, "readout.kind", kind, "a readout that is trained, where `search` is set")
     validating = {"readout": {"alphas": [settings["readout"]["alpha"]]}}
     trials = [
         forecast(overlay(settings, validating, trial), False) for trial in grid(settings["search"])
