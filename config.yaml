@@ -167,7 +167,7 @@ tasks:
     system: lorenz63
     circuit: {qubits: 7, layers: 4, coupling: 1.0, backend: numba, scaling: global, span: 0.3,
               margin: 0.5}
-    esn: {spectral_radius: 0.01, input_scale: 0.005, leak: 1.0, bias: 0.5}
+    esn: {spectral_radius: 0.0, input_scale: 0.01, leak: 1.0, bias: 0.5}  # memoryless, as the QRC
     polynomial: {degree: 5, delays: 1}
     readout: {<<: *validated, window: 1, alphas: [1e-28, 1e-24, 1e-20, 1e-16, 1e-12, 1e-8, 1e-4]}
   rossler: {<<: *flow, system: rossler}

@@ -10,7 +10,6 @@ from qrcflow.checks import as_matrix, one_thread, row_count, whole_number
 from qrcflow.conditioning import condition_number
 from qrcflow.errors import QrcflowError
 from qrcflow.forecaster.custom import as_reservoir, is_reservoir
-from qrcflow.reservoirs import standardizer
 from qrcflow.skill import Skill, assess
 from qrcflow.types import Array
 
@@ -88,10 +87,8 @@ def diagnose(
         if not (isinstance(persistence, Real) and np.isfinite(float(persistence))):
             raise QrcflowError(f"`persistence` must be a number or None, not {persistence!r}.")
         previous = np.full_like(targets, persistence)
-    # So that each target counts alike, whatever its unit.
-    scaled = standardizer(targets[:split])
     readout = {"window": window, "validation": VALIDATION, "shuffle": False, "directions": None}
-    found = assess(features, scaled(targets), scaled(previous), split, readout, seed)
+    found = assess(features, targets, previous, split, readout, seed)
     skills = {
         "skill_over_blind": found.over_blind,
         "skill_over_persistence": found.over_persistence,
@@ -123,5 +120,5 @@ def _verdict(over_blind: Skill, over_persistence: Skill) -> str:
     if not over_blind.real:
         return "fails: no better than a reservoir that ignores its input"
     if not over_persistence.real:
-        return "passes: better than a blind reservoir, though not than persistence"
-    return "passes: better than a blind reservoir, and than persistence"
+        return "passes: beats a blind reservoir, but not persistence"
+    return "passes: beats both a blind reservoir and persistence"

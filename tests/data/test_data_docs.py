@@ -7,4 +7,4 @@ def test_the_examples_of_the_library_page_run(tmp_path, monkeypatch, capsys):
     page = (ROOT / "docs/library.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.S)), {})
-    assert "passes: better than a blind reservoir" in capsys.readouterr().out
+    assert "passes: beats both" in capsys.readouterr().out

@@ -18,7 +18,9 @@ from qrcflow.forecaster.spaces import BUDGET, CUSTOM, KINDS, MEASURED, checked_s
 from qrcflow.types import Settings
 
 FIGURES = ("forecast", "errors", "diagnostics")
-FIGURE_FILES = [f"{name}.{form}" for name in FIGURES for form in ("pdf", "png", "svg")]
+FIGURE_PATHS = [
+    f"figures/data/{{name}}/{figure}.{form}" for figure in FIGURES for form in ("pdf", "png", "svg")
+]
 BYTES_PER_ROW, MEMORY_PER_ROW, MEMORY_PER_BYTE = 16, 20e3, 12
 
 
@@ -41,6 +43,9 @@ class Dataset:
         # An outcome that never occurs is a feature too.
         options = {"constant": "keep"} | (given if isinstance(given, dict) else {"path": given})
         return self._reading("features", options, "features")
+
+    def table(self, table: str) -> Job:
+        return self.series if table == "series" else self.features
 
     @property
     def models(self) -> list[str]:
@@ -87,13 +92,13 @@ class Dataset:
     @cached_property
     def figures(self) -> Job:
         modules = tuple(f"qrcflow.plots.data.{name}" for name in FIGURES)
-        path = f"figures/data/{self.name}/{FIGURE_FILES[0]}"
+        path = FIGURE_PATHS[0].format(name=self.name)
         return Job(path, "data.figures", {}, self._results, modules, needs=self._needs(0))
 
     @property
     def companions(self) -> list[str]:
         """The second and later outputs of the jobs above."""
-        figures = [f"figures/data/{self.name}/{file}" for file in FIGURE_FILES[1:]]
+        figures = [path.format(name=self.name) for path in FIGURE_PATHS[1:]]
         return [self._path("forecast.csv"), self._path("summary.txt"), *figures]
 
     @property

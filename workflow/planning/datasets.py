@@ -43,13 +43,13 @@ class Datasets:
     def finder(self, stage: str) -> Callable[..., Job]:
         """For a Stage: `stage` is the member of Dataset that plans it."""
 
-        def find(path: str, name: str, **model: str) -> Job:
+        def find(path: str, name: str, **others: str) -> Job:
             if not self.datasets:
                 raise QrcflowError(f"{path} needs a data file. {NO_DATA}")
             if name not in self.datasets:
                 raise unknown("dataset", name, self.datasets)
             planned = getattr(self.datasets[name], stage)
-            return planned(**model) if model else planned
+            return planned(**others) if others else planned
 
         return find
 

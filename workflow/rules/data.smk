@@ -1,11 +1,10 @@
 # Users' own data.
 
-from planning.dataset import FIGURE_FILES
+from planning.dataset import FIGURE_PATHS
 from planning.datasets import Datasets, print_summaries
 
 DATASETS = Datasets(PLAN.config)
-DATA_SERIES = Stage(PLAN, "results/data/{name}/series.h5", DATASETS.finder("series"))
-DATA_FEATURES = Stage(PLAN, "results/data/{name}/features.h5", DATASETS.finder("features"))
+DATA_SERIES = Stage(PLAN, "results/data/{name}/{table}.h5", DATASETS.finder("table"))
 DATA_TUNING = Stage(PLAN, "results/data/{name}/tuning/{model}.h5", DATASETS.finder("tuning"))
 DATA_EVALUATION = Stage(
     PLAN, "results/data/{name}/evaluation/{model}.h5", DATASETS.finder("evaluation")
@@ -13,17 +12,16 @@ DATA_EVALUATION = Stage(
 DATA_MODEL = Stage(PLAN, "results/data/{name}/model.h5", DATASETS.finder("model"))
 DATA_FORECAST = Stage(PLAN, "results/data/{name}/forecast.h5", DATASETS.finder("forecast"))
 DATA_SCORES = Stage(PLAN, "results/data/{name}/scores.csv", DATASETS.finder("scores"))
-DATA_FIGURES = Stage(PLAN, "figures/data/{name}/" + FIGURE_FILES[0], DATASETS.finder("figures"))
+DATA_FIGURES = Stage(PLAN, FIGURE_PATHS[0], DATASETS.finder("figures"))
 
-
-def reported(path):
-    return report(path, "../report/data.rst", "Your data", "{name}")
+DATA_REPORT = {"caption": "../report/data.rst", "category": "Your data", "subcategory": "{name}"}
 
 
 # Or a file called trajectory.csv would pass for a stage of a variant called data.
 wildcard_constraints:
     variant=r"(?!data/)[^/]+",
     name=r"[^/]+",
+    table="series|features",
 
 
 onsuccess:
@@ -37,7 +35,7 @@ rule forecast:
 
 
 rule data_series:
-    """Read a data file."""
+    """Read a data file, or a file of features that were measured elsewhere."""
     input:
         DATA_SERIES.inputs,
     output:
@@ -51,25 +49,6 @@ rule data_series:
         **DATA_SERIES.resources,
     params:
         recipe=DATA_SERIES.recipe,
-    shell:
-        RUN_JOB
-
-
-rule data_features:
-    """Read a file of features that were measured elsewhere."""
-    input:
-        DATA_FEATURES.inputs,
-    output:
-        DATA_FEATURES.path,
-    log:
-        DATA_FEATURES.log,
-    conda:
-        ENVIRONMENT
-    threads: DATA_FEATURES.threads
-    resources:
-        **DATA_FEATURES.resources,
-    params:
-        recipe=DATA_FEATURES.recipe,
     shell:
         RUN_JOB
 
@@ -141,7 +120,7 @@ rule data_forecast:
         DATA_FORECAST.inputs,
     output:
         DATA_FORECAST.path,
-        reported("results/data/{name}/forecast.csv"),
+        report("results/data/{name}/forecast.csv", **DATA_REPORT),
     log:
         DATA_FORECAST.log,
     conda:
@@ -160,7 +139,7 @@ rule data_scores:
     input:
         DATA_SCORES.inputs,
     output:
-        reported(DATA_SCORES.path),
+        report(DATA_SCORES.path, **DATA_REPORT),
         "results/data/{name}/summary.txt",
     log:
         DATA_SCORES.log,
@@ -181,7 +160,7 @@ rule data_figures:
     input:
         DATA_FIGURES.inputs,
     output:
-        [reported("figures/data/{name}/" + file) for file in FIGURE_FILES],
+        [report(path, **DATA_REPORT) for path in FIGURE_PATHS],
     log:
         DATA_FIGURES.log,
     localrule: True

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator
-from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted
 
 from qrcflow.checks import one_thread, row_count, whole_number
@@ -18,7 +17,7 @@ from qrcflow.forecaster import saving
 from qrcflow.forecaster.band import LEVEL, calibrate
 from qrcflow.forecaster.layout import Layout, decode_index, encode_index, is_labelled
 from qrcflow.forecaster.model import Model
-from qrcflow.forecaster.reduction import Reduction
+from qrcflow.forecaster.reduction import Reduction, nmse_weights
 from qrcflow.forecaster.spaces import BUDGET, FEWEST_HELD, FEWEST_ROWS
 from qrcflow.forecaster.tuning import tune
 from qrcflow.machine import require_memory
@@ -108,7 +107,9 @@ class Forecaster(BaseEstimator):
     def score(self, X: Any, y: None = None) -> float:
         """R² of `predict(X)`, which is 1 − NMSE."""
         predictions, layout = self.predict(X), self.fitted_.layout
-        return float(r2_score(layout.values(X, "X"), layout.values(predictions, "The prediction")))
+        values = layout.values(X, "X")
+        errors = layout.values(predictions, "The prediction") - values
+        return float(1 - np.mean(errors**2 @ nmse_weights(values, layout.groups)))
 
     def forecast(self, steps: int, history: Any = None) -> Any:
         """The `steps` rows after `history`, or after the fitted rows, each fed back as input.

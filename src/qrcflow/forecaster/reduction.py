@@ -22,6 +22,14 @@ def pooled_variance(values: Array, groups: Array) -> Array:
     return (np.bincount(groups, variance) / np.bincount(groups).clip(1))[groups]
 
 
+def nmse_weights(test: Array, groups: Array) -> Array:
+    """w such that error² · w is the mean, over the columns that vary, of error² / test variance."""
+    variance = pooled_variance(test, groups)
+    if not (varies := variance > 0).any():
+        return np.full_like(variance, np.nan)
+    return np.divide(1 / varies.sum(), variance, out=np.zeros_like(variance), where=varies)
+
+
 @dataclass(frozen=True)
 class Reduction:
     """z = ((x − mean) / scale) · modesᵀ / size, or without `modes`, (x − mean) / scale."""

@@ -8,7 +8,7 @@ from qrcflow import readouts
 from qrcflow.diagnostics import VALIDATION, Diagnosis, diagnose
 from qrcflow.forecaster.design import Design
 from qrcflow.forecaster.model import Model
-from qrcflow.forecaster.reduction import Reduction, pooled_variance
+from qrcflow.forecaster.reduction import Reduction
 from qrcflow.forecaster.spaces import CUSTOM, space_of
 from qrcflow.forecasting import Problem, teacher_forced, valid_steps
 from qrcflow.settings import overlay
@@ -16,14 +16,6 @@ from qrcflow.types import Array, Settings, Variable
 
 STARTS = 20
 DIAGNOSED_ROWS = 10_000  # on each side of the split
-
-
-def nmse_weights(test: Array, groups: Array) -> Array:
-    """w such that error² · w is the mean, over the columns that vary, of error² / test variance."""
-    variance = pooled_variance(test, groups)
-    if not (varies := variance > 0).any():
-        return np.full_like(variance, np.nan)
-    return np.divide(1 / varies.sum(), variance, out=np.zeros_like(variance), where=varies)
 
 
 def score(model: Model, values: Array, weights: Array, horizon: int) -> dict[str, Variable]:
@@ -61,8 +53,9 @@ def diagnose_design(
         features = design.reservoir(series[:train]).run(series[rows])
     else:
         features = features[rows]
-    # Features of the changes cannot know the level, so they are asked for the next change.
-    changes = design.settings["inputs"]["changes"]
+    # Features of the changes cannot know a wandering level, so they are asked for the next change.
+    wanders = np.diff(series[:train], axis=0).var() < series[:train].var()
+    changes = design.settings["inputs"]["changes"] and wanders
     targets = np.diff(series[rows], axis=0) if changes else series[rows][1:]
     return diagnose(
         features[skip:-1],

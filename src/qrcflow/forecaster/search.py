@@ -12,11 +12,7 @@ from qrcflow.errors import QrcflowError
 from qrcflow.forecaster.design import Design
 from qrcflow.forecaster.model import Model
 from qrcflow.forecaster.reduction import Reduction
-from qrcflow.forecaster.spaces import (
-    READOUT,
-    Point,
-    space_of,
-)
+from qrcflow.forecaster.spaces import READOUT, Point, space_of
 from qrcflow.forecasting import Problem
 from qrcflow.progress import Progress
 from qrcflow.settings import overlay
@@ -26,6 +22,7 @@ from qrcflow.types import Array, Settings
 FOLDS, LONG_FOLDS, LONG_FROM_ROWS = (0.4, 0.6, 0.8, 1.0), (0.7, 1.0), 3000
 MOST_ROWS = 10_000
 FINALISTS, TRIAL_STARTS, TRIAL_STEPS = 5, 12, 150
+LUCK = 0.25  # over √rows, the share of the error that each decade of α must gain
 CAUTION = 50  # times the best α
 PRICE, NEGLIGIBLE = 1.5, 1e-4  # a stable loop may cost this factor and this term in error
 STRAYED = 4  # times the variance, as the mean square distance from the mean
@@ -34,6 +31,7 @@ STRAYED = 4  # times the variance, as the mean square distance from the mean
 class Choice(NamedTuple):
     point: Point
     error: float  # one-step MSE on the validation rows, over the variance of the series
+    cost: float  # the error, raised for a small α
 
 
 class Search:
@@ -54,9 +52,9 @@ class Search:
         progress = Progress(budget, "trials")
         for point in islice(self._proposals(), budget):
             self.trials.append((point, self._validate(self._effective(point))))
-            self.trials.sort(key=lambda trial: trial[1][0].error)
+            self.trials.sort(key=lambda trial: trial[1][0].cost)
             progress.advance()
-        finalists = sorted(self._finalists(), key=lambda choice: choice.error)
+        finalists = sorted(self._finalists(), key=lambda choice: choice.cost)
         limit = PRICE * finalists[0].error + NEGLIGIBLE
         affordable = [choice for choice in finalists if choice.error <= limit]
         return next(filter(self._is_stable, affordable if affordable[1:] else []), finalists[0])
@@ -111,11 +109,18 @@ class Search:
                 errors = (outputs - targets[start - 1 : end - 1]) ** 2
                 sums += errors.sum(axis=0).reshape(len(names), -1).mean(axis=1)
         squares /= (self.edges[-1] - self.edges[0]) * self.variance
+        errors = np.nan_to_num(squares, nan=np.inf)
+        # Among so many fits, a flexible one can win by luck: less α must buy less error.
+        decades = np.log10(max(alphas) / np.array(alphas))[:, None]
+        costs = errors * (1 + LUCK / np.sqrt(self.edges[-1] - self.edges[0])) ** decades
         choices = [
-            Choice(point | {"readout.target": names[j], "readout.alpha": alphas[i]}, float(error))
-            for (i, j), error in np.ndenumerate(np.nan_to_num(squares, nan=np.inf))
+            Choice(
+                point | {"readout.target": name, "readout.alpha": alpha}, errors[i, j], costs[i, j]
+            )
+            for i, alpha in enumerate(alphas)
+            for j, name in enumerate(names)
         ]
-        return sorted(choices, key=lambda choice: choice.error)
+        return sorted(choices, key=lambda choice: choice.cost)
 
     def _finalists(self) -> Iterator[Choice]:
         """The best readout of the best trials, each with a more cautious one beside it."""

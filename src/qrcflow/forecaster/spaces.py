@@ -45,22 +45,24 @@ READOUT: Space = {
     "readout.target": ["delta", "state"],
     "readout.alpha": [10.0**power for power in range(5, -31, -1)],
 }
+COMPRESSION: Space = {"inputs.compression": [0.0, 1.0, 3.0]}
 RESERVOIR: Space = {
-    "inputs.compression": [0.0, 1.0, 3.0],
     "inputs.changes": [False, True],
     "circuit.qubits": [9, 8, 6],
     "readout.window": [1, 2],
 }
 SPACES: dict[str, Space] = {
     "qrc": {
-        "inputs.delays": [MOST_QUBITS, 4, 2, 1],
+        **COMPRESSION,
         "circuit.span": [1.5, 0.1, 0.5, 3.0],
         "inputs.stretch": [1.0, 1.4, 3.0, 8.0, 14.0],
+        "inputs.delays": [MOST_QUBITS, 4, 2, 1],
         **RESERVOIR,
         "circuit.coupling": [1.5, 0.5, 3.0],
         "circuit.layers": [5, 2, 8],
     },
     "esn": {
+        **COMPRESSION,
         "esn.spectral_radius": [0.7, 0.01, 0.1, 0.4, 0.95],
         "esn.input_scale": [0.3, 0.01, 0.1, 1.0],
         "esn.leak": [1.0, 0.5, 0.2],

@@ -43,5 +43,5 @@ def tune(
     design = Design(name, whole_number("seed", seed, 0), {}, custom)
     reduction = Reduction.fit(values, groups, modes)
     search = Search(design, settings or {}, reduction, values)
-    point, error = search.run(whole_number("budget", budget, 1))
-    return Tuned(replace(design, point=point), reduction, error, len(search.trials))
+    point, error, _ = search.run(whole_number("budget", budget, 1))
+    return Tuned(replace(design, point=point), reduction, float(error), len(search.trials))

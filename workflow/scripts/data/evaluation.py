@@ -2,8 +2,8 @@ from qrcflow import storage
 from qrcflow.forecaster.custom import takes_seed
 from qrcflow.forecaster.design import Design
 from qrcflow.forecaster.model import Model
-from qrcflow.forecaster.reduction import Reduction
-from qrcflow.forecaster.scoring import nmse_weights, score
+from qrcflow.forecaster.reduction import Reduction, nmse_weights
+from qrcflow.forecaster.scoring import score
 from qrcflow.progress import Progress
 from qrcflow.types import Variable
 from scripts.data.stored import import_reservoir, read_all, read_series

@@ -3,8 +3,8 @@ import json
 import numpy as np
 
 from qrcflow.errors import QrcflowError
-from qrcflow.forecaster.reduction import Reduction
-from qrcflow.forecaster.scoring import diagnose_design, nmse_weights, predict_recorded
+from qrcflow.forecaster.reduction import Reduction, nmse_weights
+from qrcflow.forecaster.scoring import diagnose_design, predict_recorded
 from qrcflow.types import Variable
 from scripts.data.stored import Series, read_series
 from scripts.data.tuning import stored

@@ -5,6 +5,8 @@ import numpy as np
 from qrcflow.forecaster.scoring import ranking
 from qrcflow.types import Settings
 
+FEW_TEST_ROWS = 40
+
 
 def summary(rows: int, forecast: Settings, models: dict[str, Settings]) -> list[str]:
     about, chosen = forecast["about"], models[forecast["about"]["model"]]["chosen"]
@@ -34,6 +36,8 @@ def summary(rows: int, forecast: Settings, models: dict[str, Settings]) -> list[
         f"Its {100 * about['level']:g}% band covered {np.mean(forecast['coverage']):.0%} of later "
         "held-out values" + f", and is extrapolated past step {measured}" * (measured < steps) + "."
     )
+    if about["test_rows"] < FEW_TEST_ROWS:
+        lines.append("With so few test rows, the scores and the band are rough.")
     return lines + about["warnings"]
 
 

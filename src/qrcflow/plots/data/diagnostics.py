@@ -33,7 +33,7 @@ def draw(models: dict[str, Settings]) -> Figure:
     spectra.set(title="(a) Spectrum of the features", xlabel="direction")
     spectra.set_ylabel("singular value / largest")
     kappas.set(title="(b) Conditioning", xlabel="κ (depends on scale)")
-    kappas.set_xmargin(0.1)
+    kappas.set_xlim(0.7, 3 * max(100, *(found["kappa"] for found in models.values())))
     passed = sum(bool(found["informative"]) for found in models.values())
     skills.set(title=f"(c) {passed} of {len(models)} beat a blind reservoir")
     skills.set_xlabel("skill, with 95% interval (cut at −1)")

@@ -16,21 +16,26 @@ SMALLEST = 1e-32
 def draw(models: dict[str, Settings], forecast: Settings) -> Figure:
     figure, (steps, loops, coverage) = new_figure(PAGE, 2.5, 1, 3)
     for place, (name, found) in enumerate(models.items()):
-        style, values = model_style(name), np.fmax(found["nmse"], SMALLEST)
+        style, values = model_style(name), np.maximum(found["nmse"], SMALLEST)
         steps.plot(values, [place] * len(values), style["marker"], color=style["color"], alpha=0.7)
         if "lead_nmse" in found:
             leads = np.arange(1, found["lead_nmse"].shape[1] + 1)
-            errors = np.fmax(found["lead_nmse"].cumsum(axis=1) / leads, SMALLEST)
+            errors = np.maximum(found["lead_nmse"].cumsum(axis=1) / leads, SMALLEST)
             loops.plot(leads, errors.mean(axis=0), markevery=max(1, len(leads) // 6), **style)
             low, high = errors.min(axis=0), errors.max(axis=0)
             loops.fill_between(leads, low, high, color=style["color"], alpha=0.15, lw=0)
     name_rows(steps, list(models))
     steps.set(xlabel="test NMSE (a mark per seed)", title=_title("(a) One step", models, "nmse"))
-    log_axis(steps, "x")
+    means = list(ranking(models, "nmse")[0].values())
+    if max(means) > 100 * min(means):
+        log_axis(steps, "x")
+    else:
+        steps.xaxis.set_major_locator(MaxNLocator(4))
     loops.set(
         ylabel="test NMSE up to the lead", title=_title("(b) Closed loop", models, "rollout_nmse")
     )
-    log_axis(loops)
+    if np.isfinite(means).all():
+        log_axis(loops)
 
     about, covered = forecast["about"], 100 * forecast["coverage"]
     style = model_style(about["model"])

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from qrcflow.plots.style import BLACK, PAGE, legend_below, model_style, new_figure
+from qrcflow.plots.style import BLACK, GREY, PAGE, legend_below, model_style, new_figure
 from qrcflow.readers.grid import Grid
 from qrcflow.types import Settings
 
@@ -37,6 +37,10 @@ def draw(data: pd.DataFrame, parts: list[pd.DataFrame], found: Settings) -> Figu
         )
         axes.plot(recent.index, recent[column], color=BLACK, lw=0.8, label="data")
         axes.plot(centre.index, centre, color=style["color"], label=f"forecast ({style['label']})")
+        if (measured := len(found["coverage"])) < len(parts[0]):
+            axes.axvline(
+                centre.index[measured], color=GREY, ls=":", label="band extrapolated from here"
+            )
         axes.set_ylabel(_label(column, data.attrs["units"].get(column), 18))
         axes.margins(x=0.005)
         if isinstance(data.index, pd.DatetimeIndex):
@@ -50,7 +54,7 @@ def draw(data: pd.DataFrame, parts: list[pd.DataFrame], found: Settings) -> Figu
         f"Forecast of {len(parts[0]):,} steps{some}. "
         f"The {band} covered {found['coverage'].mean():.0%} of later held-out values"
     )
-    legend_below(figure, 3)
+    legend_below(figure, 4)
     return figure
 
 
