@@ -8,7 +8,7 @@ import os
 import sys
 import threading
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -31,14 +31,11 @@ def limit_threads(threads: str) -> None:
         os.environ[name] = "1"
 
 
-def use_private_numba_cache() -> None:
+def use_private_numba_cache(cleanup: ExitStack) -> None:
     """Numba numbers its cache files without a lock, so nodes with unlike CPUs would mix them up."""
-    import atexit
-    import shutil
-    import tempfile
+    from tempfile import TemporaryDirectory
 
-    os.environ["NUMBA_CACHE_DIR"] = cache = tempfile.mkdtemp(prefix="qrcflow-numba-")
-    atexit.register(shutil.rmtree, cache, ignore_errors=True)
+    os.environ["NUMBA_CACHE_DIR"] = cleanup.enter_context(TemporaryDirectory(prefix="numba-"))
 
 
 def stop_if_superseded() -> None:
@@ -89,6 +86,16 @@ def explain(error: Exception, output: Path, log_path: str) -> str:
     return f"{output} could not be made ({cause}). The details are in {log_path}."
 
 
+def run(inputs: list[Path], outputs: list[Path], recipe: dict) -> None:
+    with ExitStack() as cleanup:
+        if os.environ.get("QRCFLOW_ON_CLUSTER"):
+            use_private_numba_cache(cleanup)
+        remove_beside(outputs, ".partial")
+        job = import_module("scripts.job").Job(inputs, outputs, recipe)
+        import_module(f"scripts.{recipe['script']}").main(job)
+        remove_beside(outputs, ".previous")
+
+
 def main() -> int:
     arguments, recipe = parse_arguments(), json.load(sys.stdin)
     limit_threads(arguments.threads)
@@ -98,17 +105,12 @@ def main() -> int:
     started = time.perf_counter()
     threading.Thread(target=stop_if_superseded, daemon=True).start()
     try:
-        if os.environ.get("QRCFLOW_ON_CLUSTER"):
-            use_private_numba_cache()
-        remove_beside(arguments.output, ".partial")
-        job = import_module("scripts.job").Job(arguments.input, arguments.output, recipe)
-        import_module(f"scripts.{recipe['script']}").main(job)
-        remove_beside(arguments.output, ".previous")
+        run(arguments.input, arguments.output, recipe)
     except KeyboardInterrupt:
         return 130
     except Exception as error:
         log.error("Error: %s", explain(error, arguments.output[0], arguments.log))
-        return 1
+        os._exit(1)  # HDF5 crashes on tidying up a file that it could not write.
     log.debug("Done in %.2f s", time.perf_counter() - started)
     return 0
 

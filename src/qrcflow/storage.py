@@ -54,10 +54,11 @@ def write_text(path: str | Path, text: str) -> None:
 def create(path: str | Path, kind: str, settings: Settings, **labels: str) -> Iterator[h5py.File]:
     """Open a new file that states its kind, its format version and what made it."""
     # No locking: it fails on many network file systems, and a file has only one writer.
-    # The layout of HDF5 1.10 has checksums on the file's structure.
+    # The layout of HDF5 1.10 has checksums on the file's structure. No chunk cache: HDF5 would
+    # meet a full disk only on closing, which it does not survive.
     with (
         atomic(path) as temporary,
-        h5py.File(temporary, "w", libver=("v110", "v110"), locking=False) as file,
+        h5py.File(temporary, "w", libver=("v110", "v110"), locking=False, rdcc_nbytes=0) as file,
     ):
         file.attrs.update(
             kind=kind,

@@ -2,7 +2,7 @@
 
 import atexit
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -22,14 +22,16 @@ def plain_errors() -> Iterator[None]:
         sys.exit(f"Error: {error}")
 
 
-def guard(jobs: Iterable[Any]) -> None:
+def guard(workflow: Any) -> None:
     """Snakemake deletes a job's outputs before it starts. A second name keeps them till it ends."""
-    outputs = [Path(path) for job in jobs for path in job.output]
+    outputs = {
+        Path(name).absolute(): name for job in workflow.dag.needrun_jobs() for name in job.output
+    }
     for path in filter(Path.is_file, outputs):
         with suppress(OSError):  # Not every file system has hard links.
             _second_name(path).unlink(missing_ok=True)
             _second_name(path).hardlink_to(path)
-    atexit.register(_put_back, [path.absolute() for path in outputs])
+    atexit.register(_put_back, outputs, workflow.persistence)
 
 
 def _second_name(path: Path) -> Path:
@@ -37,13 +39,14 @@ def _second_name(path: Path) -> Path:
     return path.with_name(f".{path.name}.previous")
 
 
-def _put_back(outputs: list[Path]) -> None:
-    """Such a file has lost its record, so the next run tries its job again."""
-    for path in outputs:
+def _put_back(outputs: dict[Path, Any], records: Any) -> None:
+    """Without its record, so that the next run tries the job again."""
+    for path, name in outputs.items():
         with suppress(OSError):
             if path.exists():
                 _second_name(path).unlink()
-            else:
+            elif _second_name(path).exists():
+                records.cleanup_metadata(name)
                 _second_name(path).rename(path)
 
 

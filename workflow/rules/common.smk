@@ -22,6 +22,9 @@ ENVIRONMENT = str(WORKFLOW.parent / "envs" / "environment.yaml")
 RUN_JOB = RUN.job_command(WORKFLOW.parent)
 
 
+report: "../report/overview.rst"
+
+
 wildcard_constraints:
     variant=r"[^/]+",
     study=r"[^/]+",
@@ -30,7 +33,7 @@ wildcard_constraints:
 
 
 onstart:
-    failure.guard(workflow.dag.needrun_jobs())
+    failure.guard(workflow)
 
 
 onerror:

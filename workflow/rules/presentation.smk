@@ -12,7 +12,7 @@ rule figure:
     input:
         FIGURE.inputs,
     output:
-        FIGURE.path,
+        report(FIGURE.path, "../report/figure.rst", "Figures", "default"),
     log:
         FIGURE.log,
     localrule: True
@@ -32,7 +32,7 @@ rule variant_figure:
     input:
         VARIANT_FIGURE.inputs,
     output:
-        VARIANT_FIGURE.path,
+        report(VARIANT_FIGURE.path, "../report/figure.rst", "Figures", "{variant}"),
     log:
         VARIANT_FIGURE.log,
     localrule: True
@@ -52,7 +52,10 @@ rule table:
     input:
         TABLE.inputs,
     output:
-        TABLE.with_suffixes(".md", ".tex", ".csv"),
+        [
+            report(path, "../report/table.rst", "Tables", "{variant}")
+            for path in TABLE.with_suffixes(".md", ".tex", ".csv")
+        ],
     log:
         TABLE.log,
     localrule: True
@@ -72,7 +75,7 @@ rule reproduction_page:
     input:
         REPRODUCTION_PAGE.inputs,
     output:
-        REPRODUCTION_PAGE.path,
+        report(REPRODUCTION_PAGE.path, "../report/page.rst", "Pages", "reproduction"),
     log:
         REPRODUCTION_PAGE.log,
     localrule: True
@@ -92,7 +95,7 @@ rule verdict_page:
     input:
         VERDICT_PAGE.inputs,
     output:
-        VERDICT_PAGE.path,
+        report(VERDICT_PAGE.path, "../report/page.rst", "Pages", "{variant}"),
     log:
         VERDICT_PAGE.log,
     localrule: True

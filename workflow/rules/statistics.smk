@@ -9,7 +9,8 @@ rule scores:
     input:
         SCORES.inputs,
     output:
-        SCORES.with_suffixes(".h5", ".csv"),
+        SCORES.path,
+        report(*SCORES.with_suffixes(".csv"), "../report/scores.rst", "Scores", "{variant}"),
     log:
         SCORES.log,
     localrule: True
