@@ -1,0 +1,117 @@
+"""Builds through sbatch, on the cluster that .ci/slurm starts."""
+
+import os
+import re
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+import yaml
+
+from harness import ROOT, Workdir
+
+OVERLAY = {"l96": {"sizes": [4]}}
+# This cluster has no accounting, and its jobs take seconds.
+QUICK = (
+    *("--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "1"),
+    *("--seconds-between-status-checks", "1"),
+)
+
+
+def slurm(*command):
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()
+
+
+def jobs():
+    lines = slurm("squeue", "--noheader", "--states=all", "--format=%i|%T|%P|%m|%k")
+    return {int(line.split("|")[0]): line.split("|")[1:] for line in lines}
+
+
+def results(folder):
+    return {name: (folder.path / name).read_bytes() for name in folder.stamps()}
+
+
+@pytest.fixture
+def submit(tmp_path):
+    """Starts Snakemake as a user who has set the partition, from a shell that knows only Slurm."""
+    profile = shutil.copytree(ROOT / "profiles/slurm", tmp_path / "profile") / "config.yaml"
+    text = profile.read_text().replace("slurm_partition: null", "slurm_partition: chosen")
+    profile.write_text(text)
+    assert yaml.safe_load(text)["default-resources"]["slurm_partition"] == "chosen"
+    shell = {name: os.environ[name] for name in os.environ if name.startswith("OPENBLAS_")}
+    shell["PATH"] = f"{Path(shutil.which('srun')).parent}:/usr/bin:/bin"
+    shell |= {"SLURM_CONF": os.environ["SLURM_CONF"], "HOME": str(tmp_path)}
+    runs = []
+
+    def start(folder, *arguments, config=OVERLAY):
+        command = folder.command(*arguments, "--profile", profile.parent, *QUICK, config=config)
+        with (folder.path / "output").open("w") as output:
+            runs.append(subprocess.Popen(command, stdout=output, stderr=output, env=shell))
+        return runs[-1]
+
+    yield start
+    for run in runs:
+        run.kill()
+        run.wait()
+
+
+def finish(run, folder, ok=True):
+    status, output = run.wait(timeout=400), (folder.path / "output").read_text()
+    assert (status == 0) == ok, output[-6000:]
+    return output
+
+
+def running_job(run, of, besides=()):
+    while run.poll() is None:
+        for job, (state, *_, comment) in jobs().items():
+            if state == "RUNNING" and of in comment and job not in besides:
+                return job
+        time.sleep(0.1)
+    pytest.fail(f"The run ended before a job of {of} started.")
+
+
+def test_the_daemons_listen_on_loopback_only():
+    daemons = map(psutil.Process, map(int, os.environ["QRCFLOW_SLURM_DAEMONS"].split()))
+    addresses = [link.laddr.ip for daemon in daemons for link in daemon.net_connections()]
+    assert addresses
+    assert all(address.startswith("127.") for address in addresses)
+
+
+def test_a_cancelled_build_of_the_paper_resumes_to_the_local_results(tmp_path, submit):
+    local, cluster = Workdir(tmp_path / "local"), Workdir(tmp_path / "cluster")
+    local.run("paper", config=OVERLAY)
+
+    run = submit(cluster, "paper", "--retries", "0")
+    cancelled = running_job(run, "features")
+    slurm("scancel", str(cancelled))
+    first = finish(run, cluster, ok=False)
+    assert "was cancelled" in first.splitlines()[-2]
+
+    run = submit(cluster, "paper")
+    # The jobs still to come must not notice that the config is now broken.
+    running_job(run, "", besides=jobs())
+    (cluster.path / "overlay.yaml").write_text("readout: {alpha: [")
+    (cluster.path / "config.yaml").write_text("readout: {alpha: 7}")
+    second = finish(run, cluster)
+    assert results(cluster) == results(local)
+
+    submitted = jobs()
+    assert {partition for _, partition, *_ in submitted.values()} == {"chosen"}
+    numeric = [name for name in cluster.stamps() if name.endswith(".h5")]
+    assert len(submitted) < len(numeric) / 2, "Small jobs are grouped"
+    kept_local = set(re.findall(r"^localrule (\w+):", first + second, re.MULTILINE))
+    assert kept_local == {"scores", "statistics", "table", "figure", "paper"}
+    print(f"{len(submitted)} Slurm jobs; {len(results(local))} files equal to a local build's")
+
+
+def test_a_retry_asks_for_twice_the_memory(tmp_path, submit):
+    folder, before = Workdir(tmp_path / "cluster"), jobs()
+    run = submit(folder, "results/default/trajectory/l96/4.h5")
+    slurm("scancel", str(running_job(run, "series", besides=before)))
+    finish(run, folder)
+    asked = [memory for job, (_, _, memory, _) in sorted(jobs().items()) if job not in before]
+    first, second = (int(memory.removesuffix("M")) for memory in asked)
+    assert second == 2 * first

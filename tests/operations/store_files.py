@@ -1,0 +1,58 @@
+"""Store a file of each kind, for a new format version. Those of older versions stay as they are.
+
+Run as: PYTHONPATH=tests ./run python tests/operations/store_files.py
+"""
+
+import json
+import re
+import shutil
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from harness import Workdir
+from qrcflow import storage
+
+STORED = Path(__file__).with_name("stored")
+METRICS = ["teacher_mse", "kappa", "effective_rank", "lyapunov"]
+CONFIG = {
+    "seeds": [0, 1],
+    "l96": {"sizes": [4], "train_samples": 20, "test_samples": 5},
+    "swe": {"grid": 8, "modes": [2], "snapshots": 12, "train_snapshots": 9, "pod_snapshots": 6},
+    "lyapunov": {"duration": 2.0},
+    "tuning": {"budget": 2},
+    "studies": {"stored": {"task": "l96", "models": ["qrc", "linear_tuned"], "metrics": METRICS}},
+    "datasets": {"wave": {"path": "wave.csv", "features": "measured.csv", "horizon": 5}},
+    "dataset": {"models": ["qrc"], "budget": 1},
+}
+TARGETS = [
+    "results/default/statistics/stored.h5",
+    "results/default/projection/swe/coefficients.h5",
+    "results/data/wave/scores.csv",
+    "results/data/wave/forecast.csv",
+]
+
+
+def build(folder):
+    """Each HDF5 file, with the inputs and outputs of its job."""
+    wave = np.sin(np.arange(80) / 3) + np.random.default_rng(0).normal(0, 0.05, 80)
+    np.savetxt(folder.path / "wave.csv", wave, "%.4f")
+    np.savetxt(folder.path / "measured.csv", np.c_[wave, wave**2], "%.4f", ",")
+    printed = folder.run(*TARGETS, base=CONFIG)
+    jobs = [
+        {"inputs": inputs.split(", ")[:-1], "outputs": outputs.split(", ")}
+        for inputs, outputs in re.findall(r"input: (.*)\n +output: (.*)", printed)
+    ]
+    return {job["outputs"][0]: job for job in jobs if job["outputs"][0].endswith(".h5")}
+
+
+if __name__ == "__main__":
+    destination = STORED / str(storage.FORMAT_VERSION)
+    with tempfile.TemporaryDirectory() as scratch:
+        jobs = build(Workdir(scratch))
+        destination.mkdir(parents=True)
+        for name in [*jobs, "wave.csv", "measured.csv"]:
+            (destination / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(Path(scratch, name), destination / name)
+    (destination / "jobs.json").write_text(json.dumps(jobs, indent=1, sort_keys=True) + "\n")

@@ -1,0 +1,84 @@
+"""Files that earlier code wrote (see store_files.py) can still be read, and mean the same."""
+
+import json
+import shutil
+from importlib import import_module
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from store_files import STORED
+
+from harness import ROOT
+from qrcflow import Forecaster, storage
+from scripts.job import Job
+
+VERSIONS = [STORED / str(version) for version in range(1, storage.FORMAT_VERSION + 1)]
+JOBS = {
+    f"{folder.name}/{name}": job
+    for folder in VERSIONS
+    for name, job in json.loads((folder / "jobs.json").read_text()).items()
+}
+TOLERANCE = 1e-4  # of an array's largest value: qsim is single precision, and CPUs differ
+
+
+def attributes(path):
+    with storage.read(path) as file:
+        return dict(file.attrs)
+
+
+def variables(path):
+    with storage.read(path) as file:
+        names = []
+        file.visit(names.append)
+        return {
+            name: (storage.get(file, name), [axis.label for axis in item.dims], item.attrs["units"])
+            for name in names
+            if isinstance(item := file[name], h5py.Dataset)
+        }
+
+
+def assert_same(found, wanted, name):
+    if wanted.dtype.kind == "f":
+        scale = np.abs(wanted[np.isfinite(wanted)]).max(initial=0)
+        np.testing.assert_allclose(found, wanted, 0, TOLERANCE * scale, err_msg=name)
+    else:
+        np.testing.assert_array_equal(found, wanted, err_msg=name)
+
+
+def test_every_kind_of_file_is_stored():
+    scripts = ROOT / "workflow/scripts"
+    writers = {
+        ".".join(path.relative_to(scripts).with_suffix("").parts)
+        for path in scripts.rglob("*.py")
+        if "job.write" in path.read_text() or "job.create" in path.read_text()
+    }
+    kinds = {attributes(path)["kind"] for path in VERSIONS[-1].rglob("*.h5")}
+    assert kinds == writers | {"forecaster"}
+
+
+@pytest.mark.parametrize("name", [name for name in JOBS if not name.endswith("model.h5")])
+def test_a_job_on_stored_inputs_makes_its_stored_output(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(STORED / name.partition("/")[0], tmp_path / "stored"))
+    inputs, outputs = (list(map(Path, JOBS[name][side])) for side in ("inputs", "outputs"))
+    stored = attributes(outputs[0])
+    outputs[0].unlink()
+    recipe = stored | {
+        "script": stored["kind"],
+        "settings": json.loads(stored["settings"]),
+        "input_fingerprints": [attributes(path)["fingerprint"] for path in inputs],
+    }
+    import_module(f"scripts.{stored['kind']}").main(Job(inputs, outputs, recipe))
+
+    found = variables(outputs[0])
+    for key, (values, *labels) in variables(STORED / name).items():
+        assert list(found[key][1:]) == labels
+        assert_same(found[key][0], values, key)
+
+
+@pytest.mark.parametrize("folder", VERSIONS)
+def test_a_stored_model_forecasts_as_it_did(folder):
+    wanted = variables(folder / "results/data/wave/forecast.h5")["forecast"][0]
+    found = Forecaster.load(folder / "results/data/wave/model.h5").forecast(len(wanted))
+    assert_same(np.asarray(found).reshape(wanted.shape), wanted, "forecast")
