@@ -71,15 +71,20 @@ def test_the_remedy_works(built, clean_build):
     assert differences(contents(built.path), contents(clean_build.path)) == []
 
 
-def test_a_full_disk_keeps_earlier_results_and_they_are_not_taken_for_new(built, tmp_path):
+def files_up_to(size):
     """A limit on file sizes fails a write as a full disk does, and needs no root."""
+    return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
-    def limit_files():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
 
+def test_a_run_does_not_start_on_a_full_disk(built):
+    output = call(*built.command(TABLE, base=TINY), ok=False, preexec_fn=files_up_to(8_000))
+    assert output.endswith("no space left to write it. Free some and run again.\n")
+
+
+def test_a_full_disk_keeps_earlier_results_and_they_are_not_taken_for_new(built):
     before, wider = contents(built.path), {"circuit": {"qubits": 9}}
     command = built.command(FEATURES, base=TINY, config=wider)
-    last_line = call(*command, ok=False, preexec_fn=limit_files).splitlines()[-1]
+    last_line = call(*command, ok=False, preexec_fn=files_up_to(200_000)).splitlines()[-1]
     assert last_line == f"Error: {FEATURES}: no space left to write it. Free some and run again."
     assert differences(contents(built.path), before) == []
     assert built.rebuilt(FEATURES, base=TINY, config=wider) == {FEATURES}

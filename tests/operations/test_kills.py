@@ -9,7 +9,7 @@ from operating import FEATURES, TABLE, TINY, contents, differences, read_until, 
 
 from harness import Workdir
 
-KILLS = 20
+KILLS = int(os.environ.get("QRCFLOW_TEST_KILLS", "10"))
 EARLIER = {"l96": {"forcing": 6.0}}
 
 

@@ -1,5 +1,6 @@
 """One run at a time in a working folder."""
 
+import errno
 import fcntl
 import os
 import socket
@@ -20,9 +21,19 @@ def write_state(path: Path, text: str) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, encoding="utf-8")
     except OSError as error:
-        raise QrcflowError(
-            f"{path} cannot be written: {error.strerror}. Mend that and run again."
-        ) from error
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        cause = "no space left to write it. Free some and run again" if is_full else error.strerror
+        raise QrcflowError(f"{path.absolute()}: {cause}.") from error
+
+
+def require_space() -> None:
+    """On a full disk, Snakemake would print a traceback for each line of its log."""
+    probe = STATE / "probe"
+    try:
+        write_state(probe, "?")
+    finally:
+        if probe.parent.is_dir():
+            probe.unlink(missing_ok=True)
 
 
 def claim(clear_locks: bool) -> None:

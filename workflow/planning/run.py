@@ -1,6 +1,7 @@
 """This call of Snakemake: which config it uses, where its jobs run, and what it does first."""
 
 import json
+import logging
 import os
 import sys
 from collections.abc import Callable
@@ -25,6 +26,8 @@ class Run:
         self._frozen = folder.STATE / f"{workflow.modifier.namespace or 'config'}.json"
         self._config: Settings = {}
         self._has_begun = False
+        if workflow.is_main_process:
+            folder.require_space()
         if not RECORDS_MARK.exists():
             folder.write_state(RECORDS_MARK, "")
 
@@ -54,6 +57,7 @@ class Run:
         if self._has_begun or not self._executes:
             return
         self._has_begun = True
+        logging.raiseExceptions = False  # A disk that fills must not bury the message that says so.
         if self.workflow.execution_settings.lock:
             # Under someone else's Snakefile, a lock may belong to a run that leaves us out.
             folder.claim(clear_locks=not self.is_module)
