@@ -18,6 +18,7 @@ dependencies:
       - numpy>=2.0
       - openpyxl>=3.1
       - pandas>=2.2
+      - pygments>=2.18
       - pyyaml>=6.0
       - qsimcirq==0.22.1
       - scikit-learn>=1.6
