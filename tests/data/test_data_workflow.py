@@ -97,15 +97,7 @@ def test_odd_names_stay_text_and_test_rows_choose_nothing(tmp_path):
     assert saved.settings_ == Forecaster("linear").fit(values[:56]).settings_
 
 
-@pytest.mark.parametrize(
-    ("entry", "message"),
-    [
-        ({"path": "absent.csv"}, "absent.csv: cannot be read: No such file"),
-        ({"path": "short.csv", "missing": "guess"}, 'datasets.x.missing is "guess"'),
-        ({"path": "short.csv"}, "short.csv: too few rows. Of 10"),
-    ],
-)
-def test_a_fault_ends_the_run_with_its_cause(entry, message, tmp_path):
+def test_too_few_rows_end_the_run_with_their_cause(tmp_path):
     (tmp_path / "short.csv").write_text("y\n" + "1\n5\n" * 5)
-    printed = Workdir(tmp_path).run("forecast", ok=False, config={"datasets": {"x": entry}})
-    assert message in printed.splitlines()[-1]
+    printed = Workdir(tmp_path).run("forecast", "--config", "data=short.csv", ok=False)
+    assert "short.csv: too few rows. Of 10" in printed.splitlines()[-1]

@@ -42,7 +42,7 @@ class Dataset:
             raise QrcflowError(f"Config key datasets.{self.name}.features is not set.")
         # An outcome that never occurs is a feature too.
         options = {"constant": "keep"} | (given if isinstance(given, dict) else {"path": given})
-        return self._reading("features", options, "features")
+        return self._reading("features", options, "features.path")
 
     def table(self, table: str) -> Job:
         return self.series if table == "series" else self.features

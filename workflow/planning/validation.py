@@ -68,8 +68,13 @@ def _converted(value: Any, schema: Schema) -> Any:
     """YAML reads `1e-3` as text, and nested `--config` values all arrive as text."""
     if "anyOf" in schema:
         word = [WORDS[value.lower()]] if isinstance(value, str) and value.lower() in WORDS else []
-        readings = [_converted(value, way) for way in _ways(schema)]
-        return next(filter(Draft202012Validator(schema).is_valid, word + readings), readings[0])
+        ways = _ways(schema)
+        readings = [(w, way) for w in word for way in ways]
+        readings += [(_converted(value, way), way) for way in ways]
+        valid = (
+            reading for reading, way in readings if Draft202012Validator(way).is_valid(reading)
+        )
+        return next(valid, _converted(value, ways[0]))
     kind = schema.get("type")
     if kind == "array" and isinstance(value, list):
         return [_converted(item, schema["items"]) for item in value]

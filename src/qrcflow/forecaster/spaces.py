@@ -50,6 +50,7 @@ RESERVOIR: Space = {
     "inputs.changes": [False, True],
     "circuit.qubits": [9, 8, 6],
     "readout.window": [1, 2],
+    "readout.scaling": ["equal_norm", "standard"],
 }
 SPACES: dict[str, Space] = {
     "qrc": {
