@@ -26,7 +26,7 @@ def slurm(*command):
 
 
 def jobs():
-    lines = slurm("squeue", "--noheader", "--states=all", "--format=%i|%T|%P|%m|%k")
+    lines = slurm("squeue", "--noheader", "--states=all", "--format=%i|%T|%P|%m|%C|%k")
     return {int(line.split("|")[0]): line.split("|")[1:] for line in lines}
 
 
@@ -100,6 +100,7 @@ def test_a_cancelled_build_of_the_paper_resumes_to_the_local_results(tmp_path, s
 
     submitted = jobs()
     assert {partition for _, partition, *_ in submitted.values()} == {"chosen"}
+    assert {cores for *_, cores, comment in submitted.values() if "readout" in comment} == {"1"}
     numeric = [name for name in cluster.stamps() if name.endswith(".h5")]
     assert len(submitted) < len(numeric) / 2, "Small jobs are grouped"
     kept_local = set(re.findall(r"^localrule (\w+):", first + second, re.MULTILINE))
@@ -112,6 +113,6 @@ def test_a_retry_asks_for_twice_the_memory(tmp_path, submit):
     run = submit(folder, "results/default/trajectory/l96/4.h5")
     slurm("scancel", str(running_job(run, "series", besides=before)))
     finish(run, folder)
-    asked = [memory for job, (_, _, memory, _) in sorted(jobs().items()) if job not in before]
+    asked = [memory for job, (_, _, memory, *_) in sorted(jobs().items()) if job not in before]
     first, second = (int(memory.removesuffix("M")) for memory in asked)
     assert second == 2 * first

@@ -28,7 +28,8 @@ class Stage:
         self.plan, self.path, self.run = plan, path, self.current_run
         self.log = f"logs/{path.removeprefix('results/')}.log"
         self.find = find or (lambda path, variant, cell: plan.intermediate(path, variant))
-        self.resources = {"mem_mb": self.megabytes, "runtime": self.minutes}
+        # A profile can limit `slots` to say how many jobs of a group run at once.
+        self.resources = {"mem_mb": self.megabytes, "runtime": self.minutes, "slots": 1}
         self._needs: dict[str, Needs] = {}
 
     def with_suffixes(self, *suffixes: str) -> list[str]:
