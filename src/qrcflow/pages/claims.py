@@ -57,6 +57,9 @@ CONTROLS = [
     Claim(
         "… on the attractor", "baselines_attractor", beats("teacher_mse", *TUNED, model="qrc_tuned")
     ),
+]
+
+WORKING = [
     Claim("Entangling gates lower the error", "parts", beats("teacher_mse", "qrc_unentangled")),
     Claim("More qubits than components lower the error", "qubits", judges.spare_qubits_help),
     Claim("The error needs all 2^q directions", "directions", judges.needs_all_directions),
@@ -79,3 +82,9 @@ CONTROLS = [
         judges.survives_shots("linear"),
     ),
 ]
+
+SECTIONS = {
+    "The paper's claims and comparisons": PAPER,
+    "Under fair controls": CONTROLS,
+    "With settings that can forecast (task `working`)": WORKING,
+}

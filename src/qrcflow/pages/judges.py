@@ -101,17 +101,16 @@ def needs_all_directions(study: Study) -> Judgement:
     size = max(study.distinct("size"))
     rows = where(study.comparisons, model="qrc", against="qrc_full", size=size)
     total = 2 ** (study.cells[0].settings["circuit"]["qubits"] or size) if rows else 0
-    fewer = sorted(
-        (r["directions"], r["ratio"]) for r in rows if 0 < (r.get("directions") or 0) < total
-    )
+    fewer = [row for row in rows if 0 < (row.get("directions") or 0) < total]
     if not fewer:
         return NOT_RUN
-    enough = [(count, ratio) for count, ratio in fewer if ratio <= SAME_ERROR]
-    count, ratio = enough[0] if enough else fewer[-1]
-    evidence = f"{count} of {total} directions give {rounded(ratio)} times the full error"
-    if enough:
+    fewer.sort(key=lambda row: row["directions"])
+    row = next((row for row in fewer if row["ratio"] <= SAME_ERROR), fewer[-1])
+    count = row["directions"]
+    evidence = f"{count} of {total} directions give {interval(row, 'ratio')} times the full error"
+    if row["ratio"] <= SAME_ERROR:
         return "fails" if 2 * count <= total else "mixed", evidence
-    return "holds" if 2 * count >= total else "not shown", evidence
+    return "holds" if 2 * count >= total and row["p"] < SIGNIFICANT else "not shown", evidence
 
 
 def survives_shots(rival: str) -> Callable[[Study], Judgement]:

@@ -34,8 +34,9 @@ def draw_seeds(
         mean, std = mean_and_std(seeds)
         means.append(mean if np.isfinite(mean) else np.nan)
         if np.isfinite(std):
-            bars.append([(place, mean - std)[::order], (place, mean + std)[::order]])
-            axes.update_datalim([bars[-1][1]])
+            # Below the lowest seed a bar says nothing, and could run off a log axis.
+            low = max(mean - std, seeds.min())
+            bars.append([(place, low)[::order], (place, mean + std)[::order]])
         if lost := len(seeds) - len(finite):
             axes.text(
                 1.0 if sideways else place,
@@ -48,8 +49,7 @@ def draw_seeds(
                 color=style["color"],
                 fontsize=6,
             )
-    # A bar that reaches below zero runs off a log axis, and must not stretch it.
-    axes.add_collection(LineCollection(bars, colors=style["color"], linewidths=0.8), autolim=False)
+    axes.add_collection(LineCollection(bars, colors=style["color"], linewidths=0.8))
     axes.plot(*(places, means)[::order], **style)
 
 
@@ -63,7 +63,7 @@ def draw_models(
     # Sizes keep their true spacing; swept values are often decades apart.
     places = np.array(ticks if along == "size" else range(len(ticks)), float)
     models = models or study.distinct("model", metric=metric, **fixed)
-    lane = min(0.12, 0.6 / len(models)) if len(models) > 3 else 0.0
+    lane = 0.55 / len(models) if len(models) > 2 else 0.0
     for index, model in enumerate(models):
         values = [study.values(metric=metric, model=model, **fixed, **{along: t}) for t in ticks]
         shifted = places + lane * (index - (len(models) - 1) / 2)

@@ -49,4 +49,5 @@ def _gap(axes: Axes, study: Study, size: int, above: float) -> None:
     axes.axhline(1, color=GREY, linewidth=0.5)
     axes.axvline(EXPECTED_SIGN_CHANGE, color=GREY, linestyle=":", label="expected change of sign")
     log_if_positive(axes, np.array(shown))
+    axes.locator_params(axis="x", nbins=4)
     axes.set(xlabel="λ", ylabel="ratio of test MSE")
