@@ -19,7 +19,14 @@ METRICS = ["teacher_mse", "kappa", "effective_rank", "lyapunov"]
 CONFIG = {
     "seeds": [0, 1],
     "l96": {"sizes": [4], "train_samples": 20, "test_samples": 5},
-    "swe": {"grid": 8, "modes": [2], "snapshots": 12, "train_snapshots": 9, "pod_snapshots": 6},
+    "swe": {
+        "grid": 8,
+        "modes": [2],
+        "snapshots": 12,
+        "train_snapshots": 9,
+        "pod_snapshots": 6,
+        "pod_modes": 3,
+    },
     "lyapunov": {"duration": 2.0},
     "tuning": {"budget": 2},
     "studies": {"stored": {"task": "l96", "models": ["qrc", "linear_tuned"], "metrics": METRICS}},

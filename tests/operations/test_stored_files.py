@@ -1,6 +1,7 @@
 """Files that earlier code wrote (see store_files.py) can still be read, and mean the same."""
 
 import json
+import re
 import shutil
 from importlib import import_module
 from pathlib import Path
@@ -20,6 +21,7 @@ JOBS = {
     for folder in VERSIONS
     for name, job in json.loads((folder / "jobs.json").read_text()).items()
 }
+DECIMAL = re.compile(r"-?\d+\.\d+(?:e[-+]?\d+)?")
 TOLERANCE = 1e-4  # of an array's largest value: qsim is single precision, and CPUs differ
 
 
@@ -43,6 +45,11 @@ def assert_same(found, wanted, name):
     if wanted.dtype.kind == "f":
         scale = np.abs(wanted[np.isfinite(wanted)]).max(initial=0)
         np.testing.assert_allclose(found, wanted, 0, TOLERANCE * scale, err_msg=name)
+    elif wanted.dtype.kind in "OU":
+        # JSON text holds numbers too.
+        texts = [" ".join(np.ravel(values)) for values in (found, wanted)]
+        assert DECIMAL.sub("", texts[0]) == DECIMAL.sub("", texts[1])
+        assert_same(*(np.array(DECIMAL.findall(text), float) for text in texts), name)
     else:
         np.testing.assert_array_equal(found, wanted, err_msg=name)
 

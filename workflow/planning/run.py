@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from planning import folder
+from qrcflow.errors import QrcflowError
 from qrcflow.types import Settings
 
 # Snakemake notices changed settings only through its records, and trusts a file that has none.
@@ -58,6 +59,11 @@ class Run:
             return
         self._has_begun = True
         logging.raiseExceptions = False  # A disk that fills must not bury the message that says so.
+        if self.workflow.non_local_exec and " " in sys.executable:
+            raise QrcflowError(
+                f"Snakemake cannot start cluster jobs with {sys.executable}, whose path has a "
+                "space. Move the project, or install it elsewhere."
+            )
         if self.workflow.execution_settings.lock:
             # Under someone else's Snakefile, a lock may belong to a run that leaves us out.
             folder.claim(clear_locks=not self.is_module)
