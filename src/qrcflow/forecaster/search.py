@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
 from qrcflow import readouts
 from qrcflow.errors import QrcflowError
 from qrcflow.forecaster.design import Design
-from qrcflow.forecaster.model import Model
+from qrcflow.forecaster.finalists import Choice, final_choice
 from qrcflow.forecaster.reduction import Reduction
 from qrcflow.forecaster.spaces import READOUT, Point, space_of
 from qrcflow.forecasting import Problem
@@ -21,17 +20,8 @@ from qrcflow.types import Array, Settings
 # Each fold trains up to one of these shares of the rows and is judged up to the next.
 FOLDS, LONG_FOLDS, LONG_FROM_ROWS = (0.4, 0.6, 0.8, 1.0), (0.7, 1.0), 3000
 MOST_ROWS = 10_000
-FINALISTS, TRIAL_STARTS, TRIAL_STEPS = 5, 12, 150
 LUCK = 0.25  # over √rows, the share of the error that each decade of α must gain
-CAUTION = 50  # times the best α
-PRICE, NEGLIGIBLE = 1.5, 1e-4  # a stable loop may cost this factor and this term in error
-STRAYED = 4  # times the variance, as the mean square distance from the mean
-
-
-class Choice(NamedTuple):
-    point: Point
-    error: float  # one-step MSE on the validation rows, over the variance of the series
-    cost: float  # the error, raised for a small α
+DEPARTURE = 2  # counts as this many decades
 
 
 class Search:
@@ -54,10 +44,8 @@ class Search:
             self.trials.append((point, self._validate(self._effective(point))))
             self.trials.sort(key=lambda trial: trial[1][0].cost)
             progress.advance()
-        finalists = sorted(self._finalists(), key=lambda choice: choice.cost)
-        limit = PRICE * finalists[0].error + NEGLIGIBLE
-        affordable = [choice for choice in finalists if choice.error <= limit]
-        return next(filter(self._is_stable, affordable if affordable[1:] else []), finalists[0])
+        ranked = [choices for _, choices in self.trials]
+        return final_choice(ranked, self.design, self.reduction, self.series)
 
     def _proposals(self) -> Iterator[Point]:
         keys = [key for key in self.space if key not in READOUT]
@@ -110,8 +98,11 @@ class Search:
                 sums += errors.sum(axis=0).reshape(len(names), -1).mean(axis=1)
         squares /= (self.edges[-1] - self.edges[0]) * self.variance
         errors = np.nan_to_num(squares, nan=np.inf)
-        # Among so many fits, a flexible one can win by luck: less α must buy less error.
-        decades = np.log10(max(alphas) / np.array(alphas))[:, None]
+        # Among so many fits one can win by luck, so each decade less of α must buy less error,
+        # and so must each departure from the starting point.
+        usual = self._effective({key: self.space[key][0] for key in point})
+        departures = sum(point[key] != usual[key] for key in point) + (np.arange(len(names)) > 0)
+        decades = np.log10(max(alphas) / np.array(alphas))[:, None] + DEPARTURE * departures
         costs = errors * (1 + LUCK / np.sqrt(self.edges[-1] - self.edges[0])) ** decades
         choices = [
             Choice(
@@ -121,28 +112,3 @@ class Search:
             for j, name in enumerate(names)
         ]
         return sorted(choices, key=lambda choice: choice.cost)
-
-    def _finalists(self) -> Iterator[Choice]:
-        """The best readout of the best trials, each with a more cautious one beside it."""
-        for _, (best, *others) in self.trials[:FINALISTS]:
-            yield best
-            alpha = CAUTION * best.point["readout.alpha"]
-            yield from islice((c for c in others if c.point["readout.alpha"] >= alpha), 1)
-
-    def _is_stable(self, choice: Choice) -> bool:
-        """A good step can still make a bad loop, one that strays further than any guess would."""
-        design, series = replace(self.design, point=choice.point), self.series
-        model = Model.fit(design, self.reduction, series)
-        steps = min(TRIAL_STEPS, len(series) // 2)
-        for end in np.linspace(len(series), self.edges[0], TRIAL_STARTS).astype(int):
-            states, diverged = model.rollout(series[:end], steps)
-            strays = np.mean((states - series.mean(axis=0)) ** 2) > STRAYED * self.variance
-            if diverged or (strays and not self._drifts):
-                return False
-        return True
-
-    @property
-    def _drifts(self) -> bool:
-        """Whether the series itself moves away from its mean, as one with a trend does."""
-        early, late = (part.mean(axis=0) for part in np.array_split(self.series, 2))
-        return bool(np.mean((late - early) ** 2) > self.variance)

@@ -45,7 +45,7 @@ READOUT: Space = {
     "readout.target": ["delta", "state"],
     "readout.alpha": [10.0**power for power in range(5, -31, -1)],
 }
-COMPRESSION: Space = {"inputs.compression": [0.0, 1.0, 3.0]}
+COMPRESSION: Space = {"inputs.compression": [1.0, 0.0, 3.0]}
 RESERVOIR: Space = {
     "inputs.changes": [False, True],
     "circuit.qubits": [9, 8, 6],
