@@ -333,7 +333,7 @@ studies:
   forcing: &forcing
     task: l96
     sizes: [8]
-    sweep: {l96.forcing: [0.5, 2.0, 4.0, 5.0, 6.0, 7.0, 8.0, 12.0, 16.0]}
+    sweep: {l96.forcing: [0.5, 2.0, 4.0, 5.0, 5.5, 6.0, 7.0, 8.0, 12.0, 16.0]}
     models: [qrc, esn, qrc_equal_norm, esn_equal_norm]
     metrics: [teacher_mse, lyapunov]
     compare: {qrc: [esn], qrc_equal_norm: [esn_equal_norm]}
