@@ -141,7 +141,7 @@ variants:
     swe: {grid: 48, correction: truncated, mode_signs: [-1, 1, 1, -1, -1, 1, -1, 1]}
   large:
     l96: {sizes: [5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18]}
-    esn: {connections: 10}
+    esn: {connections: 5}
 
 tasks:
   l96: {system: l96}

@@ -1,6 +1,7 @@
 import cirq
 import numpy as np
 import pytest
+from scipy.sparse import coo_array
 
 from defaults import settings
 from qrcflow import QuantumReservoir, reservoirs
@@ -96,6 +97,14 @@ def test_spectral_radius_to_nine_digits(seed, connections):
     expected = np.abs(np.linalg.eigvals(dense)).max()
     found = spectral_radius(product_with(values, rows, columns, n), n, connections)
     assert found == pytest.approx(expected, rel=1e-9)
+
+
+def test_the_product_of_a_large_matrix_matches_scipy():
+    n, rng = 70_000, np.random.default_rng(0)
+    rows, columns = np.repeat(np.arange(n), 3), rng.integers(0, n, 3 * n)
+    values, vector = rng.standard_normal(3 * n), rng.standard_normal(n)
+    expected = coo_array((values, (rows, columns)), (n, n)) @ vector
+    np.testing.assert_allclose(product_with(values, rows, columns, n)(vector), expected, atol=1e-13)
 
 
 def test_fixed_connections_start_above_their_threshold():

@@ -1,4 +1,4 @@
-"""The compiled sparse product."""
+"""The compiled sparse products."""
 
 import numpy as np
 from numba import njit
@@ -23,4 +23,13 @@ def multiply(values: Array, columns: Array, starts: Array, vector: Array) -> Arr
         for rest in range(k, end):
             a += values[rest] * vector[columns[rest]]
         product[row] = (a + b) + (c + d)
+    return product
+
+
+@njit(cache=True, nogil=True)
+def multiply_entries(values: Array, rows: Array, columns: Array, vector: Array) -> Array:
+    """The same from a plain list of entries, in any order, which suits short rows."""
+    product = np.zeros(len(vector))
+    for k in range(len(values)):
+        product[rows[k]] += values[k] * vector[columns[k]]
     return product

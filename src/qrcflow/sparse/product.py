@@ -11,6 +11,7 @@ Product = Callable[[Array], Array]
 
 MOST_ROWS_STORED_DENSE = 512
 COMPILED_FROM_ENTRIES = 200_000
+CACHED_COLUMNS = 2**15
 
 
 def product_with(values: Array, rows: Array, columns: Array, size: int) -> Product:
@@ -25,6 +26,11 @@ def product_with(values: Array, rows: Array, columns: Array, size: int) -> Produ
 
         return csr_array((values, columns, starts), (size, size)).dot
 
-    from qrcflow.sparse.kernel import multiply
+    from qrcflow.sparse.kernel import multiply, multiply_entries
 
-    return partial(multiply, values, columns.astype(np.uint32), starts.astype(np.uint64))
+    columns = columns.astype(np.uint32)
+    if size <= 2 * CACHED_COLUMNS:
+        return partial(multiply, values, columns, starts.astype(np.uint64))
+    # A band of columns at a time, so that the scattered reads stay within the cache.
+    order = np.argsort(columns // CACHED_COLUMNS, kind="stable")
+    return partial(multiply_entries, values[order], rows[order].astype(np.uint32), columns[order])
