@@ -51,7 +51,8 @@ def plain_conditioning(folder: Path, coupling: float) -> Measurement:
 
 def nothing_to_do(folder: Path, *arguments: str) -> str:
     with scratch() as empty:
-        (empty / "Snakefile").write_text("rule nothing:\n    input: []\n")
+        # With an input that exists, Snakemake runs no job, not even this rule's.
+        (empty / "Snakefile").write_text("rule nothing:\n    input: 'Snakefile'\n")
         floor = best(5, lambda _: snakemake(empty, "--cores", "all", snakefile=empty / "Snakefile"))
     ours = best(5, lambda _: snakemake(folder, *arguments))
     return row("the same with nothing to do", ours, "an empty workflow", floor)

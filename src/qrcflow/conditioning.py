@@ -6,12 +6,14 @@ from qrcflow.linear.factorization import factorize
 from qrcflow.types import Array
 
 
-def condition_number(features: Array, window: int, alpha: float) -> float:
-    """κ = cond(FᵀF + αI) = (σ²_max + α) / (σ²_min + α), for the windowed rows F of (T, d).
-
-    σ_min is 0 when F has more columns than rows.
-    """
+def singular_extremes(features: Array, window: int) -> Array:
+    """(σ_max, σ_min) of the windowed rows F of (T, d). σ_min is 0 if F is wider than tall."""
     rows = len(features) - window + 1
-    values = factorize(features, np.empty((rows, 0)), alpha).singular_values
-    smallest = values[-1] if rows >= window * features.shape[1] else 0.0
-    return float((values[0] ** 2 + alpha) / (smallest**2 + alpha))
+    # A wide F needs only σ_max, for which the Gram matrix is always accurate enough.
+    values = factorize(features, np.empty((rows, 0)), np.inf).singular_values
+    return np.array([values[0], values[-1] if rows >= window * features.shape[1] else 0.0])
+
+
+def condition_number(extremes: Array, alpha: float) -> Array:
+    """κ = cond(FᵀF + αI) = (σ²_max + α) / (σ²_min + α): (…, 2) → (…)."""
+    return (extremes[..., 0] ** 2 + alpha) / (extremes[..., 1] ** 2 + alpha)

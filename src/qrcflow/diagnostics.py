@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qrcflow.checks import as_matrix, one_thread, row_count, whole_number
-from qrcflow.conditioning import condition_number
+from qrcflow.conditioning import condition_number, singular_extremes
 from qrcflow.errors import QrcflowError
 from qrcflow.forecaster.custom import as_reservoir, is_reservoir
 from qrcflow.skill import Skill, assess
@@ -94,7 +94,7 @@ def diagnose(
         "skill_over_persistence": found.over_persistence,
     }
     return Diagnosis(
-        condition_number(features[:split], window, alpha),
+        float(condition_number(singular_extremes(features[:split], window), alpha)),
         found.spectrum,
         found.effective_rank,
         found.degrees_of_freedom,

@@ -2,14 +2,17 @@
 
 import shutil
 
+import pytest
+
 from harness import Workdir, copy_project
 
 FIGURE = "figures/conditioning.pdf"
+SCORES = "results/default/scores/conditioning.csv"
 SUMMARIES = {
     FIGURE,
     "results/default/statistics/conditioning.h5",
     "results/default/scores/conditioning.h5",
-    "results/default/scores/conditioning.csv",
+    SCORES,
 }
 
 
@@ -36,7 +39,10 @@ def test_lorenz96_settings(tmp_path):
     )
 
     config |= {"readout": {"alpha": 0.5}}
-    assert work.rebuilt(FIGURE, config=config) == SUMMARIES | cells(["conditioning"], [4], both)
+    before = float(work.rows(SCORES)[0]["value"])
+    assert work.rebuilt(FIGURE, config=config) == SUMMARIES
+    # These rows are wide, so κ = 1 + σ²_max / α.
+    assert float(work.rows(SCORES)[0]["value"]) - 1 == pytest.approx(2 * (before - 1))
     config |= {"circuit": {"coupling": 0.1}}
     assert work.rebuilt(FIGURE, config=config) == SUMMARIES | cells(stages, [4], ["qrc"])
     config |= {"l96": {"sizes": [4, 5]}}
@@ -44,7 +50,7 @@ def test_lorenz96_settings(tmp_path):
     assert work.rebuilt(FIGURE, config=config) == SUMMARIES | added
     config |= {"l96": {"sizes": [5]}}
     assert work.rebuilt(FIGURE, config=config) == SUMMARIES
-    assert {row["size"] for row in work.rows("results/default/scores/conditioning.csv")} == {"5"}
+    assert {row["size"] for row in work.rows(SCORES)} == {"5"}
 
 
 def test_shallow_water_settings(tmp_path):
@@ -80,7 +86,7 @@ def test_code_and_comments(tmp_path):
 
 
 def test_deleted_intermediates_or_records_hide_no_change(tmp_path):
-    work, target = Workdir(tmp_path), "results/default/scores/conditioning.csv"
+    work, target = Workdir(tmp_path), SCORES
     seen = set()
     for forcing, deleted in [
         (8, []),

@@ -9,7 +9,7 @@ from sklearn.linear_model import Ridge
 
 from defaults import settings
 from qrcflow import readouts
-from qrcflow.conditioning import condition_number
+from qrcflow.conditioning import condition_number, singular_extremes
 from qrcflow.linear.coordinates import span_coordinates
 from qrcflow.linear.factorization import windowed
 from qrcflow.linear.treatment import treat
@@ -57,7 +57,9 @@ def test_kappa_is_the_condition_number(shape, alpha):
     features, window = draw(*shape)[0], shape[2]
     rows = windowed(features, window)
     expected = np.linalg.cond(rows.T @ rows + alpha * np.eye(rows.shape[1]))
-    assert condition_number(features, window, alpha) == pytest.approx(expected, rel=1e-7)
+    assert condition_number(singular_extremes(features, window), alpha) == pytest.approx(
+        expected, rel=1e-7
+    )
 
 
 def test_wide_features_reduce_without_changing_the_fit():

@@ -81,7 +81,7 @@ class Cell:
         if self.search or self.settings["readout"]["kind"] != "ridge":
             return None
         if stage == "conditioning":
-            keys = [*TREATMENT, "readout.alpha", "readout.scaling", "readout.intercept"]
+            keys = [*TREATMENT, "readout.scaling", "readout.intercept"]
             return self._result(stage, keys, [self.features], needs.readout)
         keys = [*TREATMENT, "readout.target", "readout.validation"]
         inputs = [self.features, self.series]

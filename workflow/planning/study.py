@@ -10,7 +10,7 @@ from planning.job import Job
 from qrcflow import systems
 from qrcflow.errors import QrcflowError
 from qrcflow.metrics import CLOSED_LOOP_METRICS, METRICS, SYSTEM_MODEL
-from qrcflow.settings import flatten, grid, lookup, overlay
+from qrcflow.settings import flatten, grid, lookup, overlay, select
 from qrcflow.types import Row, Settings
 
 
@@ -69,6 +69,8 @@ class Study:
                 of_system = {"model": SYSTEM_MODEL} if stage == "lyapunov" else {}
                 jobs.setdefault(job.path, job)
                 source = {"labels": labels | of_system, "input": list(jobs).index(job.path)}
+                if stage == "conditioning":
+                    source["settings"] = select(cell.settings, ["readout.alpha"])
                 if source not in sources:
                     sources.append(source)
         settings = {

@@ -49,7 +49,7 @@ rule tuning:
 
 
 rule conditioning:
-    """The condition number of the readout's normal matrix."""
+    """The extreme singular values of the training rows, which give κ at any α."""
     input:
         CONDITIONING.inputs,
     output:

@@ -1,5 +1,5 @@
 from qrcflow import systems
-from qrcflow.conditioning import condition_number
+from qrcflow.conditioning import singular_extremes
 from qrcflow.linear.treatment import sees_only_inner_products, treat
 from qrcflow.progress import Progress
 from qrcflow.types import Variable
@@ -8,6 +8,7 @@ from scripts.stored_features import read_features
 
 
 def main(job: Job) -> None:
+    """α enters only with the scores, so that changing it costs no job per cell."""
     readout, seeds = job.settings["readout"], job.settings["seeds"]
     train = systems.load(job.settings).samples(job.settings)[0]
     reducible = sees_only_inner_products(readout | {"kind": "ridge"})
@@ -18,7 +19,7 @@ def main(job: Job) -> None:
             features = treat(
                 read_features(file, run, reducible)[: train - 1], readout, seed
             ).features
-            kappa = condition_number(features, readout["window"], readout["alpha"])
-            results.append({"kappa": Variable(kappa)})
+            extremes = singular_extremes(features, readout["window"])
+            results.append({"singular_values": Variable(extremes, ("largest, smallest",))})
             progress.advance()
     job.write_by_seed(results)

@@ -1,7 +1,9 @@
 import json
 
 from qrcflow import storage
+from qrcflow.conditioning import condition_number
 from qrcflow.metrics import CURVES
+from qrcflow.settings import overlay
 from qrcflow.tables.formats import csv_text
 from qrcflow.types import Row, Variable
 from scripts.job import Job
@@ -15,11 +17,15 @@ def main(job: Job) -> None:
             labels = {key: source["labels"][key] for key in [*settings["swept"], "size", "model"]}
             cell = output.create_group(f"cells/{index}")
             with job.read(source["input"]) as file:
-                cell.attrs.update(labels=json.dumps(labels), settings=file.attrs["settings"])
+                used = overlay(storage.settings_of(file), source.get("settings", {}))
+                cell.attrs.update(labels=json.dumps(labels), settings=json.dumps(used))
                 for name, axis in CURVES.items():
                     if name in file:
                         storage.put(cell, {name: Variable(file[name][()], ("seed", axis))})
                 values = {name: file[name][()] for name in settings["metrics"] if name in file}
+                if file.attrs["kind"] == "conditioning":
+                    extremes = file["singular_values"][()]
+                    values["kappa"] = condition_number(extremes, used["readout"]["alpha"])
                 rows += [
                     labels | {"seed": int(seed), "metric": name, "value": float(by_seed[run])}
                     for run, seed in enumerate(file["seed"][()])
