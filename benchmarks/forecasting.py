@@ -19,12 +19,13 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from qrcflow import Forecaster, QrcflowError, read_series, systems
-from qrcflow.forecaster.spaces import MODELS
-from qrcflow.forecasting import valid_steps
-from qrcflow.settings import overlay
-from qrcflow.tables.formats import markdown_text
-from qrcflow.types import Array
+from qrcflow import Forecaster, QrcflowError, read_series
+from qrcflow.core.settings import overlay
+from qrcflow.core.types import Array
+from qrcflow.models.forecaster.spaces import MODELS
+from qrcflow.models.forecasting import valid_steps
+from qrcflow.report.tables.formats import markdown_text
+from qrcflow.tasks import systems
 
 ROOT = Path(__file__).parents[1]
 DT, LYAPUNOV_EXPONENT, TRAINING_STEPS = 0.01, 0.906, 10_000

@@ -9,9 +9,9 @@ import yaml
 import plain
 import simulators
 from measure import Work, function, row
-from qrcflow.settings import overlay
-from qrcflow.systems.swe.basin import Basin
-from qrcflow.types import Array, Settings
+from qrcflow.core.settings import overlay
+from qrcflow.core.types import Array, Settings
+from qrcflow.tasks.systems.swe.basin import Basin
 
 SOLVER_STEPS, ESN_UNITS, ESN_SAMPLES = 36, 2048, 2000
 
@@ -55,7 +55,7 @@ def solver_steps(grid: int, kind: str) -> Work:
     if kind != "ours":
         return lambda: plain.shallow_water(start, SOLVER_STEPS, kind == "linear") - start
 
-    from qrcflow.systems.swe.solver import advance
+    from qrcflow.tasks.systems.swe.solver import advance
 
     return lambda: advance(basin, start, SOLVER_STEPS) - start
 

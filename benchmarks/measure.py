@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qrcflow.machine import describe_bytes
+from qrcflow.core.machine import describe_bytes
 
 THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "QULACS", "RAYON")
 SECONDS_OF_REPEATS = 2.0

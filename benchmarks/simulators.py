@@ -7,8 +7,8 @@ import numpy as np
 
 from measure import Work
 from qrcflow import QuantumReservoir
-from qrcflow.quantum.ansatz import rotation
-from qrcflow.types import Array
+from qrcflow.core.types import Array
+from qrcflow.simulators.ansatz import rotation
 
 LAYERS, COUPLING = 2, 0.5
 

@@ -18,12 +18,13 @@ dependencies:
       - numpy>=2.0
       - openpyxl>=3.1
       - pandas>=2.2
+      - pydantic>=2.11
       - pygments>=2.18
       - pyyaml>=6.0
       - qsimcirq==0.22.1
       - scikit-learn>=1.6
       - scipy>=1.16
-      - snakemake>=9.27,<10
+      - snakemake>=9.27,<9.28
       - snakemake-executor-plugin-cluster-generic>=1.0
       - snakemake-executor-plugin-slurm>=2.0
       - threadpoolctl>=3.5

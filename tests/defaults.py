@@ -1,7 +1,7 @@
 """The project's own default settings, for tests that call the library directly."""
 
 from planning.reading import load
-from qrcflow.settings import nest, overlay
+from qrcflow.core.settings import nest, overlay
 
 DEFAULTS = load({})
 

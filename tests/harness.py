@@ -9,7 +9,7 @@ from pathlib import Path
 
 import yaml
 
-from qrcflow.settings import overlay
+from qrcflow.core.settings import overlay
 
 ROOT = Path(__file__).parents[1]
 SMALL = {

@@ -7,11 +7,11 @@ __version__ = "0.1.0"
 
 # Imported on first use, so that a job pays only for the libraries that it needs.
 _HOMES = {
-    "Forecaster": "qrcflow.forecaster.estimator",
+    "Forecaster": "qrcflow.models.forecaster.estimator",
     "QrcflowError": "qrcflow.errors",
-    "QuantumReservoir": "qrcflow.quantum.reservoir",
-    "diagnose": "qrcflow.diagnostics",
-    "read_series": "qrcflow.readers",
+    "QuantumReservoir": "qrcflow.simulators.quantum_reservoir",
+    "diagnose": "qrcflow.diagnostics.diagnosis",
+    "read_series": "qrcflow.io.readers",
 }
 __all__ = list(_HOMES)
 

@@ -10,11 +10,11 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
 from qrcflow import Forecaster, QrcflowError
-from qrcflow.forecaster.delays import Delayed
-from qrcflow.forecasting import valid_steps
-from qrcflow.ode import integrate
+from qrcflow.models.forecaster.delays import Delayed
+from qrcflow.models.forecasting import valid_steps
 from qrcflow.reservoirs import Memoryless
-from qrcflow.systems.lorenz63 import equations
+from qrcflow.tasks.ode import integrate
+from qrcflow.tasks.systems.lorenz63 import equations
 
 MODELS = ["qrc", "esn", "linear", "persistence"]
 

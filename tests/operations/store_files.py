@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from harness import Workdir
-from qrcflow import storage
+from qrcflow.io import storage
 
 STORED = Path(__file__).with_name("stored")
 METRICS = ["teacher_mse", "kappa", "effective_rank", "lyapunov"]

@@ -9,7 +9,7 @@ from planning import reading
 from planning.plan import Plan
 from planning.stage import STARTUP_BYTES
 from planning.study import make_cell
-from qrcflow.machine import describe_bytes
+from qrcflow.core.machine import describe_bytes
 
 SLURM = ("--profile", ROOT / "profiles/slurm", "--dry-run")
 

@@ -7,8 +7,9 @@ import pytest
 from operating import FEATURES, TABLE, TINY, call, contents, differences
 
 from harness import Workdir, copy_project
-from qrcflow import QrcflowError, storage
-from qrcflow.types import Variable
+from qrcflow import QrcflowError
+from qrcflow.core.types import Variable
+from qrcflow.io import storage
 
 
 def truncate(path):

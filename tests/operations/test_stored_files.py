@@ -12,7 +12,8 @@ import pytest
 from store_files import STORED
 
 from harness import ROOT
-from qrcflow import Forecaster, storage
+from qrcflow import Forecaster
+from qrcflow.io import storage
 from scripts.job import Job
 
 VERSIONS = [STORED / str(version) for version in range(1, storage.FORMAT_VERSION + 1)]

@@ -75,12 +75,12 @@ def test_code_and_comments(tmp_path):
     work, config = Workdir(tmp_path / "work", project), {"l96": {"sizes": [4]}}
     work.run(FIGURE, config=config)
     append(project / "config.yaml", "# A comment.\n")
-    append(project / "src/qrcflow/quantum/numba_kernel.py", "UNUSED = 1\n")
+    append(project / "src/qrcflow/simulators/numba_kernel.py", "UNUSED = 1\n")
     assert work.rebuilt(FIGURE, config=config) == set()
-    append(project / "src/qrcflow/plots/style.py", "UNUSED = 1\n")
+    append(project / "src/qrcflow/report/plots/style.py", "UNUSED = 1\n")
     assert work.rebuilt(FIGURE, config=config) == {FIGURE}
     for module in ("circuit", "qsim_binding"):
-        append(project / f"src/qrcflow/quantum/{module}.py", "UNUSED = 1\n")
+        append(project / f"src/qrcflow/simulators/{module}.py", "UNUSED = 1\n")
         expected = SUMMARIES | cells(["features", "conditioning"], [4], ["qrc"])
         assert work.rebuilt(FIGURE, config=config) == expected
 

@@ -1,6 +1,6 @@
 import pytest
 
-from qrcflow.readers import read_series
+from qrcflow.io.readers import read_series
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 import scipy.io
 
 from qrcflow.errors import QrcflowError
-from qrcflow.readers import read_series
+from qrcflow.io.readers import read_series
 
 TIME = np.arange(12) * 0.5
 SERIES = np.random.default_rng(0).normal(size=(12, 2)).round(6)

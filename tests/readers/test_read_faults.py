@@ -9,8 +9,8 @@ import pytest
 import yaml
 
 from qrcflow.errors import QrcflowError
-from qrcflow.readers import limits, read_series
-from qrcflow.readers.options import Options
+from qrcflow.io.readers import limits, read_series
+from qrcflow.io.readers.options import Options
 
 
 @pytest.mark.parametrize("mark", ["", "NaN", "n/a", "#DIV/0!", "-", "inf", "-999"])
@@ -72,7 +72,7 @@ def test_bad_options(read, options, message):
 
 
 def test_the_schema_describes_every_option():
-    schemas = yaml.safe_load((files("qrcflow.readers") / "options.schema.yaml").read_text())
+    schemas = yaml.safe_load((files("qrcflow.io.readers") / "options.schema.yaml").read_text())
     assert set(schemas) == {f.name for f in dataclasses.fields(Options)} - {"columns", "notes"}
     for schema in schemas.values():
         jsonschema.Draft202012Validator.check_schema(schema)

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qrcflow.errors import QrcflowError
-from qrcflow.readers import read_series
+from qrcflow.io.readers import read_series
 
 HEADER = "t,x,débit\n"
 BODY = "0.0,1.5,-20\n0.5,2.25,1031.5\n1.0,0.125,7\n1.5,4.0,9.75\n"

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from qrcflow.errors import QrcflowError
-from qrcflow.readers import future_index
+from qrcflow.io.readers import future_index
 
 VALUES = np.sin(np.arange(400.0)).round(3)
 

@@ -3,9 +3,10 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from defaults import settings
-from qrcflow import QrcflowError, systems
-from qrcflow.lyapunov import largest_exponent
-from qrcflow.ode import integrate, sampled_steps
+from qrcflow import QrcflowError
+from qrcflow.diagnostics.lyapunov import largest_exponent
+from qrcflow.tasks import systems
+from qrcflow.tasks.ode import integrate, sampled_steps
 
 
 def flow(name, size, **dotted):

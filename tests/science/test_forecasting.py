@@ -3,12 +3,12 @@ import pytest
 
 from defaults import DEFAULTS, settings
 from qrcflow import reservoirs
-from qrcflow.evaluation import evaluate
-from qrcflow.forecasting import ADVANCES, Problem, closed_loop, errors_by_step, valid_steps
+from qrcflow.core.settings import overlay
+from qrcflow.diagnostics.skill import assess, effective_rank
+from qrcflow.models.evaluation import evaluate
+from qrcflow.models.forecasting import ADVANCES, Problem, closed_loop, errors_by_step, valid_steps
+from qrcflow.models.tuning import candidates, tune
 from qrcflow.readouts import Linear
-from qrcflow.settings import overlay
-from qrcflow.skill import assess, effective_rank
-from qrcflow.tuning import candidates, tune
 
 TIME = 0.3 * np.arange(120)
 CIRCLE = Problem(

@@ -9,11 +9,11 @@ from sklearn.linear_model import Ridge
 
 from defaults import settings
 from qrcflow import readouts
-from qrcflow.conditioning import condition_number, singular_extremes
-from qrcflow.linear.coordinates import span_coordinates
-from qrcflow.linear.factorization import windowed
-from qrcflow.linear.treatment import treat
+from qrcflow.diagnostics.conditioning import condition_number, singular_extremes
 from qrcflow.readouts import mlp
+from qrcflow.readouts.linear.coordinates import span_coordinates
+from qrcflow.readouts.linear.factorization import windowed
+from qrcflow.readouts.linear.treatment import treat
 
 SHAPES = st.tuples(st.integers(8, 60), st.integers(1, 40), st.integers(1, 5), st.integers(0, 999))
 quick = hypothesis_settings(max_examples=60, deadline=None, derandomize=True)

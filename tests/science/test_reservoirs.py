@@ -5,9 +5,9 @@ from scipy.sparse import coo_array
 
 from defaults import settings
 from qrcflow import QuantumReservoir, reservoirs
-from qrcflow.quantum.angles import AngleMap
-from qrcflow.sparse.product import product_with
-from qrcflow.sparse.radius import spectral_radius
+from qrcflow.simulators.angles import AngleMap
+from qrcflow.simulators.sparse.product import product_with
+from qrcflow.simulators.sparse.radius import spectral_radius
 
 SERIES = np.random.default_rng(0).normal(size=(40, 3)) * [1, 5, 20]
 

@@ -5,11 +5,11 @@ import pytest
 
 from defaults import settings
 from qrcflow import QrcflowError
-from qrcflow.pod import Pod
-from qrcflow.systems import swe
-from qrcflow.systems.swe.basin import Basin
-from qrcflow.systems.swe.core import LinearCore
-from qrcflow.systems.swe.solver import advance
+from qrcflow.tasks.pod import Pod
+from qrcflow.tasks.systems import swe
+from qrcflow.tasks.systems.swe.basin import Basin
+from qrcflow.tasks.systems.swe.core import LinearCore
+from qrcflow.tasks.systems.swe.solver import advance
 
 BASIN = Basin.from_settings(settings(swe__grid=21))
 REST = np.array([0, 0, BASIN.depth])[:, None, None]

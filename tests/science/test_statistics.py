@@ -4,14 +4,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from qrcflow.pages import judges
-from qrcflow.stats import paired
-from qrcflow.stats.study import Cell, Study
-from qrcflow.stats.summary import compare, summarize
-from qrcflow.stats.sweeps import shots_needed, sign_changes
-from qrcflow.tables.formats import csv_text, latex_text, markdown_text
-from qrcflow.tables.numbers import rounded
-from qrcflow.tables.studies import table
+from qrcflow.report.pages import judges
+from qrcflow.report.stats import paired
+from qrcflow.report.stats.study import Cell, Study
+from qrcflow.report.stats.summary import compare, summarize
+from qrcflow.report.stats.sweeps import shots_needed, sign_changes
+from qrcflow.report.tables.formats import csv_text, latex_text, markdown_text
+from qrcflow.report.tables.numbers import rounded
+from qrcflow.report.tables.studies import table
 
 quick = settings(max_examples=40, deadline=None, derandomize=True)
 

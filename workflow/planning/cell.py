@@ -8,9 +8,10 @@ from typing import Any
 from planning import needs
 from planning.digest import digest
 from planning.job import Job, Needs
-from qrcflow import readouts, reservoirs, systems
-from qrcflow.settings import flatten, grid, overlay, select
-from qrcflow.types import Settings
+from qrcflow import readouts, reservoirs
+from qrcflow.core.settings import flatten, grid, overlay, select
+from qrcflow.core.types import Settings
+from qrcflow.tasks import systems
 
 LONGEST_LABEL = 120
 TREATMENT = [f"readout.{key}" for key in ("window", "directions", "shuffle")]
@@ -158,7 +159,7 @@ class Cell:
 
     @property
     def _system_module(self) -> str:
-        return f"qrcflow.systems.{self.settings['system']}"
+        return f"qrcflow.tasks.systems.{self.settings['system']}"
 
 
 def reservoir_parts(settings: Settings) -> tuple[list[str], list[str]]:

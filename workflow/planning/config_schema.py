@@ -21,11 +21,11 @@ from planning.schema import (
     section,
     whole,
 )
-from qrcflow.forecaster import spaces
+from qrcflow.models.forecaster import spaces
 
 LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 # Read as a file, since importing the readers would load pandas.
-OPTIONS_FILE = Path(qrcflow.__file__).parent / "readers" / "options.schema.yaml"
+OPTIONS_FILE = Path(qrcflow.__file__).parent / "io" / "readers" / "options.schema.yaml"
 
 FILE = {"type": "string", "minLength": 1, "description": "the path of a file"}
 COLUMN = {"type": ["string", "number"], "description": "a column's name"}

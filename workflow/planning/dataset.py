@@ -12,10 +12,10 @@ from planning.config_schema import READING
 from planning.job import Job, Needs
 from planning.user_files import data_file, reservoir_files
 from planning.validation import unknown
+from qrcflow.core.types import Settings
 from qrcflow.errors import QrcflowError
-from qrcflow.forecaster.design import MOST_TRAINED_ROWS
-from qrcflow.forecaster.spaces import BUDGET, CUSTOM, KINDS, MEASURED, checked_space
-from qrcflow.types import Settings
+from qrcflow.models.forecaster.design import MOST_TRAINED_ROWS
+from qrcflow.models.forecaster.spaces import BUDGET, CUSTOM, KINDS, MEASURED, checked_space
 
 FIGURES = ("forecast", "errors", "diagnostics")
 FIGURE_PATHS = [
@@ -91,7 +91,7 @@ class Dataset:
 
     @cached_property
     def figures(self) -> Job:
-        modules = tuple(f"qrcflow.plots.data.{name}" for name in FIGURES)
+        modules = tuple(f"qrcflow.report.plots.data.{name}" for name in FIGURES)
         path = FIGURE_PATHS[0].format(name=self.name)
         return Job(path, "data.figures", {}, self._results, modules, needs=self._needs(0))
 
@@ -117,7 +117,7 @@ class Dataset:
     def _of_model(self, stage: str, model: str, settings: Settings, inputs: tuple[Job, ...]) -> Job:
         features, readout = KINDS[model]
         modules = [f"qrcflow.reservoirs.{features}", f"qrcflow.readouts.{readout}"]
-        modules += ["qrcflow.quantum.numba_backend"] * (features == "qrc")
+        modules += ["qrcflow.simulators.numba_backend"] * (features == "qrc")
         files = reservoir_files(self.entry["reservoir"]) if model == CUSTOM else ()
         settings = settings | {"model": model} | self._reservoir([model])
         path, needs = self._path(f"{stage}/{model}.h5"), self._needs(MEMORY_PER_ROW)

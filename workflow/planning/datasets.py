@@ -8,9 +8,9 @@ from planning.dataset import Dataset
 from planning.failure import plain_errors
 from planning.job import Job
 from planning.validation import unknown
+from qrcflow.core.settings import overlay
+from qrcflow.core.types import Settings
 from qrcflow.errors import QrcflowError
-from qrcflow.settings import overlay
-from qrcflow.types import Settings
 
 NO_DATA = "Give a file with `--config data=FILE`, or list yours under `datasets`."
 # Snakemake would take them for wildcards.

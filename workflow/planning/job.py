@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from planning.digest import code_digest, digest
-from qrcflow.types import Settings
+from qrcflow.core.types import Settings
 
 
 class Needs(NamedTuple):

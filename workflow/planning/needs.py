@@ -4,13 +4,14 @@ The estimates are generous, and follow the sizes of the arrays that the job hold
 """
 
 from planning.job import Needs
-from qrcflow import readouts, reservoirs, systems
+from qrcflow import readouts, reservoirs
+from qrcflow.core.settings import grid, overlay
+from qrcflow.core.types import Settings
 from qrcflow.errors import QrcflowError
-from qrcflow.linear.coordinates import BLOCK_VALUES, worth_reducing
-from qrcflow.linear.factorization import BLOCK_ROWS
-from qrcflow.linear.treatment import sees_only_inner_products
-from qrcflow.settings import grid, overlay
-from qrcflow.types import Settings
+from qrcflow.readouts.linear.coordinates import BLOCK_VALUES, worth_reducing
+from qrcflow.readouts.linear.factorization import BLOCK_ROWS
+from qrcflow.readouts.linear.treatment import sees_only_inner_products
+from qrcflow.tasks import systems
 
 MOST_THREADS = 8
 SECONDS_PER_FLOP = 1e-9

@@ -8,9 +8,9 @@ from planning.job import Job
 from planning.reading import DEFAULT_VARIANT
 from planning.study import Study, make_cell
 from planning.validation import unknown
+from qrcflow.core.settings import overlay, select
+from qrcflow.core.types import Settings
 from qrcflow.errors import QrcflowError
-from qrcflow.settings import overlay, select
-from qrcflow.types import Settings
 
 PAPER_STUDIES = ["conditioning", "l96", "block_a", "block_b"]
 # Figure → the studies that it shows. Each study also has a figure of its own name.
@@ -103,10 +103,10 @@ class Plan:
             _, cell = next(self.study(variant, "block_a").cells())
             return Job(path, "pod_figure", {}, (*cell.pod.inputs, cell.pod))
         if figure in PAPER_FIGURES:
-            plot, names = f"qrcflow.plots.paper.{figure}", PAPER_FIGURES[figure]
+            plot, names = f"qrcflow.report.plots.paper.{figure}", PAPER_FIGURES[figure]
         elif figure in self.study_names(variant):
             drawn_by = config["studies"][figure].get("plot", "metrics")
-            plot, names = f"qrcflow.plots.studies.{drawn_by}", [figure]
+            plot, names = f"qrcflow.report.plots.studies.{drawn_by}", [figure]
         else:
             known = [*PAPER_FIGURES, *ILLUSTRATIONS, *self.study_names(variant)]
             raise unknown("figure", figure, known)

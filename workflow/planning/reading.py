@@ -8,9 +8,9 @@ import yaml
 from planning import schema
 from planning.config_schema import CONFIG, FORECASTING, LOADER
 from planning.validation import unknown, validated
+from qrcflow.core.settings import lookup, overlay
+from qrcflow.core.types import Settings
 from qrcflow.errors import QrcflowError
-from qrcflow.settings import lookup, overlay
-from qrcflow.types import Settings
 
 DEFAULTS = Path(__file__).resolve().parents[2] / "config.yaml"
 DEFAULT_VARIANT = "default"

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from planning import folder
+from qrcflow.core.types import Settings
 from qrcflow.errors import QrcflowError
-from qrcflow.types import Settings
 
 # Snakemake notices changed settings only through its records, and trusts a file that has none.
 # So every job takes this empty file as an input, and every run touches it. A record's checksum

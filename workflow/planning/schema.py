@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import qrcflow
-from qrcflow.metrics import METRICS
-from qrcflow.quantum.ansatz import ENCODINGS, ENTANGLERS
-from qrcflow.quantum.reservoir import BACKENDS, MOST_QUBITS
+from qrcflow.models.metrics import METRICS
+from qrcflow.simulators.ansatz import ENCODINGS, ENTANGLERS
+from qrcflow.simulators.quantum_reservoir import BACKENDS, MOST_QUBITS
 
 Schema = dict[str, Any]
 
@@ -135,7 +135,7 @@ SETTINGS = section(
     mlp=section(iterations=whole(1), decay=NOT_NEGATIVE),
     forecast=section(closed_loop=FLAG, skip=whole(0)),
     tuning=section(budget=whole(1)),
-    system=module_of("systems"),
+    system=module_of("tasks/systems"),
     l96=section(
         sizes=listing(whole(4, maximum=MOST_QUBITS)),
         forcing=ANY_NUMBER,
@@ -185,7 +185,7 @@ STUDY = section(
     set=OVERRIDES,
     sweep=GRID,
     compare=named(optional(listing(NAME))),
-    plot=module_of("plots/studies"),
+    plot=module_of("report/plots/studies"),
 )
 VARIANT = section(
     **OVERRIDES["properties"],

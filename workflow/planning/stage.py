@@ -10,8 +10,8 @@ from planning.failure import plain_errors
 from planning.job import Job, Needs
 from planning.plan import Plan
 from planning.run import RECORDS_MARK, Run
+from qrcflow.core.machine import describe_bytes, memory_bytes
 from qrcflow.errors import QrcflowError
-from qrcflow.machine import describe_bytes, memory_bytes
 
 STARTUP_BYTES = 500e6
 STARTUP_MINUTES = 5

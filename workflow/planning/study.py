@@ -7,11 +7,11 @@ from functools import cached_property
 from planning import needs
 from planning.cell import Cell
 from planning.job import Job
-from qrcflow import systems
+from qrcflow.core.settings import flatten, grid, lookup, overlay, select
+from qrcflow.core.types import Row, Settings
 from qrcflow.errors import QrcflowError
-from qrcflow.metrics import CLOSED_LOOP_METRICS, METRICS, SYSTEM_MODEL
-from qrcflow.settings import flatten, grid, lookup, overlay, select
-from qrcflow.types import Row, Settings
+from qrcflow.models.metrics import CLOSED_LOOP_METRICS, METRICS, SYSTEM_MODEL
+from qrcflow.tasks import systems
 
 
 def make_cell(

@@ -1,8 +1,8 @@
 import numpy as np
 
-from qrcflow.plots.paper.circuit import QUBITS, draw
-from qrcflow.plots.style import save
-from qrcflow.quantum.ansatz import Ansatz
+from qrcflow.report.plots.paper.circuit import QUBITS, draw
+from qrcflow.report.plots.style import save
+from qrcflow.simulators.ansatz import Ansatz
 from scripts.job import Job
 
 

@@ -1,8 +1,8 @@
-from qrcflow import systems
-from qrcflow.conditioning import singular_extremes
-from qrcflow.linear.treatment import sees_only_inner_products, treat
-from qrcflow.progress import Progress
-from qrcflow.types import Variable
+from qrcflow.core.progress import Progress
+from qrcflow.core.types import Variable
+from qrcflow.diagnostics.conditioning import singular_extremes
+from qrcflow.readouts.linear.treatment import sees_only_inner_products, treat
+from qrcflow.tasks import systems
 from scripts.job import Job
 from scripts.stored_features import read_features
 

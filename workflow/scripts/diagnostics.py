@@ -1,7 +1,7 @@
 import numpy as np
 
-from qrcflow.skill import assess
-from qrcflow.types import Variable
+from qrcflow.core.types import Variable
+from qrcflow.diagnostics.skill import assess
 from scripts.job import Job
 from scripts.stored_features import read_features
 from scripts.stored_problems import problems

@@ -1,7 +1,9 @@
-from qrcflow import reservoirs, storage, systems
-from qrcflow.linear.coordinates import BLOCK_VALUES
-from qrcflow.progress import Progress
-from qrcflow.types import Variable
+from qrcflow import reservoirs
+from qrcflow.core.progress import Progress
+from qrcflow.core.types import Variable
+from qrcflow.io import storage
+from qrcflow.readouts.linear.coordinates import BLOCK_VALUES
+from qrcflow.tasks import systems
 from scripts.job import Job
 from scripts.stored_series import read_series
 

@@ -1,6 +1,6 @@
 from importlib import import_module
 
-from qrcflow.plots.style import save
+from qrcflow.report.plots.style import save
 from scripts.job import Job
 from scripts.stored_studies import read_studies
 

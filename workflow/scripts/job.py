@@ -9,9 +9,9 @@ from typing import Any
 import h5py
 import numpy as np
 
-from qrcflow import storage
+from qrcflow.core.types import Settings, Variable
 from qrcflow.errors import QrcflowError
-from qrcflow.types import Settings, Variable
+from qrcflow.io import storage
 
 
 @dataclass(frozen=True)

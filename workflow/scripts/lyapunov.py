@@ -1,7 +1,7 @@
-from qrcflow import systems
-from qrcflow.lyapunov import largest_exponent
-from qrcflow.ode import Flow
-from qrcflow.types import Variable
+from qrcflow.core.types import Variable
+from qrcflow.diagnostics.lyapunov import largest_exponent
+from qrcflow.tasks import systems
+from qrcflow.tasks.ode import Flow
 from scripts.job import Job
 
 

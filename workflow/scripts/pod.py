@@ -2,9 +2,9 @@ from dataclasses import fields
 
 import h5py
 
-from qrcflow import storage
-from qrcflow.pod import Pod
-from qrcflow.types import Variable
+from qrcflow.core.types import Variable
+from qrcflow.io import storage
+from qrcflow.tasks.pod import Pod
 from scripts.job import Job
 
 

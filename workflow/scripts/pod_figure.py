@@ -1,7 +1,7 @@
-from qrcflow import storage
-from qrcflow.plots.paper.swe_pod import draw
-from qrcflow.plots.style import save
-from qrcflow.systems.swe.basin import Basin
+from qrcflow.io import storage
+from qrcflow.report.plots.paper.swe_pod import draw
+from qrcflow.report.plots.style import save
+from qrcflow.tasks.systems.swe.basin import Basin
 from scripts.job import Job
 from scripts.pod import read_pod
 

@@ -1,8 +1,8 @@
 import numpy as np
 
-from qrcflow import systems
-from qrcflow.progress import Progress
-from qrcflow.types import Variable
+from qrcflow.core.progress import Progress
+from qrcflow.core.types import Variable
+from qrcflow.tasks import systems
 from scripts.job import Job
 from scripts.pod import read_pod
 

@@ -1,5 +1,6 @@
-from qrcflow import storage, systems
+from qrcflow.io import storage
 from qrcflow.reservoirs import qrc
+from qrcflow.tasks import systems
 from scripts.job import Job
 from scripts.stored_series import read_series
 

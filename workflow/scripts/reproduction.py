@@ -1,9 +1,9 @@
 import csv
 from pathlib import Path
 
-from qrcflow import storage
-from qrcflow.pages.reproduction import SECTIONS, page
-from qrcflow.types import Row
+from qrcflow.core.types import Row
+from qrcflow.io import storage
+from qrcflow.report.pages.reproduction import SECTIONS, page
 from scripts.job import Job
 from scripts.stored_studies import read_studies
 

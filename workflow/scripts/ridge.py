@@ -1,5 +1,5 @@
-from qrcflow.evaluation import evaluate
-from qrcflow.linear.treatment import sees_only_inner_products
+from qrcflow.models.evaluation import evaluate
+from qrcflow.readouts.linear.treatment import sees_only_inner_products
 from scripts.job import Job
 from scripts.stored_features import read_features
 from scripts.stored_problems import problems

@@ -1,11 +1,11 @@
 import json
 
-from qrcflow import storage
-from qrcflow.conditioning import condition_number
-from qrcflow.metrics import CURVES
-from qrcflow.settings import overlay
-from qrcflow.tables.formats import csv_text
-from qrcflow.types import Row, Variable
+from qrcflow.core.settings import overlay
+from qrcflow.core.types import Row, Variable
+from qrcflow.diagnostics.conditioning import condition_number
+from qrcflow.io import storage
+from qrcflow.models.metrics import CURVES
+from qrcflow.report.tables.formats import csv_text
 from scripts.job import Job
 from scripts.stored_tables import put_table
 

@@ -1,5 +1,5 @@
-from qrcflow import storage
-from qrcflow.stats.summary import compare, summarize
+from qrcflow.io import storage
+from qrcflow.report.stats.summary import compare, summarize
 from scripts.job import Job
 from scripts.stored_tables import get_table, put_table
 

@@ -2,8 +2,8 @@
 
 import h5py
 
-from qrcflow.linear.coordinates import BLOCK_VALUES, span_coordinates, worth_reducing
-from qrcflow.types import Array
+from qrcflow.core.types import Array
+from qrcflow.readouts.linear.coordinates import BLOCK_VALUES, span_coordinates, worth_reducing
 
 
 def read_features(file: h5py.File, run: int, reducible: bool) -> Array:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from qrcflow import storage, systems
-from qrcflow.forecasting import Physics, Problem
-from qrcflow.pod import Pod
-from qrcflow.progress import Progress
+from qrcflow.core.progress import Progress
+from qrcflow.io import storage
+from qrcflow.models.forecasting import Physics, Problem
+from qrcflow.tasks import systems
+from qrcflow.tasks.pod import Pod
 from scripts.job import Job
 from scripts.pod import read_pod
 from scripts.stored_series import read_series

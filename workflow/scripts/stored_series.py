@@ -2,7 +2,7 @@
 
 import h5py
 
-from qrcflow.types import Array
+from qrcflow.core.types import Array
 
 
 def read_series(file: h5py.File, run: int, size: int) -> Array:

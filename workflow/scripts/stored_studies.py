@@ -2,8 +2,8 @@
 
 import json
 
-from qrcflow import storage
-from qrcflow.stats.study import Cell, Study
+from qrcflow.io import storage
+from qrcflow.report.stats.study import Cell, Study
 from scripts.job import Job
 from scripts.stored_tables import get_table, hashable
 

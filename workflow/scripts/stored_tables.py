@@ -4,8 +4,8 @@ import json
 
 import h5py
 
-from qrcflow import storage
-from qrcflow.types import Row, Variable
+from qrcflow.core.types import Row, Variable
+from qrcflow.io import storage
 
 
 def put_table(file: h5py.File, name: str, rows: list[Row]) -> None:

@@ -1,6 +1,6 @@
-from qrcflow import storage
-from qrcflow.tables.formats import csv_text, latex_text, markdown_text
-from qrcflow.tables.studies import table
+from qrcflow.io import storage
+from qrcflow.report.tables.formats import csv_text, latex_text, markdown_text
+from qrcflow.report.tables.studies import table
 from scripts.job import Job
 from scripts.stored_studies import read_studies
 

@@ -1,4 +1,4 @@
-from qrcflow import systems
+from qrcflow.tasks import systems
 from scripts.job import Job
 
 

@@ -1,10 +1,10 @@
 import json
 
 from qrcflow import reservoirs
-from qrcflow.evaluation import evaluate
-from qrcflow.settings import overlay
-from qrcflow.tuning import tune
-from qrcflow.types import Variable
+from qrcflow.core.settings import overlay
+from qrcflow.core.types import Variable
+from qrcflow.models.evaluation import evaluate
+from qrcflow.models.tuning import tune
 from scripts.job import Job
 from scripts.stored_problems import problems
 

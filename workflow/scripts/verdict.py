@@ -1,5 +1,5 @@
-from qrcflow import storage
-from qrcflow.pages.verdict import page
+from qrcflow.io import storage
+from qrcflow.report.pages.verdict import page
 from scripts.job import Job
 from scripts.stored_studies import read_studies
 

@@ -15,7 +15,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from qrcflow.types import Array, Settings
+from qrcflow.core.types import Array, Settings
 
 
 class Readout(Protocol):

@@ -1,7 +1,7 @@
 """Always the last training target: with a state target, persistence held through the test."""
 
+from qrcflow.core.types import Array, Settings
 from qrcflow.readouts import Path, constant
-from qrcflow.types import Array, Settings
 
 SETTINGS = ()
 

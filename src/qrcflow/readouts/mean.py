@@ -1,7 +1,7 @@
 """Always the mean of the training targets."""
 
+from qrcflow.core.types import Array, Settings
 from qrcflow.readouts import Path, constant
-from qrcflow.types import Array, Settings
 
 SETTINGS = ()
 

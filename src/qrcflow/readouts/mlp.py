@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qrcflow.linear.factorization import factorize, windowed
+from qrcflow.core.types import Array, Settings
 from qrcflow.readouts import Linear, Path, penalties
+from qrcflow.readouts.linear.factorization import factorize, windowed
 from qrcflow.reservoirs import qubit_count, standardizer
-from qrcflow.types import Array, Settings
 
 SETTINGS = ("readout", "mlp", "circuit.qubits")
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from qrcflow.linear.factorization import factorize
-from qrcflow.linear.treatment import treat
+from qrcflow.core.types import Array, Settings
 from qrcflow.readouts import Linear, Path, penalties
-from qrcflow.types import Array, Settings
+from qrcflow.readouts.linear.factorization import factorize
+from qrcflow.readouts.linear.treatment import treat
 
 SETTINGS = ("readout",)
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from qrcflow.core.types import Array, Settings
 from qrcflow.readouts import Path, constant
-from qrcflow.types import Array, Settings
 
 SETTINGS = ()
 

@@ -16,7 +16,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import NamedTuple, Protocol
 
-from qrcflow.types import Array, Settings
+from qrcflow.core.types import Array, Settings
 
 
 class Reservoir(Protocol):

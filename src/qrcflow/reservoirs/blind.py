@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from qrcflow.core.types import Array, Settings
 from qrcflow.reservoirs import Cost, Memoryless, qubit_count
-from qrcflow.types import Array, Settings
 
 SETTINGS = ("circuit.qubits",)
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from qrcflow.core.types import Array, Settings
 from qrcflow.reservoirs import Cost, qubit_count
-from qrcflow.sparse.product import Product, product_with
-from qrcflow.sparse.radius import MOST_VECTORS, spectral_radius
-from qrcflow.types import Array, Settings
+from qrcflow.simulators.sparse.product import Product, product_with
+from qrcflow.simulators.sparse.radius import MOST_VECTORS, spectral_radius
 
 SETTINGS = ("esn", "circuit.qubits")
 

@@ -6,8 +6,8 @@ b ~ U(0, 2π). Their inner products approximate a Gaussian kernel of length scal
 
 import numpy as np
 
+from qrcflow.core.types import Array, Settings
 from qrcflow.reservoirs import Cost, Memoryless, qubit_count, standardizer
-from qrcflow.types import Array, Settings
 
 SETTINGS = ("fourier", "circuit.qubits")
 

@@ -5,8 +5,8 @@ from math import comb
 
 import numpy as np
 
+from qrcflow.core.types import Array, Settings
 from qrcflow.reservoirs import Cost, standardizer
-from qrcflow.types import Array, Settings
 
 SETTINGS = ("polynomial",)
 

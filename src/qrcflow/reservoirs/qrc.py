@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from qrcflow.quantum import measurement
-from qrcflow.quantum.angles import AngleMap
-from qrcflow.quantum.reservoir import QuantumReservoir, backend_module, simulation_bytes
+from qrcflow.core.types import Array, Settings
 from qrcflow.reservoirs import Cost, qubit_count
-from qrcflow.types import Array, Settings
+from qrcflow.simulators import measurement
+from qrcflow.simulators.angles import AngleMap
+from qrcflow.simulators.quantum_reservoir import QuantumReservoir, backend_module, simulation_bytes
 
 SETTINGS = ("circuit", "noise", "measurement")
 

@@ -1,11 +1,11 @@
-from qrcflow import storage
-from qrcflow.forecaster.custom import takes_seed
-from qrcflow.forecaster.design import Design
-from qrcflow.forecaster.model import Model
-from qrcflow.forecaster.reduction import Reduction, nmse_weights
-from qrcflow.forecaster.scoring import score
-from qrcflow.progress import Progress
-from qrcflow.types import Variable
+from qrcflow.core.progress import Progress
+from qrcflow.core.types import Variable
+from qrcflow.io import storage
+from qrcflow.models.forecaster.custom import takes_seed
+from qrcflow.models.forecaster.design import Design
+from qrcflow.models.forecaster.model import Model
+from qrcflow.models.forecaster.reduction import Reduction, nmse_weights
+from qrcflow.models.forecaster.scoring import score
 from scripts.data.stored import import_reservoir, read_all, read_series
 from scripts.job import Job
 

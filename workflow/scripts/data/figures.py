@@ -2,9 +2,9 @@ import warnings
 
 import pandas as pd
 
-from qrcflow.forecaster.layout import decode_index
-from qrcflow.plots.data import diagnostics, errors, forecast
-from qrcflow.plots.style import save
+from qrcflow.models.forecaster.layout import decode_index
+from qrcflow.report.plots.data import diagnostics, errors, forecast
+from qrcflow.report.plots.style import save
 from scripts.data.stored import read_results
 from scripts.job import Job
 

@@ -4,13 +4,13 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from qrcflow import storage
+from qrcflow.core.types import Row, Variable
 from qrcflow.errors import QrcflowError
-from qrcflow.forecaster.band import LEVEL
-from qrcflow.forecaster.estimator import Forecaster
-from qrcflow.forecaster.layout import encode_index
-from qrcflow.tables.formats import csv_text
-from qrcflow.types import Row, Variable
+from qrcflow.io import storage
+from qrcflow.models.forecaster.band import LEVEL
+from qrcflow.models.forecaster.estimator import Forecaster
+from qrcflow.models.forecaster.layout import encode_index
+from qrcflow.report.tables.formats import csv_text
 from scripts.data.stored import import_reservoir, read_series
 from scripts.job import Job
 

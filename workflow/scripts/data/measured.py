@@ -2,10 +2,10 @@ import json
 
 import numpy as np
 
+from qrcflow.core.types import Variable
 from qrcflow.errors import QrcflowError
-from qrcflow.forecaster.reduction import Reduction, nmse_weights
-from qrcflow.forecaster.scoring import diagnose_design, predict_recorded
-from qrcflow.types import Variable
+from qrcflow.models.forecaster.reduction import Reduction, nmse_weights
+from qrcflow.models.forecaster.scoring import diagnose_design, predict_recorded
 from scripts.data.stored import Series, read_series
 from scripts.data.tuning import stored
 from scripts.job import Job

@@ -1,5 +1,5 @@
-from qrcflow.forecaster import saving
-from qrcflow.forecaster.estimator import Forecaster
+from qrcflow.models.forecaster import saving
+from qrcflow.models.forecaster.estimator import Forecaster
 from scripts.data.stored import import_reservoir, read_all, read_series
 from scripts.job import Job
 

@@ -1,5 +1,5 @@
-from qrcflow import storage
-from qrcflow.tables.formats import csv_text
+from qrcflow.io import storage
+from qrcflow.report.tables.formats import csv_text
 from scripts.data.stored import read_results
 from scripts.data.summary import summary
 from scripts.data.tuning import DIAGNOSTICS

@@ -2,10 +2,10 @@ import json
 import logging
 from dataclasses import asdict
 
-from qrcflow.checks import require_finite
-from qrcflow.forecaster.layout import column_groups, encode_index
-from qrcflow.readers import read_series
-from qrcflow.types import Variable
+from qrcflow.core.checks import require_finite
+from qrcflow.core.types import Variable
+from qrcflow.io.readers import read_series
+from qrcflow.models.forecaster.layout import column_groups, encode_index
 from scripts.job import Job
 
 

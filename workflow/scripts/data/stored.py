@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qrcflow import storage
-from qrcflow.checks import row_count
+from qrcflow.core.checks import row_count
+from qrcflow.core.types import Array, Settings
 from qrcflow.errors import QrcflowError
-from qrcflow.forecaster.custom import describe
-from qrcflow.forecaster.spaces import FEWEST_HELD, FEWEST_ROWS
-from qrcflow.types import Array, Settings
+from qrcflow.io import storage
+from qrcflow.models.forecaster.custom import describe
+from qrcflow.models.forecaster.spaces import FEWEST_HELD, FEWEST_ROWS
 from scripts.job import Job
 
 if TYPE_CHECKING:
@@ -44,8 +44,8 @@ class Series:
     def frame(self) -> "pd.DataFrame":
         import pandas as pd
 
-        from qrcflow.forecaster.layout import decode_index
-        from qrcflow.readers.grid import Grid
+        from qrcflow.io.readers.grid import Grid
+        from qrcflow.models.forecaster.layout import decode_index
 
         index = decode_index(self.about["index"], self.time)
         frame = pd.DataFrame(self.values, index, self.about["columns"], copy=False)

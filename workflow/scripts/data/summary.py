@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from qrcflow.forecaster.scoring import ranking
-from qrcflow.types import Settings
+from qrcflow.core.types import Settings
+from qrcflow.models.forecaster.scoring import ranking
 
 FEW_TEST_ROWS = 40
 

@@ -1,9 +1,9 @@
 import json
 
-from qrcflow.diagnostics import Diagnosis
-from qrcflow.forecaster.scoring import diagnose_design
-from qrcflow.forecaster.tuning import tune
-from qrcflow.types import Variable
+from qrcflow.core.types import Variable
+from qrcflow.diagnostics.diagnosis import Diagnosis
+from qrcflow.models.forecaster.scoring import diagnose_design
+from qrcflow.models.forecaster.tuning import tune
 from scripts.data.stored import import_reservoir, read_series
 from scripts.job import Job
 

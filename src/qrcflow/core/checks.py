@@ -1,0 +1,74 @@
+"""Hold what a user passes to the library to its type and shape."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from qrcflow.core.types import Array
+from qrcflow.errors import QrcflowError
+
+# Squares of larger values overflow when they are summed.
+LARGEST = 1e140
+
+
+def as_numbers(data: Any, what: str) -> Array:
+    """Float64 in row-major order, so that results do not depend on the memory layout."""
+    try:
+        values = np.asarray(data)
+        if values.dtype.kind not in "biufO":
+            raise TypeError
+        values = np.asarray(values, float, order="C")
+    except (TypeError, ValueError) as error:
+        raise QrcflowError(f"{what} must be an array of real numbers.") from error
+    if not (values.ndim and values.size):
+        raise QrcflowError(f"{what} has shape {values.shape}; it must have a row for each time.")
+    return np.where(data.mask, np.nan, values) if np.ma.isMaskedArray(data) else values
+
+
+def require_finite(values: Array, what: str, columns: Sequence[Any] | None = None) -> None:
+    if not (fine := np.abs(values) < LARGEST).all():
+        row, column = np.argwhere(~fine)[0].tolist()
+        raise QrcflowError(
+            f"{what} has {values[row, column]:g} in row {row} (counted from 0), column "
+            f"{column if columns is None else columns[column]!r}. Values must be finite and "
+            f"below {LARGEST:g}: fill or drop missing ones first."
+        )
+
+
+def as_matrix(data: Any, what: str) -> Array:
+    """(T,) or (T, d) → finite (T, d)"""
+    values = as_numbers(data, what)
+    if values.ndim > 2:
+        raise QrcflowError(f"{what} has shape {values.shape}; it must be (rows, columns).")
+    values = values.reshape(len(values), -1)
+    require_finite(values, what)
+    return values
+
+
+def whole_number(name: str, value: Any, low: int, high: float = np.inf) -> int:
+    number: Any = value
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= number <= high:
+        limits = f"from {low}" + f" to {high:,}" * (high < np.inf)
+        raise QrcflowError(f"`{name}` must be a whole number {limits}, not {value!r}.")
+    return int(value)
+
+
+def row_count(name: str, value: Any, rows: int) -> int:
+    """A share of `rows`, or a number of them."""
+    number: Any = value
+    if isinstance(value, Real) and 0 < number < 1:
+        return round(number * rows)
+    if isinstance(value, Integral) and number > 1:
+        return int(value)
+    raise QrcflowError(f"`{name}` must be a share between 0 and 1 or a row count, not {value!r}.")
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """BLAS rounds differently with more threads, and the seed alone must fix a result."""
+    with threadpool_limits(1, "blas"):
+        yield

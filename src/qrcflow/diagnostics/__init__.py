@@ -1,0 +1,1 @@
+"""What features are worth: conditioning, skill and Lyapunov exponents."""

@@ -1,0 +1,39 @@
+"""The largest Lyapunov exponent of a flow."""
+
+import numpy as np
+
+from qrcflow.core.progress import Progress
+from qrcflow.core.types import Array
+from qrcflow.tasks.ode import Tendency, rk4_step
+
+SEPARATION = 1e-8
+STEPS_BETWEEN_RESCALINGS = 10
+SETTLING_SHARE = 0.2
+
+
+def largest_exponent(
+    tendency: Tendency, start: Array, dt: float, duration: float, seeds: list[int]
+) -> Array:
+    """λ = mean of ln(growth of the distance to a close neighbour) per unit time: (seeds,).
+
+    Benettin's method. Each seed runs from its own point near `start`, (K,), and a further fifth
+    of `duration` lets the run reach the attractor and the neighbour its unstable direction.
+    """
+    draws = np.array(
+        [np.random.default_rng([seed, 4]).normal(size=(2, len(start))) for seed in seeds]
+    )
+    states, offsets = start + 0.01 * draws[:, 0], draws[:, 1]
+    interval = STEPS_BETWEEN_RESCALINGS * dt
+    counted = max(1, round(duration / interval))
+    growth = np.empty((counted + round(SETTLING_SHARE * counted), len(seeds)))
+    progress = Progress(len(growth), "intervals")
+    with np.errstate(all="ignore"):
+        for row in growth:
+            offsets *= SEPARATION / np.linalg.norm(offsets, axis=1, keepdims=True)
+            pair = np.array([states, states + offsets])
+            for _ in range(STEPS_BETWEEN_RESCALINGS):
+                pair = rk4_step(tendency, pair, dt)
+            states, offsets = pair[0], pair[1] - pair[0]
+            row[:] = np.log(np.linalg.norm(offsets, axis=1) / SEPARATION)
+            progress.advance()
+    return growth[-counted:].mean(axis=0) / interval

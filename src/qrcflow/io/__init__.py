@@ -1,0 +1,1 @@
+"""Users' files, and the HDF5 files of the workflow."""

@@ -1,0 +1,172 @@
+"""Choose among a binary file's arrays, and lay them side by side along time."""
+
+from collections import Counter
+
+import numpy as np
+
+from qrcflow.errors import QrcflowError
+from qrcflow.io.readers.fields import MASK, SPACE, field_column
+from qrcflow.io.readers.limits import MAX_ARRAY_VALUES, MAX_ROWS, check_limit
+from qrcflow.io.readers.names import MAYBE_TIME, TIME, find_name, is_named, matches
+from qrcflow.io.readers.options import Options
+from qrcflow.io.readers.table import Column, Table
+from qrcflow.io.readers.variable import Variable, as_text, split_records
+from qrcflow.io.readers.wording import listed, quoted
+
+WIDEST_MATRIX = 1000
+"""A wider matrix is a field with one space dimension."""
+MOST_SERIES_IN_ROWS = 20
+
+
+def table_from_variables(stored: list[Variable], options: Options) -> Table:
+    variables = [part for whole in stored for part in split_records(whole) if part.size > 1]
+    leaves = Counter(variable.leaf for variable in variables)
+    labels = {v: v.leaf if leaves[v.leaf] == 1 else v.name for v in variables}
+    time = _time_variable(variables, options)
+    chosen = _requested(variables, options) or _likely_series(variables, time)
+    chosen = [variable for variable in chosen if variable is not time]
+    if not chosen:
+        raise QrcflowError(
+            "there is no array of numbers with at least 2 rows along time. Set `variable`, or "
+            "save the data as a plain matrix."
+        )
+    axes = {variable: _time_axis(variable, time, options) for variable in chosen}
+    lengths = {variable.shape[axis] for variable, axis in axes.items()}
+    if len(lengths | ({time.size} if time else set())) > 1:
+        shapes = listed(f"{v.name} {v.shape}" for v in ([time] if time else []) + chosen)
+        raise QrcflowError(f"the arrays {shapes} differ in length. Set `variable` or `time`.")
+    check_limit(max(lengths), MAX_ROWS, "rows")
+    check_limit(sum(variable.size for variable in chosen), MAX_ARRAY_VALUES, "values")
+
+    columns = []
+    if time:
+        columns.append(Column(labels[time], time.values().ravel(), time.unit, is_time=True))
+    for variable, axis in axes.items():
+        columns += _columns(variable, labels[variable], axis, variables, options)
+    if unused := [labels[v] for v in variables if v is not time and v not in axes]:
+        options.notes.append(f"Left out the arrays {listed(unused)}; `variable` chooses arrays.")
+    return Table(columns, np.arange(1, max(lengths) + 1))
+
+
+def _time_variable(variables: list[Variable], options: Options) -> Variable | None:
+    vectors = [variable for variable in variables if variable.is_vector]
+    if options.time is not None:
+        found = matches(options.time, [v.name for v in vectors]) if options.time else []
+        return vectors[found[0]] if len(found) == 1 else None
+    has_field = any(len(variable.shape) > 1 and not variable.is_vector for variable in variables)
+    tests = (
+        lambda v: is_named(v.leaf, TIME) or v.text("axis") == "T",
+        lambda v: " since " in v.unit or v.dtype.kind == "M",
+        lambda v: v.leaf == "t" or (is_named(v.leaf, MAYBE_TIME) and v.dimensions == (v.leaf,)),
+        lambda v: (
+            has_field and is_named(v.leaf, MAYBE_TIME) and (np.diff(v.values().ravel()) > 0).all()
+        ),
+    )
+    for test in tests:
+        if found_vectors := [vector for vector in vectors if test(vector)]:
+            return found_vectors[0] if len(variables) > 1 else None
+    return None
+
+
+def _requested(variables: list[Variable], options: Options) -> list[Variable]:
+    names = [variable.name for variable in variables]
+    wanted = [options.variable] if isinstance(options.variable, str) else options.variable
+    if not wanted and all(matches(name, names) for name in options.columns or []):
+        wanted = options.columns
+    chosen = []
+    for name in wanted or []:
+        group = [v for v in variables if v.name.startswith(name.strip("/") + "/")]
+        chosen += group or [variables[find_name(name.lstrip("/"), names, "variable")]]
+    return list(dict.fromkeys(chosen))
+
+
+def _likely_series(variables: list[Variable], time: Variable | None) -> list[Variable]:
+    """The numeric arrays that run along time and do not just describe a grid."""
+    helpers = {
+        name for v in variables for key in ("bounds", "coordinates") for name in v.text(key).split()
+    }
+    series = [
+        v
+        for v in variables
+        if v.dtype.kind in "iufc"
+        and v is not time
+        and v.leaf not in helpers
+        and not v.leaf.endswith(("_bnds", "_bounds"))
+        and v.dimensions != (v.leaf,)
+    ]
+    fields = [v for v in series if not v.is_vector and not is_named(v.leaf, MASK, SPACE)]
+    if fields:
+        grid_lengths = {n for v in fields for n in v.shape[len(v.shape) == 2 :]}
+        has_grid = any(len(v.shape) > 2 for v in fields)
+        series = [
+            v
+            for v in series
+            if not is_named(v.leaf, MASK)
+            and not (
+                is_named(v.leaf, SPACE)
+                and len(v.shape) < 3
+                and (has_grid or v.size in grid_lengths)
+            )
+        ]
+    if time is None:
+        return series
+    along = [
+        v
+        for v in series
+        if (
+            time.dimensions[0] in v.dimensions
+            if time.dimensions and v.dimensions
+            else time.size in v.shape
+        )
+    ]
+    return along or series
+
+
+def _time_axis(variable: Variable, time: Variable | None, options: Options) -> int:
+    shape = variable.shape
+    if variable.is_vector:
+        return int(np.argmax(shape))
+    if options.time_axis is not None:
+        if not -len(shape) <= options.time_axis < len(shape):
+            raise QrcflowError(f"`time_axis` is outside {quoted(variable.name)} {shape}.")
+        return options.time_axis % len(shape)
+    for axis, name in enumerate(variable.dimensions):
+        if is_named(name, TIME) or name == "t" or (time and name in time.dimensions):
+            return axis
+    fitting = [axis for axis, length in enumerate(shape) if time and length == time.size]
+    if len(fitting) == 1:
+        return fitting[0]
+    if len(shape) == 2:
+        axis = int(shape[0] <= MOST_SERIES_IN_ROWS and shape[1] >= 5 * shape[0])
+    else:
+        axis = len(shape) - 1 if variable.from_matlab and shape[-1] >= shape[0] else 0
+    if fitting and axis not in fitting:
+        axis = fitting[0]
+    if axis or len(shape) > 2 or shape[1] >= shape[0]:
+        options.notes.append(
+            f"Took axis {axis} of the array of shape {shape} as time; `time_axis` decides."
+        )
+    return axis
+
+
+def _columns(
+    variable: Variable, label: str, axis: int, variables: list[Variable], options: Options
+) -> list[Column]:
+    is_anonymous = label == "column"
+    if variable.is_vector:
+        name = "column_1" if is_anonymous else label
+        return [Column(name, variable.values().ravel(), variable.unit, not is_anonymous)]
+    width = variable.size // variable.shape[axis]
+    if len(variable.shape) > 2 or variable.dimensions or width > WIDEST_MATRIX:
+        return [
+            field_column(variable, "field" if is_anonymous else label, axis, variables, options)
+        ]
+    names = as_text(np.ravel(variable.attributes.get("columns", [])))
+    for other in variables:
+        if other.leaf in ("columns", "names", "labels") and other.dtype.kind in "SUO":
+            names = [name.strip() for name in other.values().ravel()]
+    has_names = len(set(names)) == len(names) == width
+    if not has_names:
+        names = [f"{label}_{position + 1}" for position in range(width)]
+    series = np.moveaxis(variable.values(), axis, 1)
+    return [Column(n, s, variable.unit, has_names) for n, s in zip(names, series, strict=True)]

@@ -1,0 +1,91 @@
+"""Split the lines of a text file into cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from qrcflow.errors import QrcflowError
+from qrcflow.io.readers.cells import MISSING_MARKS
+from qrcflow.io.readers.delimiter import ONE_COLUMN, WHITE_SPACE, find_delimiter, split_line
+from qrcflow.io.readers.limits import MAX_TABLE_CELLS, check_limit, check_table_size
+from qrcflow.io.readers.options import Options
+from qrcflow.io.readers.sheet import Row, Sheet
+from qrcflow.io.readers.table import spread_sample
+
+COMMENT_STARTS = ("#", "%", "//", "!", "```")
+HEADER_ZONE = 200
+
+
+def split_lines(lines: list[str], options: Options) -> Sheet:
+    declared = re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE)
+    comments = {i + 1: line.strip() for i, line in enumerate(lines) if _is_comment(line)}
+    if declared:
+        comments[1] = ""
+    # Blanking keeps the row numbers, and hides a comment's quotes from the parser.
+    for number in comments:
+        lines[number - 1] = ""
+    delimiter = options.delimiter or (declared[1] if declared else find_delimiter(lines, options))
+    _check_size(lines, delimiter)
+
+    sheet = Sheet(delimiter=delimiter, comments=comments)
+    split = _split_on_spaces if delimiter == WHITE_SPACE else _split_quoted
+    for number, row in split(lines, delimiter):
+        # This is how pandas writes a missing value in a file of one column.
+        is_lone_gap = delimiter == ONE_COLUMN and lines[number - 1] == '""'
+        if is_lone_gap or "".join(row).strip():
+            sheet.rows.append(row)
+            sheet.numbers.append(number)
+    return sheet
+
+
+def _is_comment(line: str) -> bool:
+    line = line.lstrip()
+    if not line.startswith(COMMENT_STARTS):
+        return False
+    return re.split(r"[\s,;|]", line, maxsplit=1)[0].casefold() not in MISSING_MARKS
+
+
+def _check_size(lines: list[str], delimiter: str) -> None:
+    if delimiter == WHITE_SPACE:
+        sample = (lines[i] for i in spread_sample(len(lines), 9))
+        widths = sorted(len(line.split(maxsplit=MAX_TABLE_CELLS // 10)) for line in sample)
+        check_table_size(len(lines), widths[len(widths) // 2])
+    else:
+        check_limit(sum(line.count(delimiter) + 1 for line in lines), MAX_TABLE_CELLS, "cells")
+
+
+def _split_on_spaces(lines: list[str], delimiter: str) -> Iterator[tuple[int, Row]]:
+    widths = sorted(len(lines[i].split()) for i in spread_sample(len(lines), 50) if lines[i])
+    usual = widths[len(widths) // 2] if widths else 0
+    for number, line in enumerate(lines, 1):
+        cells = split_line(line, delimiter)
+        if len(cells) > usual and number <= HEADER_ZONE:
+            # Names may hold spaces, in aligned columns or before a unit in brackets.
+            for gap in (r"\s{2,}|\t", r"\s+(?![\s(\[])"):
+                if len(names := re.split(gap, line.strip())) == usual:
+                    cells = names
+        yield number, tuple(cells)
+
+
+def _split_quoted(lines: list[str], delimiter: str) -> Iterator[tuple[int, Row]]:
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            if reader.line_num > number:
+                # A cell may hold line breaks, but not what look like further rows of data.
+                inside = lines[number : reader.line_num]
+                if any(_could_be_row(line, lines[number - 1], delimiter) for line in inside):
+                    raise csv.Error
+            yield number, tuple(cells)
+            number = reader.line_num + 1
+    except csv.Error:
+        raise QrcflowError(
+            f"row {number} has a quote that is not closed, or a cell of over "
+            f"{csv.field_size_limit():,} characters. Mend the row, or set `delimiter`."
+        ) from None
+
+
+def _could_be_row(line: str, opening: str, delimiter: str) -> bool:
+    has_cells = line.count(delimiter) >= opening.count(delimiter)
+    return has_cells and re.match(r"\s*[-+]?\d", line) is not None

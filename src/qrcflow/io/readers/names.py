@@ -1,0 +1,68 @@
+"""What a column's name says about it, and finding a name as the user typed it."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+
+from qrcflow.errors import QrcflowError
+from qrcflow.io.readers.wording import listed, quoted
+
+DATE = re.compile(r"date|dates|datum|fecha|datetime|date time|yyyymm(dd)?|дата|日期|日付")
+TIME = re.compile(
+    rf"({DATE.pattern}|times?|time ?stamp|zeit|zeitstempel|temps|tiempo|tijd|время|时间|時間)"
+    r"( (s|sec|seconds|[mµμun]s|min|h|hours|d|days|years|utc|gmt|local))?"
+)
+CALENDAR_PARTS = {
+    "year": re.compile(r"year|yr|yyyy|jahr|année|año"),
+    "month": re.compile(r"month|mon|mo|monat|mois|mes"),
+    "day": re.compile(r"day|dy|tag|jour|día"),
+    "hour": re.compile(r"hour|hr|stunde"),
+    "minute": re.compile(r"minute"),
+    "second": re.compile(r"second"),
+    "quarter": re.compile(r"quarter|qtr"),
+}
+# These can also name a measurement, so they count only where the values keep rising or falling.
+MAYBE_TIME = re.compile(
+    r"t( [mun]?s)?|ts|tt|tvec|tspan|(time ?)?steps?|sample|frame|iter(ation)?|epoch|period|week"
+    r"|secs?|seconds|ms|millis|minutes|hours|days|months|years|doy|m?jd|elapsed.*|decimal year"
+    r"|(.* )?(time|date|timestamp)( .*)?|" + "|".join(p.pattern for p in CALENDAR_PARTS.values())
+)
+COUNTER = re.compile(
+    r"|#|№|i|k|n|no|nr|num|number|id|idx|index|obs|record|line|counter|unnamed 0|level 0"
+    r"|(row|sample|record|line) ?(id|no|num|number|index|names)?"
+)
+
+
+def plain(name: str) -> str:
+    """The name's words in lower case, without punctuation or a unit in brackets."""
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
+    return " ".join(re.findall(r"[^\W_]+|#", re.sub(r"[(\[].*", "", name).casefold()))
+
+
+def is_named(name: str, *patterns: re.Pattern[str]) -> bool:
+    words = plain(name)
+    return any(pattern.fullmatch(words) for pattern in patterns)
+
+
+def matches(wanted: str, names: Sequence[str]) -> list[int]:
+    """Positions of the names that fit best: exactly, in another case, or by their words."""
+    wanted = unicodedata.normalize("NFC", wanted).strip()
+    keys: list[Callable[[str], str]] = [str, str.casefold]
+    # "x" may stand for "x (m)", but "x (km)" may not.
+    if not re.search(r"[(\[]", wanted):
+        keys += [plain, lambda name: name.rpartition("/")[2].casefold()]
+    for key in keys:
+        sought = key(wanted)
+        if sought and (found := [i for i, name in enumerate(names) if key(name) == sought]):
+            return found
+    return []
+
+
+def find_name(wanted: str, names: Sequence[str], option: str) -> int:
+    found = matches(wanted, names)
+    if len(found) == 1:
+        return found[0]
+    if found:
+        fitting = listed(names[i] for i in found)
+        raise QrcflowError(f"{quoted(wanted)} fits {fitting}. Give `{option}` the exact name.")
+    raise QrcflowError(f"`{option}` names {quoted(wanted)}, but the file has {listed(names)}.")

@@ -1,0 +1,127 @@
+"""Turn columns of text into numbers, under the decimal mark that the file shows."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+
+from qrcflow.core.types import Array
+from qrcflow.errors import QrcflowError
+from qrcflow.io.readers.cells import NUMBER, is_number, missing_words, split_unit, tidy_number
+from qrcflow.io.readers.date_spellings import looks_like_time
+from qrcflow.io.readers.options import Options
+from qrcflow.io.readers.table import Column, Table, spread_sample
+from qrcflow.io.readers.wording import quoted
+
+SAMPLE_CELLS = 200
+VOTING_COLUMNS = 30
+POINT_GROUP = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+
+
+def parse_numbers(table: Table, options: Options) -> None:
+    """Set `numbers` on each column that mostly holds numbers."""
+    marks = missing_words(options.missing_marks)
+    texts = [column for column in table.columns if column.cells.dtype == object]
+    sample = spread_sample(len(table.rows), SAMPLE_CELLS)
+    file_mark = _shown_decimal(cell for c in texts[:VOTING_COLUMNS] for cell in c.cells[sample])
+    if table.delimiter == ";" and not (options.decimal or file_mark):
+        _check_points(table, options)
+    for column in table.columns:
+        if column.cells.dtype.kind in "iuf":
+            column.numbers = column.cells.astype(float, copy=False)
+        elif column.cells.dtype == object:
+            if (options.decimal or file_mark) != ",":
+                column.numbers = _plain_floats(column.cells)
+            if column.numbers is None:
+                _parse_column(table, column, file_mark, marks, options)
+
+
+def _check_points(table: Table, options: Options) -> None:
+    """Files with semicolons often come from places where 1.234 is over a thousand."""
+    for column in table.columns:
+        grouped = (i for i, cell in enumerate(column.cells) if POINT_GROUP.fullmatch(cell))
+        position = next(grouped, None)
+        if position is None or _shown_decimal(column.cells):
+            continue
+        found = f"{table.place(position, column)} is {quoted(column.cells[position])}"
+        if any(cell.strip(" -").isdecimal() for cell in column.cells):
+            raise QrcflowError(
+                f"{found}, where the point could mark decimals or thousands. "
+                "Set `decimal` to '.' or ','."
+            )
+        options.notes.append(f"In {found}, read with a decimal point; `decimal` decides.")
+        return
+
+
+def _plain_floats(cells: Array) -> Array | None:
+    try:
+        return cells.astype(float)
+    except ValueError:
+        return None
+
+
+def _shown_decimal(cells: Iterable[str]) -> str | None:
+    """The mark under which more cells are numbers; 1,234 and 1.234 are numbers under both."""
+    votes = 0
+    for cell in cells:
+        if "," in cell or "." in cell:
+            text = split_unit(tidy_number(cell))[0]
+            votes += bool(NUMBER["."].fullmatch(text)) - bool(NUMBER[","].fullmatch(text))
+    return "." if votes > 0 else "," if votes < 0 else None
+
+
+def _parse_column(
+    table: Table, column: Column, file_mark: str | None, marks: frozenset[str], options: Options
+) -> None:
+    present = np.flatnonzero([cell.strip().casefold() not in marks for cell in column.cells])
+    cells = column.cells[present]
+    sample = [tidy_number(cell) for cell in cells[spread_sample(len(cells), SAMPLE_CELLS)]]
+    units = Counter(
+        unit
+        for text, (number, unit) in zip(sample, map(split_unit, sample), strict=True)
+        if is_number(number) and not (unit and looks_like_time(text))
+    )
+    unit, count = units.most_common(1)[0] if units else ("", 0)
+    if count < len(sample) / 2:
+        return
+    decimal = options.decimal or _shown_decimal(sample) or file_mark or _shown_decimal(cells)
+    decimal = decimal or _assumed_decimal(table, column, options)
+    parsed = None
+    if decimal == "." or not any("." in cell for cell in cells):
+        parsed = _plain_floats(np.array([cell.replace(decimal, ".") for cell in cells], object))
+    if parsed is None:
+        numbers = [_parse_cell(cell, decimal, unit) for cell in cells]
+        parsed = np.array(numbers, dtype=float)
+        if None in numbers:
+            column.first_unreadable = int(present[numbers.index(None)])
+    column.numbers = np.full(len(column.cells), np.nan)
+    column.numbers[present] = parsed
+    column.unit = column.unit or unit
+
+
+def _assumed_decimal(table: Table, column: Column, options: Options) -> str:
+    with_comma = (i for i, c in enumerate(column.cells) if "," in c and is_number(tidy_number(c)))
+    position = next(with_comma, None)
+    if position is None:
+        return "."
+    found = f"{table.place(position, column)} is {quoted(column.cells[position])}"
+    if table.delimiter == ";":
+        options.notes.append(f"In {found}, read with a decimal comma; `decimal` decides.")
+        return ","
+    raise QrcflowError(
+        f"{found}, where the comma could mark decimals or thousands. Set `decimal` to ',' or '.'."
+    )
+
+
+def _parse_cell(cell: str, decimal: str, column_unit: str) -> float | None:
+    if decimal == "." or "." not in cell:
+        try:
+            return float(cell.replace(decimal, "."))
+        except ValueError:
+            pass
+    text, unit = split_unit(tidy_number(cell))
+    if unit not in ("", column_unit) or not NUMBER[decimal].fullmatch(text):
+        return None
+    grouping = "[,' ]" if decimal == "." else "[.' ]"
+    return float(re.sub(grouping, "", text).replace(decimal, "."))

@@ -1,0 +1,111 @@
+"""Put the rows oldest first, one to a time, at even steps."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from qrcflow.errors import QrcflowError
+from qrcflow.io.readers.cadence import Cadence, find_cadence
+from qrcflow.io.readers.limits import MAX_ARRAY_VALUES, MAX_ROWS, check_limit
+from qrcflow.io.readers.options import Options
+from qrcflow.io.readers.table import Block
+from qrcflow.io.readers.wording import counted, quoted, rows_named, time_text
+
+MOST_STEPS_PER_ROW = 100
+
+
+def put_on_even_steps(block: Block, options: Options) -> Block:
+    if block.times is None:
+        return block
+    block = _merge_repeats(_oldest_first(block, options), options)
+    times = _times(block)
+    if len(times) < 2:
+        return block
+    cadence = find_cadence(times)
+    if cadence.is_even:
+        if np.ptp(np.diff(cadence.positions)) > 1e-3:
+            options.notes.append(f"The steps vary a little, and all count as {cadence.step}.")
+        return block
+    after = cadence.breaks[0]
+    found = (
+        f"{_place(block, after)} goes from {time_text(times[after - 1])} to "
+        f"{time_text(times[after])}, where the usual step is {cadence.step} "
+        f"({counted(len(cadence.breaks), 'such place')} in all)"
+    )
+    if options.uneven_times == "error":
+        raise QrcflowError(
+            f"a gap or uneven step: {found}. Set `uneven_times` to fill, which repeats the "
+            "latest row at each even step, or to ignore, which counts each row as one step."
+        )
+    if options.uneven_times == "ignore":
+        options.notes.append(f"Each row counts as one step, although {found}.")
+        return block
+    return _fill_steps(block, cadence, found, options)
+
+
+def _times(block: Block) -> pd.Index:
+    assert block.times is not None
+    return block.times
+
+
+def _place(block: Block, position: int) -> str:
+    return f"row {block.rows[position]}, column {quoted(_times(block).name)}"
+
+
+def _oldest_first(block: Block, options: Options) -> Block:
+    times = _times(block)
+    if times.is_monotonic_increasing:
+        return block
+    if times.is_monotonic_decreasing:
+        options.notes.append("The file is newest first, so its order was reversed.")
+        return block.take(np.arange(len(times))[::-1])
+    first = int(np.argmax(times[1:] < times[:-1])) + 1
+    options.notes.append(f"Sorted the rows by time, which goes back in {_place(block, first)}.")
+    return block.take(np.argsort(times.values, kind="stable"))
+
+
+def _merge_repeats(block: Block, options: Options) -> Block:
+    times = _times(block)
+    repeats = times.duplicated()
+    if not repeats.any():
+        return block
+    if options.repeated_times == "error":
+        second = int(repeats.argmax())
+        raise QrcflowError(
+            f"{_place(block, second)} repeats the time {time_text(times[second])} of row "
+            f"{block.rows[second - 1]} ({counted(repeats.sum(), 'repeat')} in all). "
+            "Set `repeated_times` to first, last or mean, or choose another `time`."
+        )
+    shared = np.sort(block.rows[times.duplicated(keep=False)]).tolist()
+    options.notes.append(
+        f"Times repeat in {rows_named(shared)}; kept the {options.repeated_times} of each."
+    )
+    groups = np.cumsum(~repeats)
+    if options.repeated_times == "mean":
+        means = pd.DataFrame(block.values).groupby(groups).mean().to_numpy(copy=True)
+        return replace(block.take(np.flatnonzero(~repeats)), values=means)
+    # First and last go by the file's order, which a reversal has turned round.
+    by_time = pd.Series(block.rows).groupby(groups)
+    kept = by_time.idxmin() if options.repeated_times == "first" else by_time.idxmax()
+    return block.take(kept.to_numpy())
+
+
+def _fill_steps(block: Block, cadence: Cadence, found: str, options: Options) -> Block:
+    slack = cadence.rounding + 1e-6
+    count = int(cadence.positions[-1] + slack) + 1
+    if count > MOST_STEPS_PER_ROW * len(block.rows):
+        raise QrcflowError(
+            f"filling would make {count:,} rows out of {len(block.rows):,}: {found}. "
+            "Mend the time, or set `uneven_times` to ignore."
+        )
+    check_limit(count, MAX_ROWS, "rows after filling")
+    check_limit(count * len(block.names), MAX_ARRAY_VALUES, "values after filling")
+    steps = np.arange(count)
+    latest = np.searchsorted(cadence.positions, steps + slack, side="right") - 1
+    carried = (steps - cadence.positions[latest] > slack).sum()
+    sentence = f"Filled {counted(carried, 'even step')} from the latest earlier row, since {found}."
+    if unused := np.delete(block.rows, latest).tolist():
+        sentence += f" No step uses {rows_named(unused)}."
+    options.notes.append(sentence)
+    return replace(block.take(latest), times=cadence.times_at(steps).rename(_times(block).name))

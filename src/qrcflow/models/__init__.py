@@ -1,0 +1,1 @@
+"""A reservoir with a readout: fit, roll out, tune and score."""

@@ -1,1 +1,0 @@
-"""The quantum circuit and the back ends that simulate it."""

@@ -1,7 +1,0 @@
-"""Users' data files as numeric series on an even time axis. See docs/data-files.md."""
-
-from qrcflow.readers.future import future_index
-from qrcflow.readers.grid import Grid
-from qrcflow.readers.series import read_series
-
-__all__ = ["Grid", "future_index", "read_series"]

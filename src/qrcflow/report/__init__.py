@@ -1,0 +1,1 @@
+"""From scores to statistics, tables, figures and pages."""

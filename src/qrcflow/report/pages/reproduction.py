@@ -1,0 +1,142 @@
+"""The paper's numbers beside those of each variant."""
+
+import numpy as np
+
+from qrcflow.core.types import Row
+from qrcflow.report.stats.study import Study
+from qrcflow.report.stats.summary import compare, group, summarize, where
+from qrcflow.report.tables.formats import markdown_text
+from qrcflow.report.tables.numbers import extent, rounded, spread
+
+Variants = dict[str, dict[str, Study]]
+"""Variant → study name → study."""
+
+# Study → its heading, and how closely `published` must match each seed. Chaos amplifies rounding
+# in the shallow-water runs.
+SECTIONS = {
+    "conditioning": ("Conditioning on Lorenz-96", 1e-5),
+    "l96": ("Lorenz-96 test error", 1e-5),
+    "block_a": ("Shallow water, Block A", 2e-3),
+    "block_b": ("Shallow water, Block B", 2e-3),
+}
+INTRODUCTION = """# The paper, reproduced
+
+T. Pandey, *A Quantum Reservoir Architecture for Chaotic Forecasting and a Test of Whether Its High
+Dimension Helps*. The column `paper` is computed from the author's per-seed results. `published` has
+the settings behind those results, and `default` has the settings in the paper's text. Values are
+mean ± std over seeds; comparisons are seeds won–lost by the QRC, with the exact Wilcoxon p.
+"""
+ABSENT = "not run"
+
+
+def page(reference: dict[str, list[Row]], variants: Variants) -> str:
+    parts = [INTRODUCTION]
+    for name, (heading, tolerance) in SECTIONS.items():
+        studies = {variant: found[name] for variant, found in variants.items()}
+        pairs = [("qrc", model) for (model,) in group(reference[name], ["model"]) if model != "qrc"]
+        scores = reference[name]
+        paper = Study(name, [], scores, summarize(scores, []), compare(scores, [], pairs), [])
+        parts += [f"## {heading}\n", _agreement(paper, studies["published"], tolerance)]
+        symbol, columns = studies["published"].size_symbol, {"paper": paper, **studies}
+        parts += [markdown_text(_means(symbol, columns)), markdown_text(_tests(symbol, columns))]
+    return "\n".join([*parts, _misprints(variants), _omissions(variants)])
+
+
+def _agreement(paper: Study, ours: Study, tolerance: float) -> str:
+    found = group(ours.scores, keys := ["size", "model", "seed", "metric"])
+    errors = [
+        abs(found[key][0]["value"] / row["value"] - 1)
+        for key, (row,) in group(paper.scores, keys).items()
+        if key in found
+    ]
+    if not errors:
+        return "`published` ran none of the paper's cells.\n"
+    return (
+        f"`published` ran {len(errors)} of the paper's {len(paper.scores)} per-seed values, and "
+        f"{sum(error <= tolerance for error in errors)} match within {tolerance:g}. "
+        f"The largest relative difference is {max(errors):.1e}.\n"
+    )
+
+
+def _means(symbol: str, columns: dict[str, Study]) -> list[Row]:
+    rows = []
+    for size, metric, model in group(columns["paper"].summary, ["size", "metric", "model"]):
+        row = {symbol: size, "metric": metric, "model": model}
+        for name, study in columns.items():
+            found = where(study.summary, size=size, metric=metric, model=model)
+            row[name] = spread(found[0]) if found else ABSENT
+        rows.append(row)
+    return rows
+
+
+def _tests(symbol: str, columns: dict[str, Study]) -> list[Row]:
+    rows = []
+    for metric, rival, size in group(columns["paper"].comparisons, ["metric", "against", "size"]):
+        row = {symbol: size, "metric": metric, "QRC against": rival} | dict.fromkeys(
+            columns, ABSENT
+        )
+        for name, study in columns.items():
+            for test in where(
+                study.comparisons, size=size, metric=metric, model="qrc", against=rival
+            ):
+                row[name] = f"{test['wins']}–{test['losses']}, p = {rounded(test['p'], 2)}"
+                row[name] += f", ratio {rounded(1 / test['ratio'])}" * (metric == "kappa")
+                row[name] += ", flagged by the audit" * test["audit"]
+        rows.append(row)
+    return rows
+
+
+def _mean(study: Study, **wanted: object) -> str:
+    """The mean over seeds, as a range over the sizes."""
+    rows = where(study.summary, **wanted)
+    return extent(row["mean"] for row in rows) if rows else ABSENT
+
+
+def _misprints(variants: Variants) -> str:
+    printed = {
+        "κ of the QRC at N = 5": "8.81",
+        "Lorenz-96 cells with p ≤ 0.039": "5 of 7",
+        "Lorenz-96 at N = 5": "8 wins of 8, p = 0.008",
+    }
+    rows = [{"quantity": name, "the paper prints": text} for name, text in printed.items()]
+    for variant, studies in variants.items():
+        tests = where(studies["l96"].comparisons, metric="teacher_mse", model="qrc", against="esn")
+        seeds = studies["l96"].summary[0]["seeds"]
+        smallest = [
+            f"{test['wins']} wins of {seeds}, p = {test['p']:.3f}" for test in where(tests, size=5)
+        ]
+        rows[0][variant] = _mean(studies["conditioning"], size=5, model="qrc")
+        rows[1][variant] = f"{sum(round(test['p'], 3) <= 0.039 for test in tests)} of {len(tests)}"
+        rows[2][variant] = "".join(smallest) or ABSENT
+    return "## Where the paper's text differs from its numbers\n\n" + markdown_text(rows)
+
+
+def _omissions(variants: Variants) -> str:
+    quantities: dict[str, tuple[str, Row]] = {
+        "Lorenz-96 MSE: QRC": ("l96", {"model": "qrc"}),
+        "Lorenz-96 MSE: last training state held": ("l96", {"model": "persistence_held"}),
+        "Lorenz-96 MSE: previous sample repeated": ("l96", {"model": "persistence"}),
+        "Lorenz-96 MSE: blind": ("controls", {"model": "blind", "metric": "teacher_mse"}),
+    }
+    for model in ("qrc", "persistence"):
+        quantities[f"Block A MSE: {model}"] = ("block_a", {"model": model, "metric": "teacher_mse"})
+    for size, model in [(size, model) for size in (5, 11) for model in ("qrc", "blind")]:
+        wanted = {"model": model, "metric": "kappa", "size": size}
+        quantities[f"κ at N = {size}: {model}"] = ("controls", wanted)
+    for model in ("qrc", "blind", "linear"):
+        wanted = {"model": model, "metric": "lead1_mse", "size": 6}
+        quantities[f"Block B lead 1 at K = 6: {model}"] = ("controls_block_b", wanted)
+    rows = [
+        {"quantity": label}
+        | {name: _mean(found[study], **wanted) for name, found in variants.items()}
+        for label, (study, wanted) in quantities.items()
+    ]
+    gap: Row = {"quantity": "At equal norm, κ of the ESN over κ of the QRC"}
+    lower: Row = {"quantity": "At equal norm, sizes where the ESN has the lower error"}
+    for name, studies in variants.items():
+        equal = where(studies["controls"].comparisons, against="esn_equal_norm")
+        gap[name] = extent(np.reciprocal(row["ratio"]) for row in where(equal, metric="kappa"))
+        won = where(equal, metric="teacher_mse", winner="esn_equal_norm")
+        lower[name] = ", ".join(str(row["size"]) for row in won) or "none"
+    note = "Ranges run over the sizes. `blind` ignores its input.\n\n"
+    return f"## What the paper does not show\n\n{note}" + markdown_text([*rows, gap, lower])

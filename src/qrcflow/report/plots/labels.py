@@ -1,0 +1,41 @@
+"""Axis labels and titles, from the settings that made a study."""
+
+from typing import Any
+
+from qrcflow.report.stats.study import Study
+from qrcflow.reservoirs.esn import fixed_connections
+from qrcflow.tasks import systems
+
+
+def spell(value: Any) -> str:
+    return "none" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def size_label(study: Study) -> str:
+    matched = all(cell.settings.get("circuit", {}).get("qubits") is None for cell in study.cells)
+    noun = "POD modes" if study.cells[0].settings["system"] == "swe" else "variables"
+    return f"{noun} {study.size_symbol}" + (" = qubits q" if matched else "")
+
+
+def describe(study: Study) -> str:
+    """A title: the data, and what stays fixed."""
+    settings, sizes = study.cells[0].settings, study.distinct("size")
+    system = systems.load(settings)
+    size = f"{study.size_symbol} = {sizes[0]}, " if len(sizes) == 1 else ""
+    data = f"{system.title}, {size}{system.samples(settings)[0]:,} training samples"
+    return "\n".join(filter(None, [data, connections_note(study)]))
+
+
+def connections_note(study: Study) -> str:
+    """Says where the ESN leaves the paper's density, if it does."""
+    sparse = [
+        (cell.labels["size"], connections)
+        for cell in study.cells
+        if "esn" in cell.settings
+        for qubits in [cell.settings["circuit"]["qubits"] or cell.labels["size"]]
+        if (connections := fixed_connections(2**qubits, cell.settings["esn"]))
+    ]
+    if not sparse:
+        return ""
+    size, connections = min(sparse)
+    return f"From {study.size_symbol} = {size}, the ESN has {connections} connections per unit"

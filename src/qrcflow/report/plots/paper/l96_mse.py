@@ -1,0 +1,19 @@
+"""Teacher-forced error on Lorenz-96."""
+
+from matplotlib.figure import Figure
+
+from qrcflow.models.metrics import METRICS
+from qrcflow.report.plots.labels import connections_note
+from qrcflow.report.plots.seeds import draw_models
+from qrcflow.report.plots.style import COLUMN, legend_below, new_figure
+from qrcflow.report.stats.study import Study
+
+
+def draw(study: Study) -> Figure:
+    figure, (axes,) = new_figure(COLUMN, 2.7)
+    draw_models(axes, study, "teacher_mse", "size", ["qrc", "esn"])
+    axes.set_ylim(bottom=0)
+    axes.set_ylabel(METRICS["teacher_mse"].label)
+    axes.set_title(connections_note(study), fontsize=6.5)
+    legend_below(figure, 3)
+    return figure

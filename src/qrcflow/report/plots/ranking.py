@@ -1,0 +1,59 @@
+"""Many models side by side: a row for each, with a lane for each size."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from qrcflow.models.metrics import METRICS
+from qrcflow.report.plots.seeds import draw_seeds, log_if_positive
+from qrcflow.report.plots.style import PAGE, legend_below, model_style, new_figure
+from qrcflow.report.stats.study import Study
+from qrcflow.report.stats.summary import column, where
+from qrcflow.report.tables.numbers import extent
+
+# An error this far above the median is stated in words, so that it does not squash the others.
+OFF_SCALE = 1e5
+ASIDE: dict[str, Any] = {"ha": "right", "va": "center", "fontsize": 6.5, "color": "0.3"}
+
+
+def draw_ranking(study: Study) -> Figure:
+    metrics, models, sizes = (study.distinct(name) for name in ("metric", "model", "size"))
+    width = min(PAGE, 1.5 + 2.8 * len(metrics))
+    height = 1.0 + (0.17 + 0.035 * len(sizes)) * len(models)
+    figure, panels = new_figure(width, height, 1, len(metrics), sharey=True)
+    for axes, metric in zip(panels, metrics, strict=True):
+        _panel(axes, study, metric, models, sorted(sizes))
+    panels[0].set_yticks(range(len(models)), [model_style(model)["label"] for model in models])
+    panels[0].set_ylim(len(models) - 0.5, -0.5)
+    if len(sizes) > 1:
+        legend_below(figure, 7)
+    return figure
+
+
+def _panel(axes: Axes, study: Study, metric: str, models: list[str], sizes: list[int]) -> None:
+    logarithmic, lane = METRICS[metric].logarithmic, 0.8 / len(sizes)
+    limit = OFF_SCALE * np.median(study.values(metric=metric)) if metric.endswith("mse") else np.inf
+    for place, model in enumerate(models):
+        if place % 2:
+            axes.axhspan(place - 0.5, place + 0.5, color="0.95", linewidth=0, zorder=0)
+        means = column(where(study.summary, metric=metric, model=model), "mean")
+        if not len(means) or np.any(means > limit):
+            words = f"off the scale: {extent(means, 2)}" if len(means) else "does not apply"
+            axes.text(0.98, place, words, transform=axes.get_yaxis_transform(), **ASIDE)
+            continue
+        for index, size in enumerate(sizes):
+            style = model_style(model) | {"label": None}
+            if len(sizes) > 1:
+                shade = colormaps["viridis"](0.85 * index / (len(sizes) - 1))
+                style = {"color": shade, "marker": "o", "markersize": 3, "linestyle": ""}
+                style["label"] = f"{study.size_symbol} = {size}"
+            offset = lane * (index - (len(sizes) - 1) / 2)
+            values = study.values(metric=metric, model=model, size=size)
+            draw_seeds(axes, [place + offset], [values], style, 0.4 * lane, sideways=True)
+    if logarithmic:
+        log_if_positive(axes, study.values(metric=metric), "x")
+    axes.set_xlabel(METRICS[metric].label)
+    axes.grid(axis="x", linewidth=0.3, alpha=0.5)

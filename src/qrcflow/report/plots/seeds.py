@@ -1,0 +1,88 @@
+"""Mean ± std with each seed behind it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from qrcflow.core.types import Array
+from qrcflow.report.plots.labels import size_label, spell
+from qrcflow.report.plots.style import log_axis, model_style
+from qrcflow.report.stats.paired import mean_and_std
+from qrcflow.report.stats.study import Study
+
+SEED_DOTS: dict[str, Any] = {"marker": "o", "markersize": 2.2, "markeredgewidth": 0, "alpha": 0.4}
+
+
+def draw_seeds(
+    axes: Axes,
+    places: Sequence[float],
+    values: Sequence[Array],
+    style: dict[str, Any],
+    spread: float = 0.1,
+    sideways: bool = False,
+) -> None:
+    """`values` holds the seeds at each place. Diverged seeds are counted at the edge."""
+    order = -1 if sideways else 1
+    means, bars = [], []
+    for place, seeds in zip(places, values, strict=True):
+        finite = seeds[np.isfinite(seeds)]
+        fan = place + spread * np.linspace(-1, 1, len(finite) + 2)[1:-1]
+        axes.plot(*(fan, finite)[::order], color=style["color"], linestyle="", **SEED_DOTS)
+        mean, std = mean_and_std(seeds)
+        means.append(mean if np.isfinite(mean) else np.nan)
+        if np.isfinite(std):
+            # Below the lowest seed a bar says nothing, and could run off a log axis.
+            low = max(mean - std, seeds.min())
+            bars.append([(place, low)[::order], (place, mean + std)[::order]])
+        if lost := len(seeds) - len(finite):
+            axes.text(
+                1.0 if sideways else place,
+                place if sideways else 1.0,
+                f"{lost} diverged",
+                transform=axes.get_yaxis_transform() if sideways else axes.get_xaxis_transform(),
+                rotation=0 if sideways else 90,
+                ha="right" if sideways else "center",
+                va="center" if sideways else "top",
+                color=style["color"],
+                fontsize=6,
+            )
+    axes.add_collection(LineCollection(bars, colors=style["color"], linewidths=0.8))
+    axes.plot(*(places, means)[::order], **style)
+
+
+def draw_models(
+    axes: Axes, study: Study, metric: str, along: str, models: Sequence[str] = (), **fixed: Any
+) -> None:
+    """One line per model against the column `along`, whose values are spaced evenly."""
+    ticks = study.distinct(along, **fixed)
+    if all(isinstance(tick, int | float) for tick in ticks):
+        ticks.sort()
+    # Sizes keep their true spacing; swept values are often decades apart.
+    places = np.array(ticks if along == "size" else range(len(ticks)), float)
+    models = models or study.distinct("model", metric=metric, **fixed)
+    lane = 0.55 / len(models) if len(models) > 2 else 0.0
+    for index, model in enumerate(models):
+        values = [study.values(metric=metric, model=model, **fixed, **{along: t}) for t in ticks]
+        shifted = places + lane * (index - (len(models) - 1) / 2)
+        draw_seeds(axes, list(shifted), values, model_style(model), lane / 2 or 0.3)
+    axes.set_xticks(places, [spell(tick) for tick in ticks])
+    axes.set_xlabel(size_label(study) if along == "size" else along.replace("_", " "))
+
+
+def draw_band(axes: Axes, along: Array, curves: Array, style: dict[str, Any]) -> None:
+    """Curves, (seeds, length): each one faintly, and their mean ± std up to a divergence."""
+    curves = np.where(np.isfinite(curves), curves, np.nan)
+    axes.plot(along, curves.T, color=style["color"], linewidth=0.35, alpha=0.25)
+    mean, std = curves.mean(axis=0), curves.std(axis=0)
+    lowest = np.maximum(mean - std, curves.min(axis=0))
+    axes.fill_between(along, lowest, mean + std, color=style["color"], alpha=0.13, linewidth=0)
+    axes.plot(along, mean, **style)[0].set_marker("")
+
+
+def log_if_positive(axes: Axes, values: Array, which: str = "y") -> None:
+    finite = values[np.isfinite(values)]
+    if len(finite) and finite.min() > 0 and finite.max() > 4 * finite.min():
+        log_axis(axes, which)

@@ -1,0 +1,22 @@
+"""κ against size, with the paper's bound for probability features."""
+
+from matplotlib.figure import Figure
+
+from qrcflow.models.metrics import METRICS
+from qrcflow.report.plots.labels import connections_note
+from qrcflow.report.plots.seeds import draw_models
+from qrcflow.report.plots.style import BLUE, COLUMN, log_axis, new_figure
+from qrcflow.report.stats.study import Study
+
+
+def draw(study: Study) -> Figure:
+    figure, (axes,) = new_figure(COLUMN, 2.7)
+    draw_models(axes, study, "kappa", "size")
+    bound = study.cells[0].kappa_bound
+    label = f"QRC bound, (rows·w + α)/α = {bound:g}"
+    axes.axhline(bound, color=BLUE, linestyle="--", linewidth=0.8, label=label)
+    log_axis(axes)
+    axes.set_ylabel(METRICS["kappa"].label)
+    axes.set_title(connections_note(study), fontsize=6.5)
+    figure.legend(loc="outside lower center", ncols=3, columnspacing=1.0, handlelength=1.6)
+    return figure

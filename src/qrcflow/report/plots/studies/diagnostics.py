@@ -1,0 +1,43 @@
+"""κ beside the diagnostics that do not depend on the features' scale."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from qrcflow.models.metrics import METRICS
+from qrcflow.report.plots.labels import describe
+from qrcflow.report.plots.seeds import draw_band, draw_models, log_if_positive
+from qrcflow.report.plots.style import GREY, PAGE, legend_below, log_axis, model_style, new_figure
+from qrcflow.report.stats.study import Study
+
+SHOWN = ["kappa", "effective_rank", "degrees_of_freedom", "skill_over_blind"]
+SHOWN += ["skill_over_persistence"]
+# Singular values below this share of the largest are rounding.
+SPECTRUM_FLOOR = 1e-12
+
+
+def draw(study: Study) -> Figure:
+    figure, panels = new_figure(PAGE, 4.4, 2, 3)
+    spectrum, size = panels.pop(1), max(study.distinct("size"))
+    for cell in study.cells_where(size=size):
+        if "spectrum" in cell.curves and cell.curves["spectrum"].any():
+            values = cell.curves["spectrum"]
+            kept = np.where(values > SPECTRUM_FLOOR, values, np.nan)
+            ranks = np.arange(1, values.shape[1] + 1)
+            draw_band(spectrum, ranks, kept, model_style(cell.labels["model"]) | {"label": None})
+    if spectrum.lines:
+        log_axis(spectrum)
+    spectrum.set_xlabel(f"direction, at {study.size_symbol} = {size}")
+    spectrum.set_ylabel("singular value / largest")
+    for axes, metric in zip(panels, SHOWN, strict=True):
+        if metric not in study.distinct("metric"):
+            axes.remove()
+            continue
+        draw_models(axes, study, metric, "size")
+        axes.set_ylabel(METRICS[metric].label)
+        if METRICS[metric].logarithmic:
+            log_if_positive(axes, study.values(metric=metric))
+        if metric.startswith("skill"):
+            axes.axhline(0, color=GREY, linewidth=0.5, zorder=0)
+    figure.suptitle(describe(study))
+    legend_below(figure, 4)
+    return figure

@@ -1,0 +1,44 @@
+"""Error against shots at each size, and the shots that each size needs."""
+
+import math
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from qrcflow.models.metrics import METRICS
+from qrcflow.report.plots.labels import describe, size_label
+from qrcflow.report.plots.seeds import draw_models, log_if_positive
+from qrcflow.report.plots.style import ORANGE, PAGE, PURPLE, SUPERSCRIPTS, legend_below, new_figure
+from qrcflow.report.stats.study import Study
+from qrcflow.report.stats.sweeps import SHOT_GOALS, shots_needed
+
+
+def draw(study: Study) -> Figure:
+    sizes, shots = sorted(study.distinct("size")), sorted(filter(None, study.distinct("shots")))
+    rows = math.ceil((len(sizes) + 1) / 3)
+    figure, panels = new_figure(PAGE, 2.0 * rows + 0.4, rows, 3)
+    for axes, size in zip(panels, sizes, strict=False):
+        draw_models(axes, study, "teacher_mse", "shots", size=size)
+        log_if_positive(axes, study.values(metric="teacher_mse", size=size))
+        axes.set_xticks(axes.get_xticks(), [_count(t.get_text()) for t in axes.get_xticklabels()])
+        axes.set(title=f"{study.size_symbol} = {size}", ylabel=METRICS["teacher_mse"].label)
+    axes = panels[len(sizes)]
+    for (rival, (share, goal)), colour, marker in zip(
+        SHOT_GOALS.items(), (PURPLE, ORANGE), "sv", strict=True
+    ):
+        if rival in study.distinct("model"):
+            needed = [shots_needed(study, size, rival, share) for size in sizes]
+            places = np.searchsorted(shots, needed)
+            axes.plot(sizes, places, color=colour, marker=marker, label=f"shots {goal}")
+    axes.set_yticks(range(len(shots) + 1), [*(_count(str(n)) for n in shots), "more"])
+    axes.set(xticks=sizes, xlabel=size_label(study), ylabel="shots needed")
+    for unused in panels[len(sizes) + 1 :]:
+        unused.remove()
+    figure.suptitle(describe(study))
+    legend_below(figure, 3)
+    return figure
+
+
+def _count(text: str) -> str:
+    is_power = text.rstrip("0") == "1" and len(text) > 2
+    return "10" + str(len(text) - 1).translate(SUPERSCRIPTS) if is_power else text

@@ -1,0 +1,132 @@
+"""The one style of all figures: journal widths, embedded fonts, colour-blind safe colours.
+
+Math parsing is off, so that any label stays the text that it is. Use `log_axis` in place of
+Matplotlib's own log ticks, which are written as math.
+"""
+
+import zlib
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from qrcflow.io.storage import atomic
+
+COLUMN, PAGE = 3.5, 7.2  # inches
+
+# Okabe and Ito's palette, with a darker yellow. Markers repeat what the colours say.
+BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+SKY, PURPLE, OLIVE, GREY, BLACK = "#56B4E9", "#CC79A7", "#999933", "#777777", "#000000"
+COLOURS = [BLUE, VERMILION, GREEN, ORANGE, SKY, PURPLE, OLIVE, GREY, BLACK]
+
+# Model → label, colour, marker, line.
+MODELS = {
+    "qrc": ("QRC", BLUE, "o", "-"),
+    "esn": ("ESN", VERMILION, "s", "-"),
+    "blind": ("blind", BLACK, "x", ":"),
+    "qrc_equal_norm": ("QRC, equal norm", SKY, "o", "--"),
+    "esn_equal_norm": ("ESN, equal norm", ORANGE, "s", "--"),
+    "qrc_shuffled": ("QRC, shuffled in time", PURPLE, "v", ":"),
+    "qrc_unentangled": ("QRC, no entangler", OLIVE, "^", "-."),
+    "persistence": ("persistence", GREY, "D", "--"),
+    "persistence_held": ("persistence, held", BLACK, "d", ":"),
+    "mean": ("training mean", GREY, "+", ":"),
+    "physics": ("linear core alone", BLACK, "P", "-."),
+    "linear": ("linear", GREEN, "^", "-"),
+    "fourier": ("random Fourier", PURPLE, "v", "-"),
+    "polynomial": ("polynomial", ORANGE, "p", "-"),
+    "mlp": ("MLP", OLIVE, "h", "-"),
+    "qrc_amplitude": ("QRC, amplitude encoding", SKY, "v", "-"),
+    "qrc_iqp": ("QRC, IQP encoding", SKY, "^", "-"),
+    "qrc_cz": ("QRC, CZ entangler", OLIVE, "s", "-"),
+    "qrc_z": ("QRC, Z features", PURPLE, "d", "-"),
+    "qrc_zz": ("QRC, Z and ZZ features", PURPLE, "D", "-"),
+    "qrc_leaky": ("QRC, leaky", ORANGE, "p", "-"),
+    "qrc_matched": ("QRC, q = K", BLACK, "x", ":"),
+    "qrc_full": ("QRC, all directions", BLACK, "x", ":"),
+    "qrc_ideal": ("QRC, exact and noiseless", BLACK, "x", ":"),
+    "qrc_sampled": ("QRC, finite shots", ORANGE, "v", "-"),
+}
+
+matplotlib.rcParams.update(
+    {
+        "font.family": "DejaVu Sans",
+        "font.size": 7.5,
+        "axes.titlesize": 7.5,
+        "axes.linewidth": 0.6,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.prop_cycle": cycler(color=COLOURS),
+        "figure.titlesize": 8,
+        "figure.labelsize": 7.5,
+        "lines.linewidth": 1.1,
+        "lines.markersize": 3.5,
+        "legend.frameon": False,
+        "legend.fontsize": 7,
+        "xtick.major.width": 0.6,
+        "ytick.major.width": 0.6,
+        "text.parse_math": False,
+        "pdf.fonttype": 42,
+        "svg.hashsalt": "qrcflow",
+        "savefig.dpi": 300,
+    }
+)
+# Without dates, two builds give the same bytes.
+METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def model_style(model: str) -> dict[str, Any]:
+    """Keywords for `plot`. A user's model gets a look that depends on its name alone."""
+    base = model.removesuffix("_tuned")
+    pick = zlib.crc32(model.encode())
+    own = (base, COLOURS[2 + pick % 7], "*X<>"[pick % 4], "-")
+    label, colour, marker, line = MODELS.get(base, own)
+    label += ", tuned" if base != model else ""
+    return {"label": label, "color": colour, "marker": marker, "linestyle": line}
+
+
+def new_figure(
+    width: float, height: float, rows: int = 1, columns: int = 1, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+
+
+def log_axis(axes: Axes, which: str = "y") -> None:
+    """Call it once the data are drawn: a short range gets ticks between the powers of ten."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = getattr(axes, f"{which}axis")
+    axes.autoscale_view()
+    decades = np.ptp(np.log10(axis.get_view_interval()))
+    if decades < 2:
+        steps = (1, 2, 5) if decades > 0.9 else (1, 1.5, 2, 3, 4, 6, 8)
+        axis.set_major_locator(LogLocator(subs=steps))
+    formatter = (lambda value, _: f"{value:g}") if decades < 3 else _power_of_ten
+    axis.set_major_formatter(FuncFormatter(formatter))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _power_of_ten(value: float, position: int) -> str:
+    return "10" + str(round(np.log10(value))).translate(SUPERSCRIPTS)
+
+
+def legend_below(figure: Figure, columns: int) -> None:
+    """One legend for all panels, with each label once."""
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
+
+
+def save(figure: Figure, path: str | Path) -> None:
+    form = Path(path).suffix[1:]
+    with atomic(path) as temporary:
+        figure.savefig(temporary, format=form, metadata=METADATA.get(form))

@@ -1,0 +1,1 @@
+"""The numerical kernels of the reservoirs: circuits, density matrices and sparse products."""

@@ -1,0 +1,63 @@
+"""The exact average over gate noise, from a density matrix.
+
+qsim draws one random trajectory of a noisy circuit, and Cirq's density-matrix simulator, against
+which this is tested, spends most of its time outside the arithmetic.
+"""
+
+import cirq
+import numpy as np
+
+from qrcflow.core.types import Array
+from qrcflow.simulators.ansatz import Ansatz
+from qrcflow.simulators.circuit import noise_channels
+from qrcflow.simulators.states import encoded_states, tensor_product
+
+
+def _superoperator(kraus: tuple[Array, ...]) -> Array:
+    return np.sum([np.kron(matrix, matrix.conj()) for matrix in kraus], axis=0)
+
+
+def _apply_to_each_qubit(matrices: Array, vector: Array) -> Array:
+    """Each product consumes the leading axis and appends the result, so the order is restored."""
+    for matrix in matrices:
+        vector = vector.reshape(len(matrix), -1).T @ matrix.T
+    return vector.ravel()
+
+
+class Backend:
+    """ρ is a vector of 4^q entries, in which each qubit's row and column bits are neighbours."""
+
+    def __init__(self, ansatz: Ansatz, depolarizing: float, damping: float) -> None:
+        self.ansatz = ansatz
+        noise = np.eye(4)
+        for channel in noise_channels(depolarizing, damping):
+            noise = _superoperator(cirq.kraus(channel)) @ noise
+        self.gates = np.array(
+            [[_superoperator((gate,)) @ noise for gate in layer] for layer in ansatz.rotations]
+        )
+        # These channels do not mix coherences into populations, so the last ones act classically.
+        self.last_noise = np.array([noise[::3, ::3].real] * ansatz.qubits)
+        qubits = ansatz.qubits
+        paired = [axis for i in range(qubits) for axis in (i, qubits + i)]
+        flat = np.arange(4**qubits).reshape((2,) * 2 * qubits).transpose(paired).ravel()
+        self.row, self.column = np.divmod(flat, 2**qubits)
+        position = np.argsort(flat).reshape(2**qubits, -1)
+        self.source = position[ansatz.source[self.row], ansatz.source[self.column]]
+        self.diagonal = position.diagonal().copy()
+        self.signs = ansatz.signs()[self.row] * ansatz.signs()[self.column]
+
+    def fill(self, angles: Array, probabilities: Array) -> None:
+        """(samples, q) → (samples, 2^q), in place."""
+        for sample, out in zip(angles, probabilities, strict=True):
+            state = encoded_states(self.ansatz.encoding, sample[None])[0]
+            turns = np.exp(1j * np.outer(sample @ self.ansatz.phase_map, [0, 1]))
+            phase = tensor_product(turns)
+            density = _apply_to_each_qubit(self.gates[0], self._outer(state))
+            for gates in self.gates[1:]:
+                entangled = density[self.source] * self.signs * self._outer(phase)
+                density = _apply_to_each_qubit(gates, entangled)
+            populations = density[self.diagonal].real[self.ansatz.source]
+            out[:] = _apply_to_each_qubit(self.last_noise, populations).clip(0)
+
+    def _outer(self, vector: Array) -> Array:
+        return vector[self.row] * vector.conj()[self.column]

@@ -1,0 +1,139 @@
+"""The quantum reservoir as users meet it: angles in, probabilities out."""
+
+import math
+from collections.abc import Collection
+from functools import cached_property
+from importlib import import_module
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from qrcflow.core.machine import require_memory
+from qrcflow.core.types import Array
+from qrcflow.errors import QrcflowError
+from qrcflow.simulators.ansatz import ENCODINGS, ENTANGLERS, Ansatz
+
+if TYPE_CHECKING:
+    import cirq
+
+# Bytes of working memory per amplitude, with two layers.
+BACKENDS = {"qsim": 40, "numba": 136, "cirq": 96}
+BYTES_PER_DENSITY_ENTRY = 160
+MOST_QUBITS = 100
+
+
+def backend_module(backend: str, noisy: bool) -> str:
+    return f"qrcflow.simulators.{'density' if noisy else backend}_backend"
+
+
+def simulation_bytes(qubits: int, layers: int, backend: str, noisy: bool) -> float:
+    if noisy:
+        return BYTES_PER_DENSITY_ENTRY * 4.0**qubits
+    diagonals = 16 * max(0, layers - 2) if backend == "numba" else 0
+    return (BACKENDS[backend] + diagonals) * 2.0**qubits
+
+
+class QuantumReservoir:
+    """A fixed random circuit whose basis probabilities are the features.
+
+    From |0…0⟩: encode the angles φ (`encoding`: ry, amplitude or iqp). Then, in each layer l,
+    RX(θ[l,i,0]), RY(θ[l,i,1]), RZ(θ[l,i,2]) on each qubit i, and along the chain (closed, with
+    `ring`) the `entangler` (cnot, cz or none) from i to i+1 and RZ(coupling · φ_i) on i+1.
+    θ is uniform on [0, 2π), drawn from `seed`.
+
+    `backend` is qsim (single precision), numba (double precision) or cirq (the slow reference).
+    With `depolarizing` or `damping` above 0, those channels act on every qubit after the encoding
+    and after each layer, and the exact average comes from a density matrix on any back end.
+    """
+
+    def __init__(
+        self,
+        qubits: int,
+        seed: int = 0,
+        layers: int = 2,
+        coupling: float = 0.5,
+        ring: bool = False,
+        backend: str = "qsim",
+        *,
+        encoding: str = "ry",
+        entangler: str = "cnot",
+        depolarizing: float = 0.0,
+        damping: float = 0.0,
+    ) -> None:
+        _require_number("qubits", qubits, Integral, 1, MOST_QUBITS)
+        _require_number("seed", seed, Integral, 0, math.inf)
+        _require_number("layers", layers, Integral, 1, math.inf)
+        _require_number("coupling", coupling, Real, -math.inf, math.inf)
+        _require_number("depolarizing", depolarizing, Real, 0, 1)
+        _require_number("damping", damping, Real, 0, 1)
+        _require_choice("ring", ring, (False, True))
+        _require_choice("backend", backend, BACKENDS)
+        _require_choice("encoding", encoding, ENCODINGS)
+        _require_choice("entangler", entangler, ENTANGLERS)
+        self.qubits, self.backend = int(qubits), backend
+        self._noise = (depolarizing, damping) if depolarizing or damping else None
+        needed = simulation_bytes(self.qubits, layers, backend, self._noise is not None)
+        require_memory(needed, f"{qubits} qubits")
+        theta = np.random.default_rng(seed).uniform(0, 2 * np.pi, (layers, qubits, 3))
+        self._ansatz = Ansatz(theta, float(coupling), bool(ring), entangler, encoding)
+
+    def probabilities(self, angles: Any) -> Array:
+        """(samples, q) angles in radians → (samples, 2^q), qubit 0 the most significant bit."""
+        angles = self._checked(angles, "(samples, {})", 2)
+        require_memory(8 * len(angles) * 2.0**self.qubits, f"Features of {len(angles)} samples")
+        probabilities = np.empty((len(angles), 2**self.qubits))
+        self._simulator.fill(angles, probabilities)
+        return probabilities
+
+    def circuit(self, angles: Any) -> "cirq.Circuit":
+        """The Cirq circuit for one sample's angles, (q,), with its noise channels."""
+        from qrcflow.simulators.circuit import noise_channels, reservoir_circuit
+
+        channels = noise_channels(*self._noise) if self._noise else []
+        return reservoir_circuit(self._ansatz, self._checked(angles, "({},)", 1), channels)
+
+    def to_qasm(self, angles: Any) -> str:
+        """OpenQASM 2 for one sample's angles, (q,), with every qubit measured.
+
+        Noise channels have no form in OpenQASM and are left out.
+        """
+        import cirq
+
+        from qrcflow.simulators.circuit import reservoir_circuit
+
+        circuit = reservoir_circuit(self._ansatz, self._checked(angles, "({},)", 1))
+        circuit.append(cirq.measure(*cirq.LineQubit.range(self.qubits), key="bits"))
+        return circuit.to_qasm(precision=15)
+
+    @cached_property
+    def _simulator(self) -> Any:
+        module = import_module(backend_module(self.backend, self._noise is not None))
+        return module.Backend(self._ansatz, *(self._noise or ()))
+
+    def _checked(self, angles: Any, shape: str, dimensions: int) -> Array:
+        try:
+            angles = np.asarray(angles).astype(float, casting="same_kind", copy=False)
+        except (TypeError, ValueError) as error:
+            raise QrcflowError("angles must be an array of real numbers.") from error
+        if angles.ndim != dimensions or angles.shape[-1] != self.qubits:
+            raise QrcflowError(
+                f"angles must have shape {shape.format(self.qubits)}, not {angles.shape}."
+            )
+        if not np.isfinite(angles).all():
+            place = np.argwhere(~np.isfinite(angles))[0].tolist()
+            raise QrcflowError(f"angles{place} is {angles[tuple(place)]}; angles must be finite.")
+        return angles
+
+
+def _require_number(name: str, value: Any, kind: type, low: float, high: float) -> None:
+    number: Any = value
+    if not isinstance(value, kind) or not math.isfinite(number) or not low <= number <= high:
+        noun = "a whole number" if kind is Integral else "a finite number"
+        limits = f" from {low}" * (low > -math.inf) + f" to {high}" * (high < math.inf)
+        raise QrcflowError(f"{name} must be {noun}{limits}, not {value!r}.")
+
+
+def _require_choice(name: str, value: Any, choices: Collection[Any]) -> None:
+    if value not in list(choices):
+        raise QrcflowError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}.")

@@ -1,0 +1,1 @@
+"""What is to be predicted: simulated systems, their POD, and problems."""
