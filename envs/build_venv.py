@@ -14,6 +14,8 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / "bin" / "python"
 LOCK = ROOT / "envs" / "requirements.lock"
 INSTALL = (PYTHON, "-I", "-m", "pip", "install", "--quiet", "--no-deps", "--no-user", "--no-input")
+# A missing wheel then fails at once, not after minutes in a compiler. The exception is pure Python.
+WHEELS_ONLY = ("--only-binary", ":all:", "--no-binary", "connection-pool")
 
 
 def is_stamped(stamps: dict[str, bytes]) -> bool:
@@ -40,9 +42,9 @@ def call(guard: IO[str], *command: str | Path) -> None:
     )
     if done.returncode:
         last_words = "\n".join(line[:300] for line in done.stdout.splitlines()[-5:])
-        if "No matching distribution found for qsimcirq" in last_words:
-            last_words += "\nqsim has no wheel for this Python on this kind of machine."
-        sys.exit(f"{last_words}\nError: could not build {VENV}. Mend the above and run again.")
+        if "No matching distribution found" in last_words:
+            last_words += "\nThe platforms that have every wheel are listed in docs/install.md."
+        sys.exit(f"{last_words}\nError: could not build {VENV}. Fix the above and run again.")
 
 
 def wait_for_turn(guard: IO[str]) -> None:
@@ -70,7 +72,7 @@ def build(guard: IO[str]) -> None:
             (VENV / "built-from").unlink(missing_ok=True)
             shutil.rmtree(VENV)
         call(guard, base_python, "-I", "-m", "venv", VENV)
-        call(guard, *INSTALL, "--only-binary", "qsimcirq", "--requirement", LOCK)
+        call(guard, *INSTALL, *WHEELS_ONLY, "--requirement", LOCK)
         stamp(packages)
     if not is_stamped(project):
         (VENV / "built-for").unlink(missing_ok=True)

@@ -13,15 +13,17 @@ dependencies:
       - h5py>=3.11
       - jsonschema>=4.20
       - matplotlib>=3.9
-      - netcdf4>=1.7
+      - netcdf4>=1.7; sys_platform != 'darwin'
+      - netcdf4>=1.7,<1.7.5; sys_platform == 'darwin' and (platform_machine != 'arm64' or '22.' not in platform_release)
       - numba>=0.61
+      - numba<0.63; sys_platform == 'darwin' and platform_machine == 'x86_64'
       - numpy>=2.0
       - openpyxl>=3.1
       - pandas>=2.2
       - pydantic>=2.11
       - pygments>=2.18
       - pyyaml>=6.0
-      - qsimcirq==0.22.1
+      - qsimcirq==0.22.1; (sys_platform == 'linux' and platform_machine == 'x86_64') or (sys_platform == 'darwin' and platform_machine == 'arm64' and '22.' not in platform_release) or platform_machine == 'AMD64'
       - scikit-learn>=1.6
       - scipy>=1.16
       - snakemake>=9.27,<9.28

@@ -28,19 +28,34 @@ def pins(**environment):
     }
 
 
-def unmet(requirements, pinned):
+def unmet(requirements, pinned, **environment):
     return [
         str(wanted)
         for wanted in map(Requirement, requirements)
-        if not wanted.marker or wanted.marker.evaluate({"extra": ""})
+        if not wanted.marker or wanted.marker.evaluate({"extra": "", **environment})
         if (name := canonicalize_name(wanted.name)) not in pinned
         or pinned[name] not in wanted.specifier
     ]
 
 
 @pytest.mark.parametrize("python", ["3.11", "3.12", "3.13"])
-def test_the_lock_meets_pyproject(python):
-    assert unmet(WANTED, pins(python_version=python, python_full_version=f"{python}.0")) == []
+@pytest.mark.parametrize(
+    ("system", "machine", "kernel", "has_qsim"),
+    [
+        ("linux", "x86_64", "6.1.0-22.el9", True),
+        ("linux", "aarch64", "6.1.0-22.el9", False),
+        ("darwin", "arm64", "25.0.0", True),
+        ("darwin", "arm64", "23.6.0", True),
+        ("darwin", "arm64", "22.6.0", False),
+        ("darwin", "x86_64", "24.1.0", False),
+    ],
+)
+def test_the_lock_meets_pyproject(python, system, machine, kernel, has_qsim):
+    """.ci/wheels.py checks that these pins have wheels."""
+    where = {"sys_platform": system, "platform_machine": machine, "platform_release": kernel}
+    where |= {"python_version": python, "python_full_version": f"{python}.0"}
+    assert unmet(WANTED, pins(**where), **where) == []
+    assert ("qsimcirq" in pins(**where)) == has_qsim
 
 
 def test_the_lock_is_complete():
