@@ -12,6 +12,7 @@ import shlex
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 JOBS = Path(".snakemake/qrcflow/cluster").absolute()
@@ -25,7 +26,8 @@ def submit_command(job: argparse.Namespace, log: Path) -> list[str]:
     if IS_LSF:
         memory = f"{job.megabytes}MB"
         command = ["bsub", "-n", str(job.threads), "-W", hours, "-M", memory]
-        command += ["-R", f"span[hosts=1] rusage[mem={memory}]", "-J", "qrcflow"]
+        # Without /job, a site may reserve that much for each core.
+        command += ["-R", f"span[hosts=1] rusage[mem={memory}/job]", "-J", "qrcflow"]
     elif IS_SGE:
         per_thread = math.ceil(job.megabytes / job.threads)
         command = ["qsub", "-terse", "-l", f"h_rt={hours}:00,mem_free={per_thread}M"]
@@ -34,6 +36,8 @@ def submit_command(job: argparse.Namespace, log: Path) -> list[str]:
     else:
         command = ["qsub", "-l", f"select=1:ncpus={job.threads}:mem={job.megabytes}mb"]
         command += ["-l", f"walltime={hours}:00", "-j", "oe", "-S", "/bin/sh", "-N", "qrcflow"]
+    # LSF passes the environment on by itself. A Python from `module load` cannot start without it.
+    command += [] if IS_LSF else ["-V"]
     command += ["-q", job.queue] if job.queue else []
     command += ["-P" if IS_LSF else "-A", job.account] if job.account else []
     return [*command, "-o", str(log)]
@@ -54,25 +58,59 @@ def submit(job: argparse.Namespace) -> str:
     return found[1]
 
 
-def may_be_queued(job_id: str) -> bool:
-    """A scheduler that does not answer has not lost the job."""
-    command = ["bjobs"] if IS_LSF else ["qstat", "-u", getpass.getuser()]
+def ask(*command: str) -> str | None:
+    """What the scheduler prints, or None if it does not answer."""
     done = subprocess.run(command, capture_output=True, text=True)
-    if done.returncode and "No unfinished job" not in done.stdout + done.stderr:
-        return True
-    return bool(re.search(rf"^\s*{job_id.partition('.')[0]}\b", done.stdout, re.MULTILINE))
+    answered = not done.returncode or "No unfinished job" in done.stdout + done.stderr
+    return done.stdout if answered else None
+
+
+def listed_state(listing: str, job_id: str) -> str | None:
+    """The job's state in the table of `bjobs` or `qstat`, or None if it has left the queue."""
+    row = re.search(rf"^\s*{job_id.partition('.')[0]}\b.*", listing, re.MULTILINE)
+    if not row:
+        return None
+    column = 2 if IS_LSF else 4 if IS_SGE else -2
+    return "".join(row[0].split()[column:][:1])
+
+
+def why_stuck(job_id: str, state: str) -> str:
+    """Why a listed job will never finish, or nothing. A job that a person holds may yet run."""
+    if IS_LSF:
+        return "its host cannot be reached" if state == "ZOMBI" else ""
+    if IS_SGE:
+        if "E" not in state:
+            return ""
+        reason = re.search(r"^error reason.*?:\s+(.*)", ask("qstat", "-j", job_id) or "", re.M)
+        return reason[1] if reason else f"its state is {state}"
+    if state != "H" or (details := ask("qstat", "-f", job_id)) is None:
+        return ""
+    # PBS breaks a long value with a newline and a tab.
+    fields = dict(re.findall(r"^ *(\w+) = (.*)", details.replace("\n\t", ""), re.MULTILINE))
+    held_by_person = set(fields.get("Hold_Types", "s").strip()) <= set("uon")
+    return "" if held_by_person else fields.get("comment", "PBS has put it on hold")
 
 
 def status(job_id: str) -> str:
     exit_code, left_queue = JOBS / job_id / "exit", JOBS / job_id / "left-queue"
     if exit_code.is_file() and (code := exit_code.read_text().strip()):
         return "success" if code == "0" else "failed"
-    if may_be_queued(job_id):
+    listing = ask("bjobs") if IS_LSF else ask("qstat", "-u", getpass.getuser())
+    if listing is None:  # A scheduler that does not answer has not lost the job.
         return "running"
-    if not left_queue.exists():
-        left_queue.touch()
-    is_lost = time.time() - left_queue.stat().st_mtime > SECONDS_FOR_EXIT_CODE_TO_APPEAR
-    return "failed" if is_lost else "running"
+    state = listed_state(listing, job_id)
+    if state is None:
+        if not left_queue.exists():
+            left_queue.touch()
+        is_lost = time.time() - left_queue.stat().st_mtime > SECONDS_FOR_EXIT_CODE_TO_APPEAR
+        return "failed" if is_lost else "running"
+    if reason := why_stuck(job_id, state):
+        print(f"Error: cluster job {job_id} cannot run: {reason}", file=sys.stderr)
+        # If it were released later, it would overwrite what the retry makes.
+        with suppress(FileNotFoundError):
+            ask("bkill" if IS_LSF else "qdel", job_id)
+        return "failed"
+    return "running"
 
 
 def main() -> None:

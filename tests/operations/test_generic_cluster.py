@@ -1,4 +1,4 @@
-"""profiles/generic, against stand-ins for the commands of PBS, SGE and LSF."""
+"""profiles/generic, against mock commands of PBS, SGE and LSF."""
 
 import os
 import sys
@@ -9,17 +9,19 @@ from operating import FEATURES, TINY, call
 from harness import ROOT, Workdir
 
 SCRIPT = (sys.executable, ROOT / "profiles/generic/scheduler.py")
-SCHEDULERS = {
-    "pbs": ({}, "qsub", "$$.head", "qstat", "-l select=1:ncpus=4:mem=1000mb -l walltime=1:05:00"),
-    "sge": ({"SGE_ROOT": "/"}, "qsub", "$$", "qstat", "h_rt=1:05:00,mem_free=250M -pe smp 4"),
-    "lsf": (
-        {"LSF_ENVDIR": "/"},
-        "bsub",
-        "Job <$$> is submitted",
-        "bjobs",
-        "-n 4 -W 1:05 -M 1000MB",
-    ),
+VARIABLES = {"pbs": {}, "sge": {"SGE_ROOT": "/"}, "lsf": {"LSF_ENVDIR": "/"}}
+REPLIES = {"pbs": "41.head", "sge": "41", "lsf": "Job <41> is submitted to queue <long>."}
+REQUESTS = {
+    "pbs": ["-l select=1:ncpus=4:mem=1000mb -l walltime=1:05:00", " -V "],
+    "sge": ["h_rt=1:05:00,mem_free=250M -pe smp 4", " -V "],
+    "lsf": ["-n 4 -W 1:05 -M 1000MB", "rusage[mem=1000MB/job]"],
 }
+ROWS = {
+    "pbs": "41.head  someone  long  qrcflow  --  1  4  1000mb  01:05  {}  --",
+    "sge": "     41 0.55500 qrcflow  someone  {}  01/02/2026 10:00:00  4",
+    "lsf": "41  someone  {}  long  login  4*node  qrcflow  Jan  2 10:00",
+}
+FAILED_STARTS = "    Hold_Types = s\n    comment = job held, too many failed att\n\tempts to run"
 
 
 def install(folder, **commands):
@@ -29,32 +31,77 @@ def install(folder, **commands):
     return {"PATH": f"{folder}:{os.defpath}"}
 
 
-@pytest.mark.parametrize("name", SCHEDULERS)
+class Cluster:
+    """Mock commands of one scheduler, with one job submitted to them."""
+
+    def __init__(self, name, folder):
+        self.name, self.folder = name, folder
+        submit = f'echo asked "$@" > asked; cat > wrapper; echo "{REPLIES[name]}"'
+        cancel = 'echo "$@" > cancelled'
+        shell = install(folder, qsub=submit, bsub=submit, qdel=cancel, bkill=cancel)
+        self.options = {"cwd": folder, "env": VARIABLES[name] | shell}
+        sizes = ("--threads", "4", "--megabytes", "1000", "--minutes", "65")
+        site = ("--queue", "long", "--account", "", "--parallel-environment", "smp")
+        self.job = call(*SCRIPT, "submit", *sizes, *site, folder / "job.sh", **self.options).strip()
+
+    def status(self, listing):
+        install(self.folder, qstat=listing, bjobs=listing)
+        return call(*SCRIPT, "status", self.job, **self.options).strip()
+
+    def status_in(self, state, details=""):
+        row = ROWS[self.name].format(state)
+        return self.status(f'case $1 in -f|-j) echo "{details}";; *) echo "{row}";; esac')
+
+
+@pytest.mark.parametrize("name", VARIABLES)
 def test_a_job_is_submitted_and_followed(name, tmp_path):
-    variables, submit, reply, listing, request = SCHEDULERS[name]
-    commands = {submit: f'echo asked "$@" > asked; cat > wrapper; echo "{reply}"'}
-    options = {"cwd": tmp_path, "env": variables | install(tmp_path, **commands)}
-    sizes = ("--threads", "4", "--megabytes", "1000", "--minutes", "65")
-    site = ("--queue", "long", "--account", "", "--parallel-environment", "smp")
-    job = call(*SCRIPT, "submit", *sizes, *site, tmp_path / "job.sh", **options).strip()
-    assert request in (tmp_path / "asked").read_text()
-    assert "-q long -o" in (tmp_path / "asked").read_text()
+    cluster = Cluster(name, tmp_path)
+    for request in (*REQUESTS[name], "-q long -o"):
+        assert request in (tmp_path / "asked").read_text()
 
-    def status(listed):
-        install(tmp_path, **{listing: listed})
-        return call(*SCRIPT, "status", job, **options).strip()
-
-    assert status("true") == "running", "Its exit code may yet appear"
-    os.utime(tmp_path / ".snakemake/qrcflow/cluster" / job / "left-queue", (0, 0))
-    assert status("true") == "failed"
-    assert status(f"echo ' {job} someone R'") == "running"
-    assert status("echo 'no server' >&2; exit 1") == "running"
+    assert cluster.status("true") == "running", "Its exit code may yet appear"
+    os.utime(tmp_path / ".snakemake/qrcflow/cluster" / cluster.job / "left-queue", (0, 0))
+    assert cluster.status("true") == "failed"
+    assert cluster.status_in("R") == "running"
+    assert cluster.status("echo 'no server' >&2; exit 1") == "running"
     for code, outcome in ((3, "failed"), (0, "success")):
         (tmp_path / "job.sh").write_text(f"exit {code}")
         call("sh", tmp_path / "wrapper")
-        assert status("true") == outcome
+        assert cluster.status("true") == outcome
 
 
+@pytest.mark.parametrize(
+    ("name", "state", "details", "reason"),
+    [
+        ("sge", "Eqw", "error reason    1:   can not chdir to /gone", "can not chdir to /gone"),
+        ("pbs", "H", FAILED_STARTS, "job held, too many failed attempts to run"),
+        ("lsf", "ZOMBI", "", "its host cannot be reached"),
+    ],
+)
+def test_a_job_that_can_never_run_fails_and_is_removed(name, state, details, reason, tmp_path):
+    cluster = Cluster(name, tmp_path)
+    assert cluster.status_in(state, details).splitlines()[-2:] == [
+        f"Error: cluster job {cluster.job} cannot run: {reason}",
+        "failed",
+    ]
+    assert (tmp_path / "cancelled").read_text().strip() == cluster.job
+
+
+@pytest.mark.parametrize(
+    ("name", "state", "details"),
+    [
+        ("sge", "hqw", ""),
+        ("pbs", "H", "    Hold_Types = u"),
+        ("pbs", "E", ""),
+        ("lsf", "PSUSP", ""),
+    ],
+)
+def test_a_job_that_is_exiting_or_held_by_a_person_is_waited_for(name, state, details, tmp_path):
+    assert Cluster(name, tmp_path).status_in(state, details) == "running"
+    assert not (tmp_path / "cancelled").exists()
+
+
+@pytest.mark.slow
 def test_jobs_need_nothing_of_the_submitting_shell(tmp_path, clean_build):
     # Only the choice of BLAS kernel is passed on, since rounding depends on it.
     blas = {name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")}
