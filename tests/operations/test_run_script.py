@@ -60,6 +60,7 @@ def kill_once_there_is(path, root):
             time.sleep(0.01)
 
 
+@pytest.mark.slow
 def test_a_half_built_moved_or_stale_environment_is_never_used(project):
     kill_once_there_is(project / ".venv/bin/python", project)
     assert run_toy(project, copies=2).count("Building") == 1
@@ -77,6 +78,26 @@ def test_a_half_built_moved_or_stale_environment_is_never_used(project):
     assert not (moved / ".venv/built-from").exists()
 
 
+def test_snakemake_means_this_project_where_there_is_no_snakefile(project, tmp_path):
+    programs = project / ".venv/bin"
+    programs.mkdir(parents=True)
+    for name in ("python", "snakemake", "qrcflow"):
+        (programs / name).write_text(f'#!/bin/sh\necho {name} "$@" in "$PWD"\n')
+        (programs / name).chmod(0o755)
+    (project / ".venv/built-in").write_text(str(project))
+    shutil.copy(project / "envs/requirements.lock", project / ".venv/built-from")
+    shutil.copy(project / "pyproject.toml", project / ".venv/built-for")
+    (tmp_path / "link").symlink_to("a checkout/run")
+
+    def started_by(*arguments):
+        return call(tmp_path / "link", "snakemake", *arguments, cwd=tmp_path)
+
+    assert started_by("paper", "-n") == f"qrcflow paper -n in {tmp_path}\n"
+    assert started_by("--help").startswith("snakemake --help")
+    (tmp_path / "Snakefile").touch()
+    assert started_by("paper").startswith("snakemake paper")
+
+
 def pretend(path, version):
     """An interpreter that runs `-c CODE` as the given version."""
     code = f"import sys; sys.version_info = {version}; exec(sys.argv[2])"
@@ -87,7 +108,7 @@ def pretend(path, version):
 @pytest.mark.parametrize(
     ("version", "reason"),
     [
-        ((3, 14, 0), "python3: qsim has no wheel for Python 3.14."),
+        ((3, 14, 0), "contourpy that qsim pins have no wheel for Python 3.14."),
         ((3, 10, 9), "python3: Python 3.10 is too old."),
         (None, "Not found: python3 "),
     ],
