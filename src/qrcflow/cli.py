@@ -1,5 +1,6 @@
 """The `qrcflow` command: Snakemake on the packaged workflow, in the current folder."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -51,14 +52,35 @@ def _init() -> None:
     print("Wrote config.yaml. Edit it, then run `qrcflow`.")
 
 
-def _with_packaged_profiles(arguments: list[str]) -> list[str]:
-    """`--profile slurm` means ours, unless the current folder has one of that name."""
+def _profile(name: str) -> str:
+    """The first profile of that name: in this folder, the user's, the site's, or ours."""
+    from snakemake.cli import get_appdirs, get_profile_dir
+
+    folders = ("", get_appdirs().user_config_dir, get_appdirs().site_config_dir)
+    paths = [Path(folder, name) for folder in folders]
+    paths.append(_PROJECT / "profiles" / name.removeprefix("profiles/"))
+    return next((str(path) for path in paths if get_profile_dir(str(path))), name)
+
+
+def _with_profile_paths(arguments: list[str]) -> list[str]:
     found = []
     for before, argument in zip(["", *arguments], arguments, strict=False):
-        ours = _PROJECT / "profiles" / argument.removeprefix("profiles/")
-        is_ours = before == "--profile" and ours.is_dir() and not Path(argument).exists()
-        found.append(str(ours) if is_ours else argument)
+        if before == "--profile":
+            argument = _profile(argument)
+        elif argument.startswith("--profile="):
+            argument = f"--profile={_profile(argument.removeprefix('--profile='))}"
+        found.append(argument)
     return found
+
+
+def _run_snakemake(arguments: list[str]) -> None:
+    from snakemake.cli import main as snakemake
+
+    if name := os.environ.get("SNAKEMAKE_PROFILE"):
+        os.environ["SNAKEMAKE_PROFILE"] = _profile(name)
+    # Through sys.argv, because profiles/default looks there for the other profiles.
+    sys.argv[1:] = ["--snakefile", SNAKEFILE, *_with_profile_paths(arguments)]
+    snakemake()
 
 
 def main() -> None:
@@ -72,6 +94,4 @@ def main() -> None:
     elif arguments[:1] == ["init"]:
         sys.exit("Error: `qrcflow init` takes no arguments. It writes to the current folder.")
     else:
-        from snakemake.cli import main as snakemake
-
-        snakemake(["--snakefile", SNAKEFILE, *_with_packaged_profiles(arguments)])
+        _run_snakemake(arguments)
