@@ -18,11 +18,20 @@ class Treated:
     shift: Array  # (d,)
     basis: Array | None  # (d, directions)
     scale: Array  # one factor, or one per treated feature
+    is_shuffled: bool = False
 
     def pull_back(self, weights: Array) -> Array:
         """Weights on the treated features → weights on f − shift, (w, d, K)."""
         weights = weights * self.scale[:, None]
         return weights if self.basis is None else self.basis @ weights
+
+    def ratio_to(self, first: "Treated") -> float | None:
+        """c, if these features begin with c times those of `first`, apart from a shift."""
+        if self.is_shuffled or self.basis is not None or self.scale.size > 1:
+            return None
+        # Columns that vary by no more than rounding were set to zero.
+        has_same_columns = np.array_equal(self.features.any(axis=0), first.features.any(axis=0))
+        return float(self.scale[0] / first.scale[0]) if has_same_columns and first.scale else None
 
 
 def treat(features: Array, readout: Settings, seed: int) -> Treated:
@@ -40,7 +49,7 @@ def treat(features: Array, readout: Settings, seed: int) -> Treated:
         basis = np.linalg.svd(centred, full_matrices=False)[2][: readout["directions"]].T
         features = features @ basis
     if readout["scaling"] == "none":
-        return Treated(features, shift, basis, scale)
+        return Treated(features, shift, basis, scale, readout["shuffle"])
     if readout["scaling"] == "standard":
         size = features.std(axis=0)
     else:
@@ -48,7 +57,7 @@ def treat(features: Array, readout: Settings, seed: int) -> Treated:
         squares, window = np.einsum("td,td->t", features, features), readout["window"]
         size = np.sqrt(np.convolve(squares, np.ones(window) / window, "valid").mean(keepdims=True))
     scale = np.divide(1, size, out=np.zeros_like(size), where=size > floor)
-    return Treated(features * scale, shift, basis, scale)
+    return Treated(features * scale, shift, basis, scale, readout["shuffle"])
 
 
 def sees_only_inner_products(readout: Settings) -> bool:

@@ -1,0 +1,108 @@
+"""The shared factorisations against least squares on the stacked matrix [F; √α I]."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from qrcflow.readouts.linear import nested
+from qrcflow.readouts.linear.coordinates import extend_triangle
+from qrcflow.readouts.linear.factorization import singular_values, windowed
+from qrcflow.readouts.linear.path import RidgePath
+from qrcflow.readouts.linear.treatment import treat
+
+PLAIN = {"shuffle": False, "intercept": False, "directions": None, "scaling": "none", "window": 2}
+
+
+def draw(samples, width, window, seed=0):
+    rng = np.random.default_rng(seed)
+    return rng.normal(1, 1, (samples, width)), rng.normal(3, 1, (samples - window + 1, 2))
+
+
+def reference(rows, targets, alpha, intercept):
+    """The weights, and a function that predicts."""
+    mean, level = (part.mean(axis=0) * intercept for part in (rows, targets))
+    stacked = np.vstack([rows - mean, alpha**0.5 * np.eye(rows.shape[1])])
+    padded = np.vstack([targets - level, np.zeros((rows.shape[1], targets.shape[1]))])
+    weights = np.linalg.lstsq(stacked, padded, rcond=1e-30)[0]
+    return weights, lambda later: (later - mean) @ weights + level
+
+
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(
+    st.tuples(st.integers(12, 50), st.integers(1, 30), st.integers(1, 4), st.integers(0, 99)),
+    st.sampled_from([[1e-8, 1.0], [0.1], [1e-8], list(np.logspace(-3, 3, 7))]),
+    st.booleans(),
+)
+def test_every_route_is_the_ridge_on_the_first_rows_and_on_all(shape, alphas, intercept):
+    (features, targets), held = draw(*shape), 4
+    rows = windowed(features, shape[2])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(nested, "BLOCK_ROWS", 3)
+        ridge = nested.nested_ridge(features, targets, min(alphas), intercept)
+    residuals, weights = ridge.residuals(held, np.array(alphas)), ridge.weights(np.array(alphas))
+    for k, alpha in enumerate(alphas):
+        predict = reference(rows[:-held], targets[:-held], alpha, intercept)[1]
+        np.testing.assert_allclose(residuals[k], predict(rows[-held:]) - targets[-held:], atol=1e-5)
+        np.testing.assert_allclose(
+            weights[k], reference(rows, targets, alpha, intercept)[0], atol=1e-5
+        )
+    np.testing.assert_array_equal(ridge.residuals(held, np.array(alphas)), residuals)
+
+
+@pytest.mark.parametrize("width", [85, 130])
+@pytest.mark.parametrize(
+    "treatment",
+    [
+        {},
+        {"intercept": True, "scaling": "equal_norm"},
+        {"intercept": True, "scaling": "standard"},
+        {"intercept": True, "shuffle": True},
+    ],
+)
+def test_a_validation_treats_the_first_rows_alone(width, treatment):
+    (features, targets), held, alphas = draw(221, width, 2), 40, [1e-9, 3.0]
+    features[-held:] *= 2
+    readout = PLAIN | treatment
+    treated = partial(treat, readout=readout, seed=0)
+    path = RidgePath(features, targets, alphas, readout["intercept"], treated)
+
+    def expected(count, alpha):
+        known = treated(features[: count + 1])
+        rows = windowed(known.features, 2)
+        predict = reference(rows, targets[:count], alpha, readout["intercept"])[1]
+        return predict(windowed((features - known.shift) * known.scale, 2))
+
+    errors = [np.mean((expected(180, alpha) - targets)[-held:] ** 2) for alpha in alphas]
+    np.testing.assert_allclose(path.validation_errors(held), errors, rtol=1e-7)
+    weights, bias = path.solve(3.0)
+    predictions = windowed(features, 2) @ weights.reshape(-1, 2) + bias
+    np.testing.assert_allclose(predictions, expected(220, 3.0), atol=1e-9)
+
+
+@pytest.mark.parametrize("samples", [250, 600])
+def test_tiny_penalties_survive_where_normal_equations_fail(samples):
+    rng = np.random.default_rng(0)
+    x = rng.uniform(-1, 1, (samples, 1))
+    features = (1 + x / 4) ** np.arange(10) @ rng.normal(size=(10, 300))
+    path = RidgePath(features, np.sin(2 * x), [1e-20, 1e-6], intercept=True)
+    tiny, safe = path.validation_errors(50)
+    assert tiny < 1e-11 < 1e-8 < safe
+
+
+@pytest.mark.parametrize("shape", [(30, 40, 2), (200, 90, 2), (200, 170, 2)])
+def test_singular_values(shape):
+    features = draw(*shape)[0]
+    rows = windowed(features, 2)
+    expected = np.linalg.svd(rows - rows.mean(axis=0), compute_uv=False)
+    np.testing.assert_allclose(singular_values(features, 2, centred=True), expected, atol=1e-11)
+
+
+def test_a_large_triangle_is_extended():
+    rows = draw(500, 170, 1)[0]
+    triangle = np.empty((0, 170))
+    for block in np.split(rows, [165, 300]):
+        triangle = extend_triangle(triangle, block)
+    np.testing.assert_allclose(abs(triangle), abs(np.linalg.qr(rows, mode="r")), atol=1e-10)
