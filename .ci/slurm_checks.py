@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -73,11 +74,23 @@ def running_job(run, of, besides=()):
     pytest.fail(f"The run ended before a job of {of} started.")
 
 
-def test_the_daemons_listen_on_loopback_only():
-    daemons = map(psutil.Process, map(int, os.environ["QRCFLOW_SLURM_DAEMONS"].split()))
-    addresses = [link.laddr.ip for daemon in daemons for link in daemon.net_connections()]
-    assert addresses
-    assert all(address.startswith("127.") for address in addresses)
+def lose_node(node):
+    """Kill its daemon and every process of its jobs, as a power cut would."""
+    state = Path(os.environ["QRCFLOW_SLURM_STATE"])
+    doomed = [psutil.Process(int((state / f"{node}.pid").read_text()))]
+    for process in psutil.process_iter(["environ"]):  # Only this cluster's processes are visible.
+        if (process.info["environ"] or {}).get("SLURMD_NODENAME") == node:
+            with suppress(psutil.NoSuchProcess):
+                doomed += [up for up in process.parents() if up.name() == "slurmstepd"]
+            doomed.append(process)
+    for process in doomed:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+
+
+def test_the_cluster_has_no_network_but_loopback():
+    assert list(psutil.net_if_addrs()) == ["lo"]
+    assert slurm("sinfo", "--noheader", "--partition=main", "--format=%N") == ["node[1-2]"]
 
 
 def test_a_cancelled_build_of_the_paper_resumes_to_the_local_results(tmp_path, submit):
@@ -116,3 +129,13 @@ def test_a_retry_asks_for_twice_the_memory(tmp_path, submit):
     asked = [memory for job, (_, _, memory, *_) in sorted(jobs().items()) if job not in before]
     first, second = (int(memory.removesuffix("M")) for memory in asked)
     assert second == 2 * first
+
+
+def test_a_run_survives_the_loss_of_a_node(tmp_path, submit):
+    folder, before = Workdir(tmp_path / "cluster"), jobs()
+    run = submit(folder, "results/default/trajectory/l96/4.h5")
+    job = running_job(run, "series", besides=before)
+    (node,) = slurm("squeue", "--noheader", f"--jobs={job}", "--format=%N")
+    lose_node(node)
+    finish(run, folder)
+    assert slurm("sinfo", "--noheader", "--partition=main", "--dead", "--format=%N") == [node]
