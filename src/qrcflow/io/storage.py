@@ -4,7 +4,7 @@ import errno
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -15,11 +15,15 @@ import numpy as np
 from qrcflow import __version__
 from qrcflow.core.types import Array, Settings, Variable
 from qrcflow.errors import QrcflowError
+from qrcflow.io.packing import pack
 
 FORMAT_VERSION = 1
 REBUILD = "Delete it and run again to rebuild it."
-# Checksums need chunks, which would slow the large arrays that are written and read in pieces.
-MOST_CHECKSUMMED_BYTES = 32e6
+LEAST_PACKED_BYTES = 2**14
+CHUNK_VALUES = 2**17
+# Wide features are written by rows and read by columns, so a chunk spans few of either.
+CHUNK_COLUMNS = 1024
+MOST_BUFFERED_VALUES = 2**20
 
 
 @contextmanager
@@ -109,8 +113,9 @@ def _require_ours(file: h5py.File, path: str | Path, kind: str | None, remedy: s
 def _is_whole(file: h5py.File) -> bool:
     def read_all(name: str, item: h5py.HLObject) -> None:
         dict(item.attrs)
-        if isinstance(item, h5py.Dataset) and item.nbytes <= MOST_CHECKSUMMED_BYTES:
-            item[()]
+        if isinstance(item, h5py.Dataset):
+            for part in item.iter_chunks() if item.chunks and item.size else [()]:
+                item[part]
 
     try:
         read_all("/", file)
@@ -123,12 +128,12 @@ def _is_whole(file: h5py.File) -> bool:
 def reserve(
     group: h5py.Group, name: str, shape: Sequence[int], dtype: Any, axes: Sequence[str], units: str
 ) -> h5py.Dataset:
-    """An empty dataset with named axes and units, to be filled in pieces."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    has_checksum = (
-        bool(shape) and np.dtype(dtype).kind != "O" and 0 < size <= MOST_CHECKSUMMED_BYTES
-    )
-    dataset = group.create_dataset(name, shape, dtype, fletcher32=has_checksum)
+    """An empty dataset with named axes, units and checksums, to be filled by slices."""
+    has_checksum = bool(shape) and np.dtype(dtype).kind != "O" and math.prod(shape) > 0
+    return _label(group.create_dataset(name, shape, dtype, fletcher32=has_checksum), axes, units)
+
+
+def _label(dataset: h5py.Dataset, axes: Sequence[str], units: str) -> h5py.Dataset:
     dataset.attrs["units"] = units
     for dimension, axis in zip(dataset.dims, axes, strict=True):
         dimension.label = axis
@@ -140,7 +145,58 @@ def put(group: h5py.Group, variables: Mapping[str, Variable]) -> None:
         data = np.asarray(values)
         if data.dtype.kind == "U":
             data = data.astype(object).astype(h5py.string_dtype())
-        reserve(group, name, data.shape, data.dtype, axes, units)[()] = data
+        if data.ndim >= 3 and data.dtype.kind == "f" and data.nbytes >= LEAST_PACKED_BYTES:
+            put_runs(group, name, data.shape, data.dtype, axes, units, ([run] for run in data))
+        else:
+            reserve(group, name, data.shape, data.dtype, axes, units)[()] = data
+
+
+def put_runs(
+    group: h5py.Group,
+    name: str,
+    shape: Sequence[int],
+    dtype: Any,
+    axes: Sequence[str],
+    units: str,
+    runs: Iterable[Iterable[Array]],
+) -> None:
+    """Compress and write (run, sample, …, column) as it comes: each run as blocks of samples.
+
+    The file does not depend on how the samples are cut into blocks.
+    """
+    _, samples, *middle, width = shape
+    columns = min(width, CHUNK_COLUMNS)
+    most = min(CHUNK_VALUES // columns, MOST_BUFFERED_VALUES // width) // math.prod(middle)
+    rows = math.ceil(samples / math.ceil(samples / max(1, most)))
+    chunks = (1, rows, *middle, columns)
+    filters = {"shuffle": True, "compression": "gzip", "compression_opts": 1, "fletcher32": True}
+    dataset = group.create_dataset(name, shape, dtype, chunks=chunks, **filters)
+    _label(dataset, axes, units)
+    for run, blocks in zip(range(shape[0]), runs, strict=True):
+        count = 0
+        for block in _in_blocks_of(rows, blocks):
+            for first in range(0, width, columns):
+                part = block[..., first : first + columns]
+                chunk = np.zeros(chunks[1:], dtype)
+                chunk[: len(part), ..., : part.shape[-1]] = part
+                offset = (run, count, *[0] * len(middle), first)
+                dataset.id.write_direct_chunk(offset, *pack(chunk))
+            count += len(block)
+            if block.shape[1:] != dataset.shape[2:]:
+                raise ValueError(f"{name} has shape {dataset.shape}, and was given {block.shape}.")
+        if count != samples:
+            raise ValueError(f"{name} has {samples} samples in a run, and was given {count}.")
+
+
+def _in_blocks_of(rows: int, blocks: Iterable[Array]) -> Iterator[Array]:
+    rest: Array | None = None
+    for block in blocks:
+        block = block if rest is None else np.concatenate([rest, block])
+        whole = len(block) - len(block) % rows
+        yield from (block[first : first + rows] for first in range(0, whole, rows))
+        rest = block[whole:].copy() if whole < len(block) else None
+    if rest is not None:
+        yield rest
 
 
 def get(group: h5py.Group, name: str) -> Array:
