@@ -1,0 +1,114 @@
+"""A diagnostic that scale cannot fool: what the centred features span, and what they predict.
+
+`assess` is the one procedure behind `qrcflow.diagnose` and the studies' diagnostics.
+"""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+
+import numpy as np
+
+from qrcflow.core.types import Array
+from qrcflow.diagnostics.alignment import follows_targets
+from qrcflow.diagnostics.held_out import HeldOutRidge, fit_linear_model, fit_ridge, normalize
+from qrcflow.diagnostics.skill import SMALLEST_USEFUL_SKILL, Skill, effective_rank, skill
+
+# On n test rows of an unpredictable series, luck gives a skill above this / n in under 5 % of runs.
+LUCKY_SKILL = 3.0
+# Errors below this share of the targets' variance are rounding, and count as equal.
+ERROR_FLOOR = 1e-18
+# Features are linear in the inputs if a linear fit leaves less than this share of their variance.
+NONLINEAR_SHARE = 1e-12
+# The directions that are needed keep this share of the skill.
+SKILL_KEPT = 0.95
+
+
+@dataclass(frozen=True)
+class Assessment:
+    spectrum: Array  # singular values of the centred training rows, over the largest
+    effective_rank: float
+    degrees_of_freedom: float
+    over_blind: Skill
+    over_persistence: Skill
+    over_linear: Skill | None  # None without the inputs
+    beats_blind: bool
+    informative: bool  # it beats blind, and not by a trend or a cycle alone
+    is_linear: bool  # the features are a linear map of the inputs
+    dimension_helps: bool | None
+    directions_needed: int
+
+
+def assess(
+    features: Array,
+    targets: Array,
+    persistence: Array,
+    inputs: Array | None,
+    train: int,
+    window: int,
+    seed: int,
+) -> Assessment:
+    """Row t of `features`, (T, d), and `inputs`, (T, M), goes with row t of the others, (T, K).
+
+    The first `train` rows fit a ridge on `window` rows of features, and the rest judge it. Given
+    the same readout, a blind reservoir predicts the training mean at every α.
+    """
+    ridge, truth = fit_ridge(features, targets, train, window), targets[train:]
+    floor = ERROR_FLOOR * targets.var(axis=0).mean()
+
+    def errors(predictions: Array) -> Array:
+        return np.asarray(np.mean((predictions - truth) ** 2, axis=1) + floor)
+
+    predictions = ridge.predict()
+    ours, blind = errors(predictions), errors(targets[window - 1 : train].mean(axis=0))
+    over_blind = skill(ours, blind, seed)
+    beats_blind = over_blind.value >= max(SMALLEST_USEFUL_SKILL, LUCKY_SKILL / len(truth))
+    informative = beats_blind and (
+        follows_targets(predictions, targets) or _recalls(features, targets, train, window)
+    )
+
+    over_linear, dimension_helps, is_linear, reference = None, None, False, blind
+    if inputs is not None:
+        linear = errors(fit_linear_model(inputs, targets, train, window).predict())
+        over_linear = skill(ours, linear, seed)
+        is_linear = _is_linear(ridge.features, normalize(inputs, train))
+        dimension_helps = informative and over_linear.real and not is_linear
+        reference = linear if dimension_helps else blind
+    allowed = reference.mean() - SKILL_KEPT * (reference.mean() - ours.mean()) + floor
+
+    values = ridge.factors.singular_values
+    return Assessment(
+        spectrum=values / (values[0] or 1.0),
+        effective_rank=effective_rank(values),
+        degrees_of_freedom=float(np.sum(values**2 / (values**2 + ridge.alpha))),
+        over_blind=over_blind,
+        over_persistence=skill(ours, errors(persistence[train:]), seed),
+        over_linear=over_linear,
+        beats_blind=beats_blind,
+        informative=informative,
+        is_linear=is_linear,
+        dimension_helps=dimension_helps,
+        directions_needed=_fewest_directions(ridge, truth, allowed) if informative else 0,
+    )
+
+
+def _recalls(features: Array, targets: Array, train: int, window: int) -> bool:
+    """Whether a readout of the previous target follows the series. A good forecast of a noisy
+    cycle smooths the noise away, and then only this shows that the features have seen it."""
+    previous = np.vstack([targets[:1], targets[:-1]])
+    return follows_targets(fit_ridge(features, previous, train, window).predict(), targets)
+
+
+def _is_linear(features: Array, inputs: Array) -> bool:
+    """Whether centred features are a linear map of centred inputs, if there are rows to tell."""
+    if len(inputs) <= inputs.shape[1] + 1:
+        return False
+    left = features - inputs @ np.linalg.lstsq(inputs, features, rcond=None)[0]
+    return bool(np.sum(left**2) <= NONLINEAR_SHARE * np.sum(features**2))
+
+
+def _fewest_directions(ridge: HeldOutRidge, truth: Array, allowed: float) -> int:
+    """The fewest leading directions with a test MSE of at most `allowed`, by bisection."""
+    counts = range(1, len(ridge.factors.singular_values))
+    return 1 + bisect_left(
+        counts, True, key=lambda count: np.mean((ridge.predict(count) - truth) ** 2) <= allowed
+    )
