@@ -142,6 +142,98 @@ def test_model_calendars(path):
     assert read_series(path).index.tolist() == list(range(55, 67))
 
 
+def save_stored(path, dtype, stored, fill=None, time_units="days since 2000-01-01", **attributes):
+    """A variable with exactly these stored values, followed by two that are never written."""
+    with netCDF4.Dataset(path, "w") as file:
+        file.createDimension("time", None)
+        time = file.createVariable("time", "f8", ("time",))
+        time.units, time[:] = time_units, np.arange(len(stored) + 2)
+        variable = file.createVariable("p", dtype, ("time",), fill_value=fill)
+        variable.set_auto_maskandscale(False)
+        variable[: len(stored)] = stored
+        variable.setncatts(attributes)
+
+
+@pytest.mark.parametrize(
+    ("dtype", "stored", "attributes", "expected"),
+    [
+        *((dtype, [3, 0, 5], {}, [3, 0, 5]) for dtype in ("u2", "u4", "i2", "i8", "f4")),
+        ("i2", [3, 0, 5], {"scale_factor": 0.5, "add_offset": 1.0}, [2.5, 1, 3.5]),
+        ("i2", [3, 0, 5], {"missing_value": np.nan}, [3, 0, 5]),
+        ("i2", [3, 7, 5], {"missing_value": np.int16(7)}, [3, 5]),
+        ("f4", [3, 7, 5], {"valid_max": np.float32(6)}, [3, 5]),
+        (
+            "i2",
+            [3, -7, -3],
+            {"fill": -1, "_Unsigned": "true", "valid_range": np.array([0, -6], "i2")},
+            [3, 65529],
+        ),
+    ],
+)
+def test_netcdf_fills_ranges_and_packing(path, dtype, stored, attributes, expected):
+    save_stored(path, dtype, stored, **attributes)
+    with pytest.raises(QrcflowError, match="column 'p' is missing"):
+        read_series(path)
+    assert read_series(path, missing="drop")["p"].tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("units", "calendar", "times"),
+    [
+        ("seconds since 2000-01-01", "noleap", 6e8 + 3600 * np.arange(12)),
+        ("years since 1960-01-01", "standard", np.arange(12) / 52),
+    ],
+)
+def test_times_with_no_real_dates_stay_numbers(path, units, calendar, times):
+    save_netcdf(path, calendar=calendar, days=times)
+    with netCDF4.Dataset(path, "a") as file:
+        file["time"].units = units
+    assert read_series(path).index.tolist() == times.tolist()
+
+
+def test_netcdf_quality_flags_are_not_series(path):
+    save_stored(path, "f4", [3, 1, 5])
+    with netCDF4.Dataset(path, "a") as file:
+        flags = file.createVariable("status", "i1", ("time",))
+        flags.flag_values, flags[:] = [1, 4], [1, 4, 1, 1, 4]
+    frame = read_series(path, missing="drop")
+    assert list(frame) == ["p"]
+    assert "quality flags 'status'" in " ".join(frame.attrs["notes"])
+    assert read_series(path, variable="status")["status"].tolist() == [1, 4, 1, 1, 4]
+
+
+def test_plain_hdf5_with_packing_is_unpacked(path):
+    with h5py.File(path, "w") as file:
+        file["run/u"] = np.array([4, 2, 9], "i2")
+        file["run/u"].attrs["scale_factor"] = 0.5
+    assert read_series(path)["u"].tolist() == [2, 1, 4.5]
+
+
+@pytest.mark.parametrize("save", [save_npz, save_hdf5, save_matlab])
+def test_imaginary_parts_from_rounding_are_dropped(path, save):
+    save(path, {"t": TIME, "u": SERIES + 1e-12j})
+    frame = read_series(path)
+    np.testing.assert_array_equal(frame, SERIES)
+    assert "imaginary parts of 'u'" in " ".join(frame.attrs["notes"])
+
+
+def test_serials_follow_the_workbook_s_first_day(path):
+    book = openpyxl.Workbook()
+    book.epoch = openpyxl.utils.datetime.CALENDAR_MAC_1904
+    for row in (["date", "a"], [43830, 5], [43831, 3]):
+        book.active.append(row)
+    book.save(path)
+    assert read_series(path).index[0] == pd.Timestamp("2024-01-01")
+
+
+def test_formulas_with_no_values_are_named(path):
+    save_workbook(path, {"A": [["a", "b"], *([a, "=A2*2"] for a in SERIES[:, 0])]})
+    assert "'b': formulas with no saved values; open" in read_series(path).attrs["notes"][-1]
+    save_workbook(path, {"A": [["b"], ["=1+1"], ["=1+2"]]})
+    with pytest.raises(QrcflowError, match="no saved values"):
+        read_series(path)
+
+
 def test_npy_vectors_matrices_and_records(tmp_path):
     path = tmp_path / "a.npy"
     records = np.rec.fromarrays([TIME, *SERIES.T], names="time,a,b")

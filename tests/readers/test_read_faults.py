@@ -1,5 +1,4 @@
 import dataclasses
-import gzip
 import pickle
 from importlib.resources import files
 
@@ -83,12 +82,12 @@ def test_the_schema_describes_every_option():
     ("content", "message"),
     [
         (pickle.dumps([1.0, 2.0]), "a pickle"),
-        (gzip.compress(b"x\n1\n2\n", mtime=0), "compressed"),
+        (b"7z\xbc\xaf" + bytes(100), "Unpack it"),
         (b"\xd0\xcf\x11\xe0" + bytes(100), "Save it as plain xlsx"),
-        (b'[{"x": 1}, {"x": 2}]', "JSON"),
+        (b'[{"x": 1},\n{"x": 2]', "row 2 is not valid JSON"),
         (np.random.default_rng(0).bytes(5000), "not text"),
     ],
-    ids=["pickle", "gzip", "xls", "json", "noise"],
+    ids=["pickle", "7z", "xls", "json", "noise"],
 )
 def test_foreign_files_are_named(read, content, message):
     with pytest.raises(QrcflowError, match=message):

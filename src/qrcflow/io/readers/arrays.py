@@ -9,6 +9,7 @@ from qrcflow.io.readers.fields import MASK, SPACE, field_column
 from qrcflow.io.readers.limits import MAX_ARRAY_VALUES, MAX_ROWS, check_limit
 from qrcflow.io.readers.names import MAYBE_TIME, TIME, find_name, is_named, matches
 from qrcflow.io.readers.options import Options
+from qrcflow.io.readers.remedies import NO_TIME, Refusal, choices
 from qrcflow.io.readers.table import Column, Table
 from qrcflow.io.readers.variable import Variable, as_text, split_records
 from qrcflow.io.readers.wording import listed, quoted
@@ -26,15 +27,16 @@ def table_from_variables(stored: list[Variable], options: Options) -> Table:
     chosen = _requested(variables, options) or _likely_series(variables, time)
     chosen = [variable for variable in chosen if variable is not time]
     if not chosen:
-        raise QrcflowError(
-            "there is no array of numbers with at least 2 rows along time. Set `variable`, or "
-            "save the data as a plain matrix."
+        raise Refusal(
+            "there is no array of numbers with at least 2 rows along time.",
+            choices("variable", (variable.name for variable in variables)),
         )
     axes = {variable: _time_axis(variable, time, options) for variable in chosen}
     lengths = {variable.shape[axis] for variable, axis in axes.items()}
     if len(lengths | ({time.size} if time else set())) > 1:
         shapes = listed(f"{v.name} {v.shape}" for v in ([time] if time else []) + chosen)
-        raise QrcflowError(f"the arrays {shapes} differ in length. Set `variable` or `time`.")
+        remedies = [*choices("variable", (v.name for v in chosen)), *[NO_TIME] * bool(time)]
+        raise Refusal(f"the arrays {shapes} differ in length.", remedies)
     check_limit(max(lengths), MAX_ROWS, "rows")
     check_limit(sum(variable.size for variable in chosen), MAX_ARRAY_VALUES, "values")
 
@@ -43,8 +45,11 @@ def table_from_variables(stored: list[Variable], options: Options) -> Table:
         columns.append(Column(labels[time], time.values().ravel(), time.unit, is_time=True))
     for variable, axis in axes.items():
         columns += _columns(variable, labels[variable], axis, variables, options)
-    if unused := [labels[v] for v in variables if v is not time and v not in axes]:
-        options.notes.append(f"Left out the arrays {listed(unused)}; `variable` chooses arrays.")
+    options.notes.extend(note for variable in variables for note in variable.notes)
+    unused = [v for v in variables if v is not time and v not in axes]
+    for kind, is_flag in (("quality flags", True), ("arrays", False)):
+        if names := [labels[v] for v in unused if _is_flag(v) == is_flag]:
+            options.notes.append(f"Left out the {kind} {listed(names)}; `variable` chooses arrays.")
     return Table(columns, np.arange(1, max(lengths) + 1))
 
 
@@ -80,17 +85,21 @@ def _requested(variables: list[Variable], options: Options) -> list[Variable]:
     return list(dict.fromkeys(chosen))
 
 
+def _is_flag(variable: Variable) -> bool:
+    return any(key in variable.attributes for key in ("flag_values", "flag_masks", "flag_meanings"))
+
+
 def _likely_series(variables: list[Variable], time: Variable | None) -> list[Variable]:
     """The numeric arrays that run along time and do not just describe a grid."""
-    helpers = {
-        name for v in variables for key in ("bounds", "coordinates") for name in v.text(key).split()
-    }
+    references = ("bounds", "climatology", "coordinates", "ancillary_variables")
+    helpers = {name for v in variables for key in references for name in v.text(key).split()}
     series = [
         v
         for v in variables
         if v.dtype.kind in "iufc"
         and v is not time
         and v.leaf not in helpers
+        and not _is_flag(v)
         and not v.leaf.endswith(("_bnds", "_bounds"))
         and v.dimensions != (v.leaf,)
     ]

@@ -21,7 +21,11 @@ def decode_cf_time(numbers: Array, unit: str) -> pd.DatetimeIndex | None:
     try:
         if counted := re.fullmatch(r"(month|year)s? since (.*)", unit):
             origin = cftime.num2date(0, f"days since {counted[2]}", "360_day")
-            months = np.floor(numbers * (12 if counted[1] == "year" else 1) + 1e-6).astype(int)
+            months = numbers * (12 if counted[1] == "year" else 1)
+            # cftime refuses these units, which mean a date only in steps of whole months.
+            if not np.allclose(np.diff(months), np.diff(months).round(), rtol=0, atol=0.02):
+                return None
+            months = np.floor(months + 0.02).astype(int)
             months += 12 * (origin.year - 1970) + origin.month - 1
             return pd.DatetimeIndex(months.astype("M8[M]").astype("M8[us]")) + pd.Timedelta(
                 days=min(origin.day, 28) - 1
@@ -29,10 +33,11 @@ def decode_cf_time(numbers: Array, unit: str) -> pd.DatetimeIndex | None:
         if calendar in REAL_CALENDARS:
             # Counting from the first time is quick, and right for an origin before 1582 too.
             first, later = cftime.num2date([numbers[0], numbers[0] + 1], unit, calendar)
-            elapsed = (numbers - numbers[0]) * (later - first).total_seconds()
-            return pd.DatetimeIndex(
-                np.datetime64(first.isoformat(), "us") + np.round(elapsed * 1e6).astype("m8[us]")
-            )
+            seconds = (later - first).total_seconds()
+            elapsed = np.round((numbers - numbers[0]) * seconds * 1e6).astype("m8[us]")
+            dates = pd.DatetimeIndex(np.datetime64(first.isoformat(), "us") + elapsed)
+            # An hour as a fraction of a day is off by some microseconds.
+            return dates.round("ms") if seconds >= 3600 else dates
         stamps = cftime.num2date(numbers, unit, calendar)
         if len({(stamp.year, stamp.month) for stamp in stamps}) < len(stamps):
             return None

@@ -1,12 +1,9 @@
-"""List the arrays of npy, npz, MATLAB (up to 7.2) and classic NetCDF files."""
+"""List the arrays of npy, npz and MATLAB (up to 7.2) files."""
 
-import faulthandler
-import os
 import struct
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -15,7 +12,7 @@ import numpy as np
 
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
-from qrcflow.io.readers.limits import MAX_ARRAY_BYTES, check_limit
+from qrcflow.io.readers.limits import MAX_ARRAY_BYTES, check_limit, check_survives
 from qrcflow.io.readers.variable import Variable
 
 MATLAB_HEADER_BYTES = 128
@@ -62,23 +59,8 @@ def matlab_variables(path: Path) -> list[Variable]:
         with path.open("rb") as stream:
             return loadmat(stream, simplify_cells=True)
 
-    if _crashes(load):
-        raise QrcflowError("the MATLAB file is damaged. Save it again.")
+    check_survives(load, "MATLAB file")
     return list(_matlab_members(load(), prefix=""))
-
-
-def _crashes(load: Callable[[], object]) -> bool:
-    """Try in a child process, since a wrong type code makes SciPy's reader segfault."""
-    if not hasattr(os, "fork"):
-        return False
-    child = os.fork()
-    if child == 0:
-        try:
-            faulthandler.disable()
-            load()
-        finally:
-            os._exit(0)
-    return os.waitpid(child, 0)[1] != 0
 
 
 def _unpacked_matlab_bytes(path: Path) -> int:
@@ -106,29 +88,3 @@ def _matlab_members(members: dict[str, Any], prefix: str) -> Iterator[Variable]:
                 continue
             read = partial(np.asarray, value)
             yield Variable(prefix + name, value.shape, value.dtype, read, from_matlab=True)
-
-
-@contextmanager
-def open_classic_netcdf(path: Path, version: int) -> Iterator[list[Variable]]:
-    # From disk, the NetCDF library reads the lost end of a truncated file as zeros.
-    check_limit(path.stat().st_size, MAX_ARRAY_BYTES, "bytes")
-    if version < 5:
-        from scipy.io import netcdf_file
-
-        with netcdf_file(path, mmap=False) as old:
-            yield [
-                # SciPy takes the names for Latin-1, but they are UTF-8.
-                _netcdf_variable(name.encode("latin-1").decode(), v, v.data.dtype, v._attributes)
-                for name, v in old.variables.items()
-            ]
-        return
-    import netCDF4
-
-    with netCDF4.Dataset("in-memory.nc", memory=path.read_bytes()) as dataset:
-        dataset.set_auto_maskandscale(False)
-        yield [_netcdf_variable(n, v, v.dtype, vars(v)) for n, v in dataset.variables.items()]
-
-
-def _netcdf_variable(name: str, source: Any, dtype: Any, attributes: dict[str, Any]) -> Variable:
-    shape, dimensions = tuple(source.shape), tuple(source.dimensions)
-    return Variable(name, shape, dtype, lambda: source[:], dimensions, attributes)

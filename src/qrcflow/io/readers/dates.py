@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from qrcflow.core.types import Array
-from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.cadence import find_cadence
 from qrcflow.io.readers.date_spellings import CLOCK, formats_of, reduce_date
 from qrcflow.io.readers.options import Options
+from qrcflow.io.readers.remedies import Refusal, choices
 from qrcflow.io.readers.table import spread_sample
 from qrcflow.io.readers.wording import quoted
 
@@ -33,7 +33,7 @@ def parse_dates(cells: Array, place: str, options: Options) -> pd.Index:
         for text, clock in zip(texts, clocks, strict=True)
     ]
     codes, distinct = pd.factorize(np.array([c[0] if c else "" for c in clocks], dtype=object))
-    seconds, offsets = np.array([_clock_seconds(text) for text in distinct])[codes].T
+    seconds, offsets = np.array([clock_seconds(text) for text in distinct])[codes].T
     if sum(not day.strip() for day in days) > len(days) / 2:
         known = np.array([clock is not None for clock in clocks])
         if seconds.max() < SECONDS_PER_DAY:
@@ -66,7 +66,7 @@ def _duration(seconds: Array) -> pd.TimedeltaIndex:
     return pd.TimedeltaIndex(np.round(seconds * 1e6).astype("timedelta64[us]"))
 
 
-def _clock_seconds(text: str) -> tuple[float, float]:
+def clock_seconds(text: str) -> tuple[float, float]:
     """Seconds since midnight, and the offset from UTC in seconds (NaN with none)."""
     clock = CLOCK.search(text)
     if not clock:
@@ -99,9 +99,14 @@ def _readings_of(days: list[str], options: Options) -> list[pd.DatetimeIndex]:
     return [dates[codes] for dates in readings]
 
 
+def full_years(short: Array) -> Array:
+    """98, 99, 0, 1 → 1998, 1999, 2000, 2001."""
+    years = np.unwrap(short % 100, period=100)
+    return years + (LATEST_SHORT_YEAR - years.max()) // 100 * 100
+
+
 def _settle_century(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    years = np.unwrap(dates.year.to_numpy(dtype=int), period=100)
-    years += (LATEST_SHORT_YEAR - years.max()) // 100 * 100
+    years = full_years(dates.year.to_numpy(dtype=int))
     parts = pd.DataFrame({"year": years, "month": dates.month, "day": dates.day})
     return pd.DatetimeIndex(pd.to_datetime(parts, errors="coerce")).as_unit("us")
 
@@ -116,8 +121,9 @@ def _choose_reading(
         return readings[0]
     day_first, month_first = map(_is_even, readings)
     if day_first == month_first:
-        raise QrcflowError(
-            f"{found}, and the day or the month could come first. Set `day_first` to true or false."
+        raise Refusal(
+            f"{found}, and the day or the month could come first.",
+            choices("day_first", [True, False]),
         )
     options.notes.append(
         f"Read the dates with the {'day' if day_first else 'month'} first, since only that gives "

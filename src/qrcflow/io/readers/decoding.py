@@ -1,4 +1,4 @@
-"""From a text file's bytes to its lines."""
+"""From a text file's bytes to its text."""
 
 import codecs
 import re
@@ -7,6 +7,7 @@ from pathlib import Path
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.limits import MAX_ROWS, MAX_TEXT_BYTES, check_limit
 from qrcflow.io.readers.options import Options
+from qrcflow.io.readers.remedies import Refusal, choices
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 BYTE_ORDER_MARKS = {
@@ -20,20 +21,20 @@ CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 PROBE_LENGTH = 65_536
 
 
-def read_lines(path: Path, options: Options) -> list[str]:
+def read_text(path: Path, options: Options) -> str:
     check_limit(path.stat().st_size, MAX_TEXT_BYTES, "bytes of text")
     text = _decode(path.read_bytes(), options)
     probe = text[:PROBE_LENGTH]
     if len(CONTROL_CHARACTER.findall(probe)) > len(probe) / 20:
-        raise QrcflowError(
-            "the file is not text, xlsx, npy, npz, HDF5, MATLAB or NetCDF. "
-            "If it is text, set `encoding`."
+        raise Refusal(
+            "the file is not text, nor one of the formats in docs/data-files.md.",
+            choices("encoding", ["utf-16-le", "utf-16-be", "utf-32-le"]),
         )
     # DOS programs end a file with Ctrl-Z, and joined files carry marks in the middle.
     text = text.rstrip("\x1a\0").replace("\ufeff", "")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     check_limit(text.count("\n") - 1, MAX_ROWS, "rows")
-    return text.rstrip("\n").split("\n")
+    return text.rstrip("\n")
 
 
 def _decode(data: bytes, options: Options) -> str:
@@ -45,7 +46,8 @@ def _decode(data: bytes, options: Options) -> str:
     except UnicodeDecodeError as error:
         row = data.count(b"\n", 0, error.start) + 1
         if encoding:
-            raise QrcflowError(f"row {row} is not valid {encoding}. Set `encoding`.") from None
+            others = choices("encoding", ["utf-8", "cp1252"])
+            raise Refusal(f"row {row} is not valid {encoding}.", others) from None
     text, guess = _decode_legacy(data.removeprefix(codecs.BOM_UTF8))
     options.notes.append(
         f"Row {row} is not UTF-8, so it was read as {guess}; if names look wrong, set `encoding`."

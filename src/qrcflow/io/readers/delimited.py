@@ -9,25 +9,28 @@ from qrcflow.io.readers.cells import MISSING_MARKS
 from qrcflow.io.readers.delimiter import ONE_COLUMN, WHITE_SPACE, find_delimiter, split_line
 from qrcflow.io.readers.limits import MAX_TABLE_CELLS, check_limit, check_table_size
 from qrcflow.io.readers.options import Options
-from qrcflow.io.readers.sheet import Row, Sheet
+from qrcflow.io.readers.sheet import LONGEST_PREAMBLE, Row, Sheet
 from qrcflow.io.readers.table import spread_sample
 
-COMMENT_STARTS = ("#", "%", "//", "!", "```")
+COMMENT_STARTS = ("#", "%", "//", "!", "@", "```")
 HEADER_ZONE = 200
+END_OF_HEADER = re.compile(r"\W*end[ _]?(of[ _])?header\W*|\*END\*|\[data\]\W*", re.IGNORECASE)
 
 
 def split_lines(lines: list[str], options: Options) -> Sheet:
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE)
     comments = {i + 1: line.strip() for i, line in enumerate(lines) if _is_comment(line)}
+    comments |= dict(enumerate(map(str.strip, lines[: _header_length(lines)]), 1))
     if declared:
         comments[1] = ""
+    head = lines[:LONGEST_PREAMBLE]
     # Blanking keeps the row numbers, and hides a comment's quotes from the parser.
     for number in comments:
         lines[number - 1] = ""
     delimiter = options.delimiter or (declared[1] if declared else find_delimiter(lines, options))
     _check_size(lines, delimiter)
 
-    sheet = Sheet(delimiter=delimiter, comments=comments)
+    sheet = Sheet(delimiter=delimiter, comments=comments, lines=head)
     split = _split_on_spaces if delimiter == WHITE_SPACE else _split_quoted
     for number, row in split(lines, delimiter):
         # This is how pandas writes a missing value in a file of one column.
@@ -36,6 +39,18 @@ def split_lines(lines: list[str], options: Options) -> Sheet:
             sheet.rows.append(row)
             sheet.numbers.append(number)
     return sheet
+
+
+def _header_length(lines: list[str]) -> int:
+    """The lines up to the last "end of header" that comes before any rows of numbers."""
+    length = numeric = 0
+    for number, line in enumerate(lines[:LONGEST_PREAMBLE], 1):
+        numeric = numeric + 1 if re.match(r"\s*[-+]?\d", line) else 0
+        if numeric > 1 or (numeric and length):
+            break
+        if len(line) < 100 and END_OF_HEADER.fullmatch(line):
+            length = number
+    return length
 
 
 def _is_comment(line: str) -> bool:
@@ -55,7 +70,8 @@ def _check_size(lines: list[str], delimiter: str) -> None:
 
 
 def _split_on_spaces(lines: list[str], delimiter: str) -> Iterator[tuple[int, Row]]:
-    widths = sorted(len(lines[i].split()) for i in spread_sample(len(lines), 50) if lines[i])
+    sample = (lines[i] for i in spread_sample(len(lines), 50))
+    widths = sorted(len(split_line(line, delimiter)) for line in sample if line)
     usual = widths[len(widths) // 2] if widths else 0
     for number, line in enumerate(lines, 1):
         cells = split_line(line, delimiter)
@@ -64,6 +80,10 @@ def _split_on_spaces(lines: list[str], delimiter: str) -> Iterator[tuple[int, Ro
             for gap in (r"\s{2,}|\t", r"\s+(?![\s(\[])"):
                 if len(names := re.split(gap, line.strip())) == usual:
                     cells = names
+        elif 0 < len(cells) < usual:
+            # In columns of fixed width, a minus sign may take the place of the space.
+            parted = re.sub(r"(\.\d+)(?=-\d)", r"\1 ", line).split()
+            cells = parted if len(parted) == usual else cells
         yield number, tuple(cells)
 
 
@@ -82,7 +102,7 @@ def _split_quoted(lines: list[str], delimiter: str) -> Iterator[tuple[int, Row]]
     except csv.Error:
         raise QrcflowError(
             f"row {number} has a quote that is not closed, or a cell of over "
-            f"{csv.field_size_limit():,} characters. Mend the row, or set `delimiter`."
+            f"{csv.field_size_limit():,} characters. Mend the row."
         ) from None
 
 

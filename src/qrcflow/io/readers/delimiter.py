@@ -6,9 +6,9 @@ from statistics import mode
 
 import numpy as np
 
-from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.cells import NUMBER, Kind, kind_of, tidy_number
 from qrcflow.io.readers.options import Options
+from qrcflow.io.readers.remedies import Refusal, Remedy
 from qrcflow.io.readers.table import spread_sample
 from qrcflow.io.readers.wording import quoted
 
@@ -21,13 +21,16 @@ HEADER_WEIGHT = 20
 SAMPLE_LINES = 80
 SAMPLE_WIDTH = 2000
 SAMPLE_CELLS = 30
+# Spaces inside quotes or brackets do not end a cell.
+SPACED_CELL = re.compile(r'"[^"]*"|(?:\((?:[^()]|\([^()]*\))*+\)|\[[^\[\]]*\]|[^ \t])++')
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
     if delimiter != WHITE_SPACE:
         return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    if '"' in line or not line.isascii():
-        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|[^ \t]+', line)]
+    if '"' in line or "(" in line or "[" in line or not line.isascii():
+        line = line.strip()[1:-1] if line.startswith('("') else line
+        return [cell.strip('"') for cell in SPACED_CELL.findall(line)]
     return line.split()
 
 
@@ -80,7 +83,7 @@ def _has_one_decimal_column(lines: list[str], sample: list[str], options: Option
             return False
     if header:
         return True
-    raise QrcflowError(
-        f"row {first + 1}, {quoted(lines[first])}, could be one number or two. "
-        "Set `decimal: ','` for one, or `delimiter: ','` for two."
+    raise Refusal(
+        f"row {first + 1}, {quoted(lines[first])}, could be one number or two.",
+        [Remedy("decimal", ",", "one"), Remedy("delimiter", ",", "two")],
     )

@@ -9,9 +9,10 @@ from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.grid import Grid
 from qrcflow.io.readers.limits import MAX_GRID_CELLS, check_limit
-from qrcflow.io.readers.missing import is_code, missing_codes
+from qrcflow.io.readers.marks import is_mark, marks_of
 from qrcflow.io.readers.names import is_named, plain
 from qrcflow.io.readers.options import Options
+from qrcflow.io.readers.remedies import Refusal, Remedy, choices
 from qrcflow.io.readers.table import Column
 from qrcflow.io.readers.variable import Variable
 from qrcflow.io.readers.wording import counted, quoted
@@ -26,11 +27,13 @@ def field_column(
     shape = variable.shape[:axis] + variable.shape[axis + 1 :]
     check_limit(variable.size // variable.shape[axis], MAX_GRID_CELLS, "grid cells")
     if variable.dtype.kind not in "biufc":
-        raise QrcflowError(f"{quoted(label)} does not hold numbers. Choose another `variable`.")
+        raise QrcflowError(f"{quoted(label)} does not hold numbers.")
     values = np.moveaxis(variable.values(), axis, 0).reshape(variable.shape[axis], -1)
     values = values.astype(float, copy=False)
-    absent = ~np.isfinite(values) | is_code(values, missing_codes(values, options))
+    absent = ~np.isfinite(values) | is_mark(values, marks_of(values, options.missing_marks))
     masked = np.asarray(absent.all(axis=0))
+    if masked.all():
+        return Column(label, np.full(len(values), np.nan))
     for mask in variables:
         fits = [n for n in mask.shape if n > 1] == [n for n in shape if n > 1]
         if fits and is_named(mask.leaf, MASK) and options.mask != "none":
@@ -38,7 +41,7 @@ def field_column(
             break
     cells = np.flatnonzero(~masked)
     if not len(cells):
-        raise QrcflowError(f"every cell of {quoted(label)} is masked. Set `variable` or `mask`.")
+        raise Refusal(f"every cell of {quoted(label)} is masked.", choices("mask", ["none"]))
     options.notes.append(
         f"{quoted(label)} is a field of shape {shape}: used {counted(len(cells), 'cell')}, "
         f"and left out {masked.sum():,} that are masked or never have a value."
@@ -66,9 +69,12 @@ def _masked_by(mask: Variable, lifeless: Array, options: Options) -> Array:
     elif re.search("sea|ocean|water|valid", plain(mask.leaf)):
         side = "zero"
     else:
-        raise QrcflowError(
-            f"the data vary on both sides of the mask {quoted(mask.name)}. Set `mask` to the "
-            "cells to leave out: nonzero, zero or none."
+        raise Refusal(
+            f"the data vary on both sides of the mask {quoted(mask.name)}.",
+            [
+                Remedy("mask", side, f"leaves out {cells} cells")
+                for side, cells in (("nonzero", "those"), ("zero", "those"), ("none", "no"))
+            ],
         )
     options.notes.append(f"Masked the cells where {quoted(mask.name)} is {side}; `mask` decides.")
     return sides[side]

@@ -1,58 +1,93 @@
 """Tell a file's format from its first bytes, and load only the library that reads it."""
 
+import re
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 from qrcflow.errors import QrcflowError
-from qrcflow.io.readers import containers
+from qrcflow.io.readers import archives, containers, records, workbook
 from qrcflow.io.readers.arrays import table_from_variables
-from qrcflow.io.readers.decoding import read_lines
+from qrcflow.io.readers.decoding import read_text
 from qrcflow.io.readers.delimited import split_lines
 from qrcflow.io.readers.layout import table_from_sheet
-from qrcflow.io.readers.limits import MAX_WORKBOOK_BYTES, check_limit
+from qrcflow.io.readers.limits import MAX_UNPACKED_BYTES, check_limit
+from qrcflow.io.readers.netcdf import open_netcdf
 from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.table import Table
 
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 HDF5_OFFSETS = (0, 512, 1024, 2048)
+DEEPEST_PACKING = 3
+JSON = re.compile(r'\s*(\{\s*"|\[\s*[{\["]|\[\s*[-\d.eE+]+\s*,[^\]]*\]\s*\Z)')
 FOREIGN = {
-    (b"\xd0\xcf\x11\xe0",): "an old (xls) or password-protected workbook. Save it as plain xlsx",
-    (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"\x28\xb5\x2f\xfd"): (
-        "compressed. Unpack it first"
+    rb"7z\xbc\xaf|\x28\xb5\x2f\xfd|Rar!\x1a|\x1f\x9d": "compressed in a rare way. Unpack it first",
+    rb"\x80[\x02\x03]|\x80[\x04\x05]\x95": "a pickle, which could run code. Save the data as CSV",
+    rb"%PDF": "a PDF. Save the data as CSV",
+    rb"(?i)<\?xml|<!doctype|<html": "HTML or XML. Save the data as CSV",
+    rb"(?is)(.*\n)?@(frequency|equallength) ": (
+        "in the tsf or ts format, with one series to a line. Save it as CSV with one to a column"
     ),
-    (b"\x80\x02", b"\x80\x03", b"\x80\x04\x95", b"\x80\x05\x95"): (
-        "a pickle, which could run code. Save the data as CSV or npy"
-    ),
-    (b"%PDF",): "a PDF. Save the data as CSV",
-    (b"PAR1\x15",): "a Parquet file. Save the data as CSV",
-    (b"<?xml", b"<!DOCTYPE", b"<!doctype", b"<html"): "HTML or XML. Save the data as CSV",
-    (b'{"', b"{\n", b"{\r", b"[{", b"[[", b"[\n", b"[\r"): "JSON. Save the data as CSV",
+}
+# The options that only some formats have a use for.
+OPTIONS_OF = {
+    "text": ("encoding", "delimiter", "header", "last_row"),
+    "workbook": ("sheet", "header", "last_row"),
+    "array": ("variable", "time_axis", "mask"),
+    "JSON": ("encoding", "variable"),
+    "archive": ("member",),
+    "Parquet": (),
 }
 
 
-def read_table(path: Path, options: Options) -> Table:
+def read_table(path: Path, options: Options, depth: int = 0) -> Table:
     start = _first_bytes(path)
-    if start.startswith(b"PK\x03\x04"):
-        return _read_archive(path, options)
+    if not archives.is_packed(start) or _zipped_format(path, start):
+        kind, table = _read_unpacked(path, start, options)
+        for name in sorted({name for names in OPTIONS_OF.values() for name in names}):
+            if getattr(options, name) is not None and name not in OPTIONS_OF[kind]:
+                options.notes.append(f"`{name}` has no effect on this {kind} file.")
+        return table
+    if depth == DEEPEST_PACKING:
+        raise QrcflowError("the file is packed too many times over. Unpack it first.")
+    with archives.unpacked(path, start, options) as copy:
+        is_archive = not archives.decompressor(start)
+        return read_table(copy, replace(options, member=None) if is_archive else options, depth + 1)
+
+
+def _read_unpacked(path: Path, start: bytes, options: Options) -> tuple[str, Table]:
+    zipped = _zipped_format(path, start)
+    if zipped == "npz":
+        with zipfile.ZipFile(path) as archive:
+            return "array", table_from_variables(containers.npz_variables(archive), options)
+    if zipped or start.startswith(b"\xd0\xcf\x11\xe0"):
+        read = workbook.read_xlsx if zipped == "xlsx" else workbook.read_other_workbook
+        return "workbook", table_from_sheet(read(path, options), options)
     if any(start.startswith(HDF5_SIGNATURE, offset) for offset in HDF5_OFFSETS):
         from qrcflow.io.readers.hdf5 import open_hdf5
 
         with open_hdf5(path, from_matlab=start.startswith(b"MATLAB")) as variables:
-            return table_from_variables(variables, options)
-    if start.startswith(b"\x93NUMPY"):
-        return table_from_variables(containers.npy_variables(path), options)
+            return "array", table_from_variables(variables, options)
     if start.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05")):
-        with containers.open_classic_netcdf(path, version=start[3]) as variables:
-            return table_from_variables(variables, options)
+        with open_netcdf(path, is_classic=True) as variables:
+            return "array", table_from_variables(variables, options)
+    if start.startswith(b"\x93NUMPY"):
+        return "array", table_from_variables(containers.npy_variables(path), options)
     # Version 4 has no signature, and Octave writes text under the same extension.
     if start.startswith((b"MATLAB 5", b"MATLAB 7")) or (
         path.suffix.lower() == ".mat" and b"\0" in start[:4]
     ):
-        return table_from_variables(containers.matlab_variables(path), options)
-    for signatures, description in FOREIGN.items():
-        if start.startswith(signatures):
+        return "array", table_from_variables(containers.matlab_variables(path), options)
+    if start.startswith(b"PAR1\x15"):
+        return "Parquet", records.read_parquet(path)
+    for signature, description in FOREIGN.items():
+        if re.match(signature, start):
             raise QrcflowError(f"the file is {description}.")
-    return table_from_sheet(split_lines(read_lines(path, options), options), options)
+    text = read_text(path, options)
+    if JSON.match(text):
+        return "JSON", records.read_json(text, options)
+    lines = text.split("\n")[: options.last_row]
+    return "text", table_from_sheet(split_lines(lines, options), options)
 
 
 def _first_bytes(path: Path) -> bytes:
@@ -68,16 +103,18 @@ def _first_bytes(path: Path) -> bytes:
     return start
 
 
-def _read_archive(path: Path, options: Options) -> Table:
+def _zipped_format(path: Path, start: bytes) -> str | None:
+    """Which of the formats that are zip archives inside this is, if any."""
+    if not start.startswith(archives.ZIP):
+        return None
     with zipfile.ZipFile(path) as archive:
-        if any(name.endswith(".npy") for name in archive.namelist()):
-            return table_from_variables(containers.npz_variables(archive), options)
-        if "xl/workbook.xml" not in archive.namelist():
-            raise QrcflowError(
-                "the file is a zip archive, but not xlsx or npz. Unpack it, or save it as xlsx."
-            )
-        unpacked = sum(member.file_size for member in archive.infolist())
-    check_limit(unpacked, MAX_WORKBOOK_BYTES, "bytes in the unpacked workbook")
-    from qrcflow.io.readers.workbook import read_sheet
-
-    return table_from_sheet(read_sheet(path, options), options)
+        names, unpacked = archive.namelist(), sum(m.file_size for m in archive.infolist())
+    for mark, kind in {
+        "xl/workbook.xml": "xlsx",
+        "xl/workbook.bin": "xlsb",
+        "content.xml": "ods",
+    }.items():
+        if mark in names:
+            check_limit(unpacked, MAX_UNPACKED_BYTES, "bytes in the unpacked workbook")
+            return kind
+    return "npz" if any(name.endswith(".npy") for name in names) else None

@@ -1,4 +1,4 @@
-"""List the arrays of an HDF5 file. NetCDF-4 and MATLAB 7.3 files are HDF5 too."""
+"""List the arrays of an HDF5 file. MATLAB 7.3 files are HDF5 too."""
 
 import re
 from collections.abc import Iterator
@@ -7,14 +7,26 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
 
+from qrcflow.io.readers.netcdf import open_netcdf
 from qrcflow.io.readers.variable import Variable
 
 ATTRIBUTES = (
-    *("units", "unit", "calendar", "axis", "standard_name", "bounds", "coordinates", "columns"),
-    *("_FillValue", "missing_value", "valid_range", "valid_min", "valid_max", "_Unsigned"),
-    *("scale_factor", "add_offset", "NAME", "MATLAB_class"),
+    "units",
+    "unit",
+    "calendar",
+    "axis",
+    "bounds",
+    "coordinates",
+    "columns",
+    "MATLAB_class",
 )
+NUMERIC = r"|double|single|logical|u?int\d+"
+NETCDF_ATTRIBUTES = {
+    *("_NCProperties", "_Netcdf4Dimid", "_Netcdf4Coordinates", "_FillValue", "missing_value"),
+    *("scale_factor", "add_offset", "valid_range", "valid_min", "valid_max"),
+}
 
 
 @contextmanager
@@ -24,18 +36,22 @@ def open_hdf5(path: Path, from_matlab: bool) -> Iterator[list[Variable]]:
         names: list[str] = []
         # This visits no links to other files.
         file.visit(names.append)
-        variables = [
-            _variable(name, item, from_matlab)
-            for name in names
-            if not name.startswith(("#refs#", "#subsystem#")) and _holds_data(item := file[name])
-        ]
-        yield [variable for variable in variables if not _is_placeholder(variable)]
+        names = [n for n in names if not n.startswith(("#refs#", "#subsystem#"))]
+        datasets = {name: item for name in names if _holds_data(item := file[name])}
+        if not any(map(_is_netcdf, [file, *datasets.values()])):
+            variables = [_variable(name, item, from_matlab) for name, item in datasets.items()]
+            # MATLAB's text and objects are stored as numbers too.
+            yield [v for v in variables if re.fullmatch(NUMERIC, v.text("MATLAB_class"))]
+            return
+    own = {name.replace("_nc4_non_coord_", "") for name in datasets}
+    with open_netcdf(path) as variables:
+        yield [variable for variable in variables if variable.name in own]
 
 
-def _is_placeholder(variable: Variable) -> bool:
-    """NetCDF's bare dimensions and MATLAB's text and objects are stored as numbers too."""
-    is_numeric = re.fullmatch(r"|double|single|logical|u?int\d+", variable.text("MATLAB_class"))
-    return not is_numeric or variable.text("NAME").startswith("This is a netCDF dimension")
+def _is_netcdf(item: Any) -> bool:
+    """Whether it was written as NetCDF, or needs NetCDF's decoding."""
+    is_dimension = b"netCDF dimension" in np.asarray(item.attrs.get("NAME", b"")).tobytes()
+    return is_dimension or not NETCDF_ATTRIBUTES.isdisjoint(item.attrs)
 
 
 def _holds_data(item: object) -> bool:
@@ -45,9 +61,15 @@ def _holds_data(item: object) -> bool:
 def _variable(name: str, dataset: h5py.Dataset, from_matlab: bool) -> Variable:
     attributes = {key: dataset.attrs[key] for key in ATTRIBUTES if key in dataset.attrs}
     if from_matlab:
-        # MATLAB stores its arrays column by column, so the axes appear reversed.
-        shape = dataset.shape[::-1]
-        return Variable(name, shape, dataset.dtype, lambda: dataset[()].T, (), attributes, True)
+        is_complex = dataset.dtype.names == ("real", "imag")
+
+        def read() -> Any:
+            # MATLAB stores its arrays column by column, so the axes appear reversed.
+            stored = dataset[()].T
+            return stored["real"] + 1j * stored["imag"] if is_complex else stored
+
+        dtype = np.dtype(complex) if is_complex else dataset.dtype
+        return Variable(name, dataset.shape[::-1], dtype, read, (), attributes, True)
     dimensions = tuple(_dimension_name(axis) for axis in dataset.dims)
     if dataset.is_scale and dataset.ndim == 1:
         dimensions = (name.rpartition("/")[2],)

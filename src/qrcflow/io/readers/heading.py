@@ -2,10 +2,15 @@
 
 import re
 from dataclasses import dataclass
+from itertools import accumulate
+
+import numpy as np
 
 from qrcflow.errors import QrcflowError
-from qrcflow.io.readers.delimiter import WHITE_SPACE, split_line
+from qrcflow.io.readers.cells import is_vector
+from qrcflow.io.readers.delimiter import SPACED_CELL, WHITE_SPACE, split_line
 from qrcflow.io.readers.names import MAYBE_TIME, TIME, is_named
+from qrcflow.io.readers.remedies import Refusal, Remedy
 from qrcflow.io.readers.sheet import Outline, Row
 
 UNIT = re.compile(
@@ -14,6 +19,9 @@ UNIT = re.compile(
     r"|(?i:sec|seconds?|min|hours?|days?|years?|counts?|ppm|ppb|psu|psi|rpm|db|a\.?u\.?|arb.*"
     r"|units?|volts?|met(er|re)s?|celsius|kelvin|percent|usd|eur|gbp|utc|mph|knots|ft|in|none)"
 )
+WORD = re.compile(r"\S+")
+STATISTIC = re.compile(r"|avg|min|max|smp|tot|std|wvc", re.IGNORECASE)
+LEGEND = re.compile(r'@\s*s\d+ legend "(.*)"')
 
 
 @dataclass(frozen=True)
@@ -26,14 +34,52 @@ class Heading:
 
 def find_heading(outline: Outline, start: int) -> Heading:
     sheet = outline.sheet
-    above = list(zip(sheet.numbers[:start], sheet.rows[:start], strict=True))[-3:]
+    above = list(zip(sheet.numbers[:start], sheet.rows[:start], strict=True))[-4:]
     heading = _from_rows(outline, above)
     if heading.names or start == len(sheet.rows):
         return heading
     # numpy.savetxt and gnuplot put the names in a comment.
-    commented = [(n, text) for n, text in sheet.comments.items() if n < sheet.numbers[start]]
-    rows = [(number, _comment_cells(text, outline)) for number, text in commented[-2:]]
-    return _from_rows(outline, [(number, row) for number, row in rows if row])
+    comments = [(n, text) for n, text in sorted(sheet.comments.items()) if n < sheet.numbers[start]]
+    legends = [found[1] for _, text in comments if (found := LEGEND.fullmatch(text))]
+    if legends and len(legends) == outline.width - 1:
+        return Heading(("", *legends))
+    comments = [(number, text) for number, text in comments if any(map(str.isalnum, text))]
+    rows = [(number, _comment_cells(text, outline)) for number, text in comments[-2:]]
+    heading = _from_rows(outline, [(number, row) for number, row in rows if row])
+    placed = _by_position(outline, start)
+    is_indented = len(placed.numbers) > 1 and not placed.names[0]
+    return placed if is_indented or not heading.names else heading
+
+
+def _by_position(outline: Outline, start: int) -> Heading:
+    """Names in up to three lines that stand over their columns, and may leave some out."""
+    sheet, first = outline.sheet, outline.sheet.numbers[start]
+    if sheet.delimiter != WHITE_SPACE or first > len(sheet.lines) or outline.width > 100:
+        return Heading()
+    spans = [cell.span() for cell in SPACED_CELL.finditer(sheet.lines[first - 1].expandtabs())]
+
+    def overlaps(text: re.Match[str]) -> list[int]:
+        return [min(end, text.end()) - max(begin, text.start()) for begin, end in spans]
+
+    names, numbers = [""] * len(spans), list[int]()
+    for number in range(first - 1, max(first - 4, 0), -1):
+        line = sheet.lines[number - 1][:2000].expandtabs()
+        line = re.sub(r"^\s*[#%/!]+", lambda sign: " " * len(sign[0]), line)
+        if not numbers and not any(map(str.isalnum, line)):
+            continue
+        phrases = list(re.finditer(r"\S+( \S+)*", line))
+        is_over = (
+            len(phrases) >= max(2, len(spans) / 3) and min(map(max, map(overlaps, phrases))) > 0
+        )
+        if not is_over or re.search(r"[:=]|^[^a-zA-Z]*$", line):
+            break
+        whole = [phrase for phrase in phrases if sum(n > 0 for n in overlaps(phrase)) == 1]
+        words = [w for p in phrases if p not in whole for w in WORD.finditer(line, *p.span())]
+        for word in sorted(whole + words, key=lambda text: -text.start()):
+            position = int(np.argmax(overlaps(word)))
+            names[position] = f"{word[0]} {names[position]}".strip()
+        numbers.append(number)
+    return Heading(tuple(names), (), tuple(numbers)) if numbers else Heading()
 
 
 def heading_at(outline: Outline, number: int) -> tuple[Heading, int]:
@@ -53,27 +99,60 @@ def heading_at(outline: Outline, number: int) -> tuple[Heading, int]:
 
 def _from_rows(outline: Outline, above: list[tuple[int, Row]]) -> Heading:
     above = [(number, _aligned(outline, row)) for number, row in above if any(row)]
+    full = [_names_all(outline, row) for _, row in above]
+    if len(above) > 1 and full[-2] and _names_only_the_index(above[-1][1], above[-2][1]):
+        levels = above[len(full) - 1 - [*full[-2::-1], False].index(False) : -1]
+        names = (above[-1][1][0], *_joined([row[1:] for _, row in levels]))
+        return Heading(names, (), (*(number for number, _ in levels), above[-1][0]))
     # Data loggers put a third row, of statistics, below the units.
-    for first in (len(above) - 2, len(above) - 3):
+    has_statistics = len(above) > 2 and all(STATISTIC.fullmatch(c.strip()) for c in above[-1][1])
+    for first in (len(above) - 2 - has_statistics, len(above) - 3):
         if first >= 0:
             (number, names), (unit_number, units) = above[first : first + 2]
             if _names_all(outline, names) and _are_units(outline, names, units):
                 return Heading(names, units, (number, unit_number))
-    for number, row in reversed(above):
+    for position, (number, row) in list(enumerate(above))[:-4:-1]:
         filled = sum(bool(cell.strip()) for cell in row)
         if set("".join(row)) <= set("-=_+|: "):
             continue
-        if _names_all(outline, row):
+        if full[position]:
+            upper_number, upper = above[position - 1]
+            # Names that repeat are told apart by the names of their groups, one row up.
+            if position and len(set(outline.cells(row))) < len(outline.value_columns):
+                joined = (row[0], *_joined([upper[1:], row[1:]]))
+                if len(upper) == len(row) == len(set(joined)):
+                    return Heading(joined, (), (upper_number, number))
             return Heading(row, (), (number,))
         if filled < 2 or outline.sheet.delimiter == WHITE_SPACE:
             break
         if len(row) > outline.value_columns[-1]:
             return Heading(row, (), (number,))
-        raise QrcflowError(
+        raise Refusal(
             f"row {number} has {len(row)} names, but the rows below have {outline.width} cells. "
-            "Quote numbers that hold a comma, or set `delimiter` or `header` (0 for none)."
+            "Quote numbers that hold a comma.",
+            [Remedy("header", 0, "numbers the columns")],
         )
     return Heading()
+
+
+def _names_only_the_index(row: Row, upper: Row) -> bool:
+    """Under several rows of names, pandas gives the name of the index a row of its own."""
+    is_alone = len(upper) > 1 and not "".join(row[1:]).strip()
+    return (
+        is_alone and is_named(row[0], TIME, "t|index") and not is_named(upper[0], TIME, MAYBE_TIME)
+    )
+
+
+def _joined(levels: list[Row]) -> Row:
+    """One name for each column, from the rows of names that tell the columns apart."""
+    # A merged cell names its group only once.
+    filled = [list(accumulate(row, _or_left)) for row in levels]
+    varying = [row for row in filled if len(set(row)) > 1] or filled[:1]
+    return tuple(" ".join(words).strip() for words in zip(*varying, strict=False))
+
+
+def _or_left(left: str, cell: str) -> str:
+    return cell.strip() or left
 
 
 def _aligned(outline: Outline, row: Row) -> Row:
@@ -99,6 +178,8 @@ def _names_all(outline: Outline, row: Row) -> bool:
 def _are_units(outline: Outline, names: Row, units: Row) -> bool:
     if any(is_named(cell, TIME) for cell in outline.cells(units)) and len(names) > 1:
         return False
+    if all(is_named(row[0], "(# )?(yy|yyyy|yr|year)") for row in (names, units)):
+        return True
     if _unit_share(outline, units) >= 0.5:
         is_title = len(names) == 1 and " " in names[0].strip() and units[0].isalpha()
         return not (is_title and len(units[0]) == 1)
@@ -121,14 +202,20 @@ def _unit_share(outline: Outline, row: Row) -> float:
 def _comment_cells(comment: str, outline: Outline) -> Row:
     """A comment's cells if they could name the columns, else nothing."""
     delimiter = outline.sheet.delimiter or WHITE_SPACE
-    text = re.sub(r"(?i)^[#%/!]+\s*(columns?:)?", "", comment).strip()
+    text = re.sub(r"(?i)^[#%/!]+\s*(columns?:|fields\b:?)?", "", comment).strip()
     if ": " in text or text.startswith("`") or (outline.width == 1 and " " in text):
         return ()
+    if is_named(text, TIME) and text.isalpha():
+        return (text,)
     splits = [split_line(text, delimiter), text.split(), re.split(r"\s+(?![\s(\[])", text)]
+    splits = [re.split(r",\s*", text), *splits, re.split(r"\s{2,}|\t", text)]
     # The mark may belong to the first name, as in "#,x,y" or "% open,x".
-    splits.insert(0 if text.startswith(delimiter) else 3, split_line(comment, delimiter))
+    if delimiter != WHITE_SPACE or (outline.sheet.rows[-1][0].isdecimal() and "  " not in comment):
+        splits.insert(
+            0 if text.startswith(delimiter) else len(splits), split_line(comment, delimiter)
+        )
     for cells in splits:
         is_data = all(re.match(r"\s*[-+.]?\d", cell) for cell in cells)
-        if len(cells) == outline.width and not is_data:
+        if len(cells) == outline.width and not is_data and not any(map(is_vector, cells)):
             return tuple(cells) if text else ()
     return ()

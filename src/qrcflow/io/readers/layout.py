@@ -1,51 +1,109 @@
 """Cut the table out of a sheet, and say what was passed over."""
 
+import re
 import unicodedata
 from bisect import bisect_left
+from dataclasses import replace
+from itertools import islice
+from statistics import mode
 
 import numpy as np
 
 from qrcflow.core.types import Array
-from qrcflow.errors import QrcflowError
-from qrcflow.io.readers.cells import missing_words
+from qrcflow.io.readers.cells import Kind, components, is_vector, kind_of, missing_words
+from qrcflow.io.readers.clutter import remove_clutter
 from qrcflow.io.readers.delimiter import WHITE_SPACE
 from qrcflow.io.readers.heading import Heading, find_heading, heading_at
 from qrcflow.io.readers.limits import check_table_size
 from qrcflow.io.readers.options import Options
-from qrcflow.io.readers.sheet import Outline, Row, Sheet
-from qrcflow.io.readers.table import Column, Table
+from qrcflow.io.readers.remedies import Refusal, Remedy
+from qrcflow.io.readers.sheet import LONGEST_PREAMBLE, Outline, Row, Sheet
+from qrcflow.io.readers.table import Column, Table, spread_sample
+from qrcflow.io.readers.turned_table import turned_table
 from qrcflow.io.readers.wording import quoted, rows_named
 
 
 def table_from_sheet(sheet: Sheet, options: Options) -> Table:
+    beside = remove_clutter(sheet, options)
+    if turned := turned_table(sheet, options):
+        return turned
     outline = Outline(sheet, missing_words(options.missing_marks))
     if options.header:
         heading, start = heading_at(outline, options.header)
     else:
         start = outline.first_data_row()
         heading = Heading() if options.header == 0 else find_heading(outline, start)
+    _drop_repeated_heading(sheet, heading, start)
     end = outline.end_of_data(start)
     numbers = np.array(sheet.numbers[start:end], dtype=int)
     if not len(numbers):
-        raise QrcflowError("there are no rows of numbers below the header. Set `header`.")
+        raise Refusal("there are no rows of numbers below the header.", [Remedy("header", 0)])
     width = max(outline.width, len(heading.names))
     check_table_size(len(numbers), width)
-    cells = _rectangle(sheet.rows[start:end], numbers, width, sheet.delimiter)
+    cells = _rectangle(sheet.rows[start:end], numbers, width, outline, options.notes)
     _note_skipped(sheet, heading, start, end, options.notes)
-    return Table(_columns(cells, heading, options.notes), numbers, sheet.delimiter)
+    columns = [part for whole in _columns(cells, heading, options.notes) for part in _split(whole)]
+    preamble = [*islice(sheet.comments.values(), LONGEST_PREAMBLE), *beside]
+    preamble += map("\t".join, sheet.rows[:start])
+    return Table(columns, numbers, sheet.delimiter, preamble, sheet.counts_from_1904)
 
 
-def _rectangle(rows: list[Row], numbers: Array, width: int, delimiter: str | None) -> Array:
+def _drop_repeated_heading(sheet: Sheet, heading: Heading, start: int) -> None:
+    """Printed tables and joined files give the header again. It counts as a comment there."""
+    above = zip(sheet.rows[:start], sheet.numbers, strict=False)
+    headers = {row for row, number in above if number in heading.numbers}
+    again = [i for i in range(start, len(sheet.rows)) if headers and sheet.rows[i] in headers]
+    sheet.make_comments([i for i in again if Kind.TEXT in map(kind_of, sheet.rows[i])])
+
+
+def _rectangle(
+    rows: list[Row], numbers: Array, width: int, outline: Outline, notes: list[str]
+) -> Array:
+    is_spaced, remarks = outline.sheet.delimiter == WHITE_SPACE, []
     for position in [i for i, row in enumerate(rows) if len(row) != width]:
-        row = rows[position]
-        # Between spaces, nothing shows which of a short row's cells is absent.
-        if "".join(row[width:]).strip() or delimiter == WHITE_SPACE:
-            raise QrcflowError(
+        row, is_last = rows[position], position == len(rows) - 1
+        kinds = [kind_of(cell) for cell in row[width - 1 : width + 20]]
+        if is_spaced and kinds[:1] == [Kind.VALUE] and Kind.VALUE not in kinds[1:]:
+            remarks.append(int(numbers[position]))
+        # Between spaces, nothing shows which cell is absent, except in a year that is not over.
+        elif "".join(row[width:]).strip() or (
+            is_spaced and not (is_last and _is_year(rows, width))
+        ):
+            ends = is_last or Kind.VALUE not in outline.kinds(row)[:1]
+            raise Refusal(
                 f"row {numbers[position]}, {quoted(' '.join(row))}, has {len(row)} cells where "
-                f"the table has {width}. Mend the row, or set `delimiter` or `header`."
+                f"the table has {width}. Mend the row.",
+                [Remedy("last_row", int(numbers[position]) - 1, "reads what is above it")] * ends,
             )
         rows[position] = (row + ("",) * width)[:width]
+    if remarks:
+        notes.append(f"Skipped the remarks after the last column in {rows_named(remarks)}.")
     return np.array(rows, dtype=object)
+
+
+def _is_year(rows: list[Row], width: int) -> bool:
+    """Whether the rows are years with their months."""
+    return (
+        width >= 13
+        and re.fullmatch(r"[12]\d{3}", rows[-1][0]) is not None
+        and rows[-1][0] != rows[len(rows) - 2][0]
+    )
+
+
+def _split(column: Column) -> list[Column]:
+    """A column of vectors such as (1.5 0 0.2), as one column for each component."""
+    sample = column.cells[spread_sample(len(column.cells), 9)]
+    if sum(map(is_vector, sample)) <= len(sample) / 2:
+        return [column]
+    length = mode(len(components(cell)) for cell in sample)
+    check_table_size(len(column.cells), length)
+    # A vector of another length stays whole, so that it is reported as no number.
+    cells = [p if len(p := components(c)) == length else [c] * length for c in column.cells]
+    names = components(column.name)
+    if len(set(names)) != length or not column.name.startswith(("(", "[")):
+        names = [f"{column.name.partition('(')[0] or 'vector'}_{i + 1}" for i in range(length)]
+    parts = zip(names, np.array(cells, dtype=object).T, strict=True)
+    return [replace(column, name=name, cells=part) for name, part in parts]
 
 
 def _columns(cells: Array, heading: Heading, notes: list[str]) -> list[Column]:

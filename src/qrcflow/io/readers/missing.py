@@ -1,64 +1,68 @@
-"""Missing values: find their codes, then stop, fill from the past, or drop the rows."""
+"""Missing values: blank their marks, then stop, fill from the past, or drop the rows."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from qrcflow.core.types import Array
-from qrcflow.errors import QrcflowError
+from qrcflow.io.readers.marks import given_marks, guess_marks, is_mark
 from qrcflow.io.readers.options import Options
+from qrcflow.io.readers.remedies import Refusal, Remedy
 from qrcflow.io.readers.table import Block, Column, Table
-from qrcflow.io.readers.wording import counted, listed, quoted, rows_named
+from qrcflow.io.readers.wording import LONGEST_LIST, counted, listed, quoted, rows_named
 
-USUAL_CODES = np.array(
-    [
-        *(-99, -99.9, -99.99, -999, -999.9, -999.99, -999.25, -9999, -9999.9, -99999, -999999),
-        *(999.9, 9999, 9999.9, 99999, 999999, -32768, -32767, 1e20, -1e20, 1e30, -1e30, -1e34),
-        *(9.96921e36, -9.96921e36),
+
+def missing_remedies(complete: list[str]) -> list[Remedy]:
+    """`complete` names the series that miss nothing."""
+    remedies = [
+        Remedy("missing", "fill", "repeats the previous value"),
+        Remedy("missing", "drop", "skips those rows"),
     ]
-)
+    if 0 < len(complete) <= LONGEST_LIST:
+        remedies.append(Remedy("columns", complete, "the complete series"))
+    return remedies
 
 
-def is_code(numbers: Array, codes: Array) -> Array:
-    """Which numbers equal a code, as stored in single or in double precision."""
-    return np.isin(numbers, np.concatenate([codes, codes.astype(np.float32)]))
+def blank_marks(column: Column, options: Options) -> tuple[Column, Array]:
+    """The column with NaN for infinities and marks, and which of its cells hold a guessed mark."""
+    assert column.numbers is not None
+    numbers, given = column.numbers, given_marks(options.missing_marks)
+    if given is not None:
+        numbers = np.where(is_mark(numbers, given), np.nan, numbers)
+    guessed = is_mark(numbers, guess_marks(numbers))
+    if given is not None and guessed.any():
+        options.notes.append(
+            f"Kept {numbers[guessed][0]:g} in {quoted(column.name)} as a number, since "
+            "`missing_marks` does not list it."
+        )
+        guessed[:] = False
+    return replace(column, numbers=np.where(guessed | np.isinf(numbers), np.nan, numbers)), guessed
 
 
-def missing_codes(numbers: Array, options: Options) -> Array:
-    """The user's numeric marks, or else the usual codes that lie far from all other values."""
-    if options.missing_marks is not None:
-        codes = []
-        for mark in options.missing_marks:
-            with suppress(ValueError):
-                codes.append(float(str(mark).replace(",", ".")))
-        return np.array(codes)
-    suspect = is_code(numbers, USUAL_CODES)
-    if not suspect.any() or len(rest := numbers[~suspect & np.isfinite(numbers)]) < 2:
-        return np.array([])
-    low, high = np.min(rest), np.max(rest)
-    found = np.unique(numbers[suspect])
-    is_far_below = (found < low - (high - low)) | ((found < 0) & (low >= 0))
-    return found[is_far_below | (found > high + 3 * (high - low))]
-
-
-def blank_missing_codes(table: Table, column: Column, options: Options) -> None:
-    """Set infinities and missing-value codes to NaN."""
-    if column.numbers is None:
+def report_marks(table: Table, guessed: dict[Column, Array], options: Options) -> None:
+    """`guessed` tells for each series, as stored, which cells hold a guessed mark."""
+    marked = {c: c.numbers[at] for c, at in guessed.items() if c.numbers is not None and at.any()}
+    if not marked:
         return
-    coded = is_code(column.numbers, missing_codes(column.numbers, options))
-    if coded.any() and options.missing_marks is None:
-        first = tuple(np.argwhere(coded)[0])
-        found = f"{table.place(first[0], column)} is {column.numbers[first]:g}"
-        remedy = "`missing_marks: []` keeps it as a number"
-        if options.missing == "error":
-            raise QrcflowError(
-                f"{found}, which looks like a mark for a missing value. "
-                f"Set `missing` to fill or drop; {remedy}."
-            )
-        options.notes.append(f"In {found}, taken as a missing value; {remedy}.")
-    column.numbers = np.where(coded | np.isinf(column.numbers), np.nan, column.numbers)
+    first, *others = marked
+    found = f"{table.place(np.argwhere(guessed[first])[0, 0], first)} is {marked[first][0]:g}"
+    also = ", ".join(f"{marked[c][0]:g} in {quoted(c.name)}" for c in others[: 2 * LONGEST_LIST])
+    also = f" (and so {'are' if len(others) > 1 else 'is'} {also})" if others else ""
+    if options.missing != "error":
+        options.notes.append(
+            f"In {found}, taken as a missing value{also}; `missing_marks: []` keeps it as a number."
+        )
+        return
+    complete = [
+        c.name
+        for c in guessed
+        if c not in marked and c.numbers is not None and np.isfinite(c.numbers).all()
+    ]
+    raise Refusal(
+        f"{found}, which looks like a mark for a missing value: it is far from the rest{also}.",
+        [*missing_remedies(complete), Remedy("missing_marks", [], "only if it is a true reading")],
+    )
 
 
 def treat_missing(block: Block, options: Options) -> Block:
@@ -69,10 +73,10 @@ def treat_missing(block: Block, options: Options) -> Block:
     if options.missing == "error":
         position = np.flatnonzero(incomplete)[block.rows[incomplete].argmin()]
         name = block.names[absent[position].argmax()]
-        raise QrcflowError(
+        raise Refusal(
             f"row {block.rows[position]}, column {quoted(name)} is missing or not finite "
-            f"({counted(absent.sum(), 'such value')} in all). Set `missing` to fill, which "
-            "repeats the previous value, or to drop."
+            f"({counted(absent.sum(), 'such value')} in all).",
+            missing_remedies([block.names[i] for i in np.flatnonzero(~absent.any(axis=0))]),
         )
     consequence = "the other rows count as consecutive steps"
     if options.missing == "fill":

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.wording import listed, quoted
@@ -13,19 +14,31 @@ TIME = re.compile(
     r"( (s|sec|seconds|[mµμun]s|min|h|hours|d|days|years|utc|gmt|local))?"
 )
 CALENDAR_PARTS = {
-    "year": re.compile(r"year|yr|yyyy|jahr|année|año"),
-    "month": re.compile(r"month|mon|mo|monat|mois|mes"),
-    "day": re.compile(r"day|dy|tag|jour|día"),
-    "hour": re.compile(r"hour|hr|stunde"),
-    "minute": re.compile(r"minute"),
-    "second": re.compile(r"second"),
+    "year": re.compile(r"(# )?(year|yr|yyyy|yy|y|jahr|année|año)"),
+    "month": re.compile(r"month|mo?nth|mth|mon|mo|mm|mn|m|monat|mois|mes|seas|season|ssn"),
     "quarter": re.compile(r"quarter|qtr"),
+    "week": re.compile(r"week|wk"),
+    "day": re.compile(r"(# )?(day|dy|dd|da|d|tag|jour|día|doy|[yj] ?day|day of year|julian day)"),
+    "hour": re.compile(r"hour( ending)?|hr|hh|h|stunde|hhmm|time"),
+    "minute": re.compile(r"minute|min|mi|mm|mn"),
+    "second": re.compile(r"second|sec|ss"),
 }
+PART = re.compile(
+    r"year|yr|yyyy|jahr|année|año|month|mnth|mon|mo|monat|mois|mes|quarter|qtr"
+    r"|day|dy|tag|jour|día|doy|hour|hr|stunde|minute|second"
+)
+"""The names of CALENDAR_PARTS that hardly ever name a measurement."""
+IDENTIFIER = re.compile(
+    r"(.* )?(id|site|station|sensor|series|symbol|ticker|entity|country|location|device|channel"
+    r"|variable|param(eter)?|element|run|member|trajectory|store|item)"
+    r"( ?(id|no|number|name|code|index))?"
+)
+QUALITY_FLAG = re.compile(r".+ (qc|qf|flag|quality)( flag| code)?")
 # These can also name a measurement, so they count only where the values keep rising or falling.
 MAYBE_TIME = re.compile(
-    r"t( [mun]?s)?|ts|tt|tvec|tspan|(time ?)?steps?|sample|frame|iter(ation)?|epoch|period|week"
+    r"t( [mun]?s)?|ts|ds|tt|tvec|tspan|(time ?)?steps?|sample|frame|iter(ation)?|epoch|period|week"
     r"|secs?|seconds|ms|millis|minutes|hours|days|months|years|doy|m?jd|elapsed.*|decimal year"
-    r"|(.* )?(time|date|timestamp)( .*)?|" + "|".join(p.pattern for p in CALENDAR_PARTS.values())
+    r"|(.* )?(time|date|timestamp)( .*)?|" + PART.pattern
 )
 COUNTER = re.compile(
     r"|#|№|i|k|n|no|nr|num|number|id|idx|index|obs|record|line|counter|unnamed 0|level 0"
@@ -33,15 +46,16 @@ COUNTER = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)
 def plain(name: str) -> str:
     """The name's words in lower case, without punctuation or a unit in brackets."""
     name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
     return " ".join(re.findall(r"[^\W_]+|#", re.sub(r"[(\[].*", "", name).casefold()))
 
 
-def is_named(name: str, *patterns: re.Pattern[str]) -> bool:
+def is_named(name: str, *patterns: re.Pattern[str] | str) -> bool:
     words = plain(name)
-    return any(pattern.fullmatch(words) for pattern in patterns)
+    return any(re.fullmatch(pattern, words) for pattern in patterns)
 
 
 def matches(wanted: str, names: Sequence[str]) -> list[int]:

@@ -3,19 +3,29 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from itertools import islice
 
 import numpy as np
 
 from qrcflow.core.types import Array
-from qrcflow.errors import QrcflowError
-from qrcflow.io.readers.cells import NUMBER, is_number, missing_words, split_unit, tidy_number
+from qrcflow.io.readers.cells import (
+    INFINITIES,
+    NUMBER,
+    is_number,
+    missing_words,
+    split_unit,
+    tidy_number,
+)
 from qrcflow.io.readers.date_spellings import looks_like_time
 from qrcflow.io.readers.options import Options
+from qrcflow.io.readers.remedies import Refusal, Remedy, choices
 from qrcflow.io.readers.table import Column, Table, spread_sample
-from qrcflow.io.readers.wording import quoted
+from qrcflow.io.readers.wording import LONGEST_QUOTE, listed, quoted
 
 SAMPLE_CELLS = 200
 VOTING_COLUMNS = 30
+PROBED_COLUMNS = 100
+LONGEST_MARK = 8
 POINT_GROUP = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
@@ -23,6 +33,7 @@ def parse_numbers(table: Table, options: Options) -> None:
     """Set `numbers` on each column that mostly holds numbers."""
     marks = missing_words(options.missing_marks)
     texts = [column for column in table.columns if column.cells.dtype == object]
+    marks |= _repeated_words(texts[:PROBED_COLUMNS], marks, options)
     sample = spread_sample(len(table.rows), SAMPLE_CELLS)
     file_mark = _shown_decimal(cell for c in texts[:VOTING_COLUMNS] for cell in c.cells[sample])
     if table.delimiter == ";" and not (options.decimal or file_mark):
@@ -37,6 +48,40 @@ def parse_numbers(table: Table, options: Options) -> None:
                 _parse_column(table, column, file_mark, marks, options)
 
 
+def check_readable(table: Table, column: Column, options: Options) -> None:
+    if (position := column.first_unreadable) is None:
+        return
+    cell = column.cells[position].strip()
+    remedies = []
+    if is_number(tidy_number(cell)):
+        remedies = choices("decimal", ".,")
+    elif len(cell) < LONGEST_QUOTE:
+        marks = [*(options.missing_marks or []), cell]
+        remedies.append(Remedy("missing_marks", marks, "takes it as missing"))
+    raise Refusal(
+        f"{table.place(position, column)} is {quoted(cell)}, which is not a number. Mend it.",
+        remedies,
+    )
+
+
+def _repeated_words(columns: list[Column], marks: frozenset[str], options: Options) -> set[str]:
+    """Words such as MM or Ice that stand in for numbers more than once, even in most rows."""
+    words: Counter[str] = Counter()
+    for column in columns if options.missing_marks != [] else []:
+        counts = Counter(column.cells)
+        texts = [cell for cell in counts if cell.strip().isalpha()]
+        texts = [cell for cell in texts if cell.strip().casefold() not in {*marks, *INFINITIES}]
+        if 0 < len(texts) <= 2 and all(len(text.strip()) <= LONGEST_MARK for text in texts):
+            others = [c.strip() for c in islice(counts, SAMPLE_CELLS) if c not in texts]
+            others = [cell for cell in others if cell.casefold() not in marks]
+            if len(others) > 2 and all(map(is_number, others)):
+                words.update({text.strip(): counts[text] for text in texts})
+    repeated = [word for word, count in words.items() if count > 1]
+    if repeated:
+        options.notes.append(f"Took {listed(repeated)} among numbers as a missing value.")
+    return {word.casefold() for word in repeated}
+
+
 def _check_points(table: Table, options: Options) -> None:
     """Files with semicolons often come from places where 1.234 is over a thousand."""
     for column in table.columns:
@@ -46,10 +91,8 @@ def _check_points(table: Table, options: Options) -> None:
             continue
         found = f"{table.place(position, column)} is {quoted(column.cells[position])}"
         if any(cell.strip(" -").isdecimal() for cell in column.cells):
-            raise QrcflowError(
-                f"{found}, where the point could mark decimals or thousands. "
-                "Set `decimal` to '.' or ','."
-            )
+            cause = f"{found}, where the point could mark decimals or thousands."
+            raise Refusal(cause, choices("decimal", ".,"))
         options.notes.append(f"In {found}, read with a decimal point; `decimal` decides.")
         return
 
@@ -109,9 +152,8 @@ def _assumed_decimal(table: Table, column: Column, options: Options) -> str:
     if table.delimiter == ";":
         options.notes.append(f"In {found}, read with a decimal comma; `decimal` decides.")
         return ","
-    raise QrcflowError(
-        f"{found}, where the comma could mark decimals or thousands. Set `decimal` to ',' or '.'."
-    )
+    cause = f"{found}, where the comma could mark decimals or thousands."
+    raise Refusal(cause, choices("decimal", ",."))
 
 
 def _parse_cell(cell: str, decimal: str, column_unit: str) -> float | None:

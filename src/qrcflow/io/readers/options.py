@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cache
 from importlib.resources import files
 from typing import Any, Literal
 
@@ -15,6 +16,9 @@ class Options:
     columns: list[str] | None = None
     time: str | Literal[False] | None = None
     header: int | None = None
+    last_row: int | None = None
+    identifier: str | list[str] | Literal[False] | None = None
+    member: str | None = None
     sheet: str | int | None = None
     variable: str | list[str] | None = None
     time_axis: int | None = None
@@ -49,11 +53,17 @@ def checked_options(columns: Iterable[str] | str | None, given: dict[str, Any]) 
     return Options(names, **given)
 
 
-def _check_against_schema(given: dict[str, Any]) -> None:
-    import jsonschema
+@cache
+def _schemas() -> dict[str, Any]:
     import yaml
 
-    schemas = yaml.safe_load((files(__package__) / "options.schema.yaml").read_text("utf-8"))
+    return yaml.safe_load((files(__package__) / "options.schema.yaml").read_text("utf-8"))
+
+
+def _check_against_schema(given: dict[str, Any]) -> None:
+    import jsonschema
+
+    schemas = _schemas()
     for name, value in given.items():
         if name not in schemas:
             raise QrcflowError(f"there is no option `{name}`. Options: {', '.join(schemas)}.")

@@ -6,11 +6,25 @@ header:
   description: Row that holds the column names, counted from 1, or 0 if there is none.
   type: integer
   minimum: 0
+last_row:
+  description: Last row to read of a text file or a sheet, counted from 1.
+  type: integer
+  minimum: 1
+identifier:
+  description: Column or columns that say which series a row belongs to, or false for none.
+  anyOf:
+    - {type: string, minLength: 1}
+    - {type: array, items: {type: string}, minItems: 1}
+    - {const: false}
+member:
+  description: File to read from a zip or tar archive.
+  type: string
+  minLength: 1
 sheet:
   description: Name of the workbook's sheet, or its position counted from 1.
   type: [string, integer]
 variable:
-  description: Array or arrays to read from an npz, HDF5, MATLAB or NetCDF file.
+  description: Array or arrays to read from an npz, HDF5, MATLAB, NetCDF or JSON file.
   type: [string, array]
   items: {type: string}
   minItems: 1
@@ -39,7 +53,7 @@ missing:
   description: On a missing value, stop (error), repeat the previous one (fill) or skip the row (drop).
   enum: [error, fill, drop]
 missing_marks:
-  description: More words or numbers that mean "missing". Replaces the guess of codes such as -999.
+  description: More words or numbers that mean "missing". Numbers, or [], replace the guess of marks.
   type: array
   items: {type: [string, number]}
 repeated_times:

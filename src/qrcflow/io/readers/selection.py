@@ -1,80 +1,91 @@
 """Choose the columns that are series, and say why the others are not."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
 from qrcflow.errors import QrcflowError
-from qrcflow.io.readers.missing import blank_missing_codes
-from qrcflow.io.readers.names import CALENDAR_PARTS, MAYBE_TIME, TIME, find_name, is_named
+from qrcflow.io.readers.missing import blank_marks, report_marks
+from qrcflow.io.readers.names import MAYBE_TIME, PART, QUALITY_FLAG, TIME, find_name, is_named
+from qrcflow.io.readers.numerals import check_readable
 from qrcflow.io.readers.options import Options
+from qrcflow.io.readers.remedies import NO_TIME, Refusal, choices
 from qrcflow.io.readers.table import Column, Table
 from qrcflow.io.readers.time_column import ROWS_TO_OVERRULE_A_NAME, holds_dates, is_row_counter
-from qrcflow.io.readers.wording import listed, quoted
+from qrcflow.io.readers.wording import UNSAVED_FORMULAS, listed, quoted
 
 CONSTANT = "constant; `constant: keep` uses it"
 
 
-def choose_series(table: Table, time_columns: list[Column], options: Options) -> list[Column]:
-    candidates = [column for column in table.columns if column not in time_columns]
-    asked_for = _asked_for(table, time_columns, options)
+def choose_series(table: Table, options: Options) -> list[Column]:
+    """Copies of the chosen columns, with NaN for each missing value."""
+    candidates = [column for column in table.columns if column not in table.time_columns]
+    asked_for = _asked_for(table, options)
+    rows = f"rows {table.rows[0]} to {table.rows[-1]}"
     left_out: dict[str, list[str]] = defaultdict(list)
-    series = []
+    series, marks = [], {}
     for column in asked_for or candidates:
-        reason = None if asked_for else _role(column, table, len(candidates))
-        if not reason:
-            _check_readable(table, column)
-            blank_missing_codes(table, column, options)
-            reason = _defect(column, options)
+        reason = None if asked_for else role_of(column, table, len(candidates))
+        if not (reason := reason or _not_numbers(column)):
+            check_readable(table, column, options)
+            blanked, guessed = blank_marks(column, options)
+            reason = _defect(blanked, options)
         if reason and asked_for:
-            rows = f"rows {table.rows[0]} to {table.rows[-1]}"
             raise QrcflowError(f"in {rows}, column {quoted(column.name)} of `columns` is {reason}.")
         if reason:
             left_out[reason].append(column.name)
         else:
-            series.append(column)
-    if asked_for and (others := [c.name for c in candidates if c not in set(asked_for)]):
+            # The user's spelling makes the result the same whatever case the file uses.
+            series.append(replace(blanked, name=asked_for.get(column, column.name)))
+            marks[column] = guessed
+    if asked_for and (others := [c.name for c in candidates if c not in asked_for]):
         left_out["not in `columns`"] = others
     sentences = [f"Left out {listed(names)}: {reason}." for reason, names in left_out.items()]
     if not series:
-        rows = f"rows {table.rows[0]} to {table.rows[-1]}"
-        advice = "Check `columns`, `time`, `delimiter` and `decimal`."
-        raise QrcflowError(" ".join([f"no column of {rows} is a series.", *sentences, advice]))
+        cause = " ".join([f"no column of {rows} is a series.", *sentences])
+        raise Refusal(cause, [*choices("decimal", ".,"), *choices("delimiter", ",;\t ")])
     options.notes.extend(sentences)
+    report_marks(table, marks, options)
     return series
 
 
-def _asked_for(table: Table, time_columns: list[Column], options: Options) -> list[Column]:
+def _asked_for(table: Table, options: Options) -> dict[Column, str]:
     names = [column.name for column in table.columns]
-    chosen: list[Column] = []
+    chosen: dict[Column, str] = {}
     for name in options.columns or []:
         column = table.columns[find_name(name, names, "columns")]
         if column in chosen:
             raise QrcflowError(f"`columns` names {quoted(column.name)} twice.")
-        if column not in time_columns:
-            # The user's spelling makes the result the same whatever case the file uses.
-            column.name = name
-            chosen.append(column)
+        if column not in table.time_columns:
+            chosen[column] = name
     if options.columns and not chosen:
-        raise QrcflowError("`columns` names only the time. Name a series, or set `time`.")
+        raise Refusal("`columns` names only the time. Name a series.", [NO_TIME])
     return chosen
 
 
-def _role(column: Column, table: Table, candidate_count: int) -> str | None:
+def role_of(column: Column, table: Table, candidate_count: int) -> str | None:
     """Why a column of numbers is bookkeeping and not a series."""
     if column.numbers is None or column.grid or candidate_count == 1:
         return None
     if is_row_counter(column, is_first=column is table.columns[0]):
         return "a row counter; `columns` can name it"
+    if any(
+        c.numbers is not None and np.array_equal(column.numbers, c.numbers)
+        for c in table.time_columns[:1]
+    ):
+        return "a copy of the time; `columns` can name it"
     if not column.has_name:
         return None
     steps = np.diff(column.numbers)
     is_whole = (column.numbers % 1 == 0).all()
+    if is_whole and is_named(column.name, QUALITY_FLAG) and len(np.unique(column.numbers)) <= 10:
+        return "a quality flag; `columns` can name it"
     is_long = len(steps) >= ROWS_TO_OVERRULE_A_NAME
     is_one_way = (steps > 0).all() or (steps < 0).all()
     is_even = is_one_way and np.ptp(steps) <= 0.1 * abs(steps[0])
     if (
-        (is_whole and is_named(column.name, *CALENDAR_PARTS.values()))
+        (is_whole and is_named(column.name, PART))
         or (is_one_way and is_named(column.name, TIME))
         or (is_even and (is_long or column.name[0] != "T") and is_named(column.name, MAYBE_TIME))
     ):
@@ -82,17 +93,16 @@ def _role(column: Column, table: Table, candidate_count: int) -> str | None:
     return None
 
 
-def _check_readable(table: Table, column: Column) -> None:
-    if (position := column.first_unreadable) is not None:
-        raise QrcflowError(
-            f"{table.place(position, column)} is {quoted(column.cells[position])}, which is not a "
-            "number. Mend it, add it to `missing_marks`, or set `decimal`, `header` or `columns`."
-        )
+def _not_numbers(column: Column) -> str | None:
+    if column.cells.dtype == object and any(cell.startswith("=") for cell in column.cells[:5]):
+        return UNSAVED_FORMULAS
+    if column.numbers is None:
+        return "dates or times" if holds_dates(column) else "text, not numbers"
+    return None
 
 
 def _defect(column: Column, options: Options) -> str | None:
-    if column.numbers is None:
-        return "dates or times" if holds_dates(column) else "text, not numbers"
+    assert column.numbers is not None
     known = column.numbers[np.isfinite(column.numbers)]
     if not known.size:
         return "empty"

@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +13,16 @@ import pandas as pd
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.formats import read_table
 from qrcflow.io.readers.grid import FieldUnits
+from qrcflow.io.readers.long_table import one_column_per_series, separating_columns
 from qrcflow.io.readers.missing import treat_missing
 from qrcflow.io.readers.numerals import parse_numbers
 from qrcflow.io.readers.options import Options, checked_options
+from qrcflow.io.readers.remedies import Refusal, advice
 from qrcflow.io.readers.selection import choose_series
-from qrcflow.io.readers.table import Block
-from qrcflow.io.readers.time_axis import put_on_even_steps
+from qrcflow.io.readers.table import Block, Table
+from qrcflow.io.readers.time_axis import check_repeats, put_on_even_steps
 from qrcflow.io.readers.time_column import find_time
+from qrcflow.io.readers.wide_table import one_row_per_time
 from qrcflow.io.readers.wording import counted, listed, quoted
 
 
@@ -27,16 +31,44 @@ def read_series(
 ) -> pd.DataFrame:
     """Read a file's numeric series as float64 columns, oldest row first.
 
-    The index is the file's time axis, or a RangeIndex if it has none. `columns` picks series by
-    name, in any letter case. docs/data-files.md lists the formats and the options.
+    Parameters
+    ----------
+    path
+        A text file, workbook, array file, NetCDF, Parquet or JSON file. It may be compressed.
+    columns
+        The series to read, by name in any letter case. By default, all of them.
+    **options
+        How to read the file, such as ``missing="fill"``. docs/data-files.md lists them.
 
-    `attrs` holds "notes" (sentences to show the user), "units" (column → text), "time_unit"
-    and, for gridded fields, "grid" (variable → Grid). Bad input raises QrcflowError.
+    Returns
+    -------
+    DataFrame
+        Of shape (times, series). The index is the file's time axis, or a RangeIndex if it has
+        none. `attrs` holds "notes" (sentences to show the user), "units" (column → text),
+        "time_unit" and, for gridded fields, "grid" (variable → Grid).
+
+    Raises
+    ------
+    QrcflowError
+        On bad or ambiguous input. It names the place, and the options that read this file.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "river.csv")
+    ...     _ = path.write_text("year,flow\\n2001,3.5\\n2002,-999\\n2003,4.0\\n")
+    ...     read_series(path, missing="fill")["flow"].to_dict()
+    {2001: 3.5, 2002: 3.5, 2003: 4.0}
     """
     try:
         # A library's warning about an odd file would be noise beside our notes.
         with warnings.catch_warnings(action="ignore"):
-            return _read(Path(path).expanduser(), checked_options(columns, options))
+            reader, checked = _Reader(Path(path).expanduser()), checked_options(columns, options)
+            try:
+                return reader.read(checked)
+            except Refusal as refusal:
+                raise QrcflowError(f"{refusal}{advice(refusal, checked, reader.read)}") from None
     except QrcflowError as error:
         raise QrcflowError(f"{path}: {error}") from None
     except Exception as error:
@@ -47,16 +79,39 @@ def read_series(
         ) from error
 
 
-def _read(path: Path, options: Options) -> pd.DataFrame:
+class _Reader:
+    """Keeps the parsed table, so that most remedies are tried without parsing the file again."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.parsed: tuple[Options, Table] | None = None
+
+    def read(self, options: Options) -> pd.DataFrame:
+        parsing = replace(options, missing="", repeated_times="", uneven_times="", notes=[])
+        if self.parsed is None or replace(self.parsed[0], notes=[]) != parsing:
+            self.parsed = parsing, _parse(self.path, parsing)
+        return _frame(self.parsed[1], replace(options, notes=list(self.parsed[0].notes)))
+
+
+def _parse(path: Path, options: Options) -> Table:
     table = read_table(path, options)
-    _check_enough_rows(len(table.rows))
     parse_numbers(table, options)
-    times, time_columns = find_time(table, options)
-    series = choose_series(table, time_columns, options)
+    table = one_row_per_time(table, options)
+    _check_enough_rows(len(table.rows))
+    table.times, table.time_columns = find_time(table, options)
+    return table
+
+
+def _frame(table: Table, options: Options) -> pd.DataFrame:
+    if spread := one_column_per_series(table, options):
+        table, options = spread, replace(options, columns=None)
+    series, times = choose_series(table, options), table.times
 
     labels = {column: column.grid.columns if column.grid else [column.name] for column in series}
     values = np.column_stack([column.numbers for column in series if column.numbers is not None])
     block = Block(values, [name for names in labels.values() for name in names], table.rows, times)
+    if times is not None and times.has_duplicates and options.repeated_times == "error":
+        check_repeats(block, separating_columns(table))
     block = treat_missing(put_on_even_steps(block, options), options)
     _check_enough_rows(len(block.rows))
 
@@ -70,8 +125,8 @@ def _read(path: Path, options: Options) -> pd.DataFrame:
         "units": FieldUnits(units) if grids else units,
         "time_unit": "",
     }
-    if time_columns and not isinstance(times, pd.DatetimeIndex):
-        frame.attrs["time_unit"] = time_columns[0].unit
+    if table.time_columns and not isinstance(times, pd.DatetimeIndex):
+        frame.attrs["time_unit"] = table.time_columns[0].unit
     if grids:
         frame.attrs["grid"] = grids
     return frame

@@ -4,10 +4,11 @@ import re
 from dataclasses import dataclass, field
 from statistics import mode
 
-from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.cells import Kind, kind_of, split_unit
 from qrcflow.io.readers.date_spellings import looks_like_time
+from qrcflow.io.readers.delimiter import WHITE_SPACE
 from qrcflow.io.readers.names import MAYBE_TIME, TIME, is_named
+from qrcflow.io.readers.remedies import Refusal, choices
 from qrcflow.io.readers.table import spread_sample
 
 Row = tuple[str, ...]
@@ -34,6 +35,15 @@ class Sheet:
     numbers: list[int] = field(default_factory=list)
     comments: dict[int, str] = field(default_factory=dict)
     delimiter: str | None = None
+    lines: list[str] = field(default_factory=list)
+    """The first lines of a text file as they are written."""
+    counts_from_1904: bool = False
+
+    def make_comments(self, positions: list[int]) -> None:
+        if gone := set(positions):
+            self.comments |= {self.numbers[i]: "" for i in gone}
+            self.rows = [row for i, row in enumerate(self.rows) if i not in gone]
+            self.numbers = [number for i, number in enumerate(self.numbers) if i not in gone]
 
 
 class Outline:
@@ -45,9 +55,8 @@ class Outline:
         probed = [(row, [kind_of(cell, marks) for cell in row[:PROBED_COLUMNS]]) for row in sample]
         probed = [(row, kinds) for row, kinds in probed if Kind.VALUE in kinds]
         if not probed:
-            raise QrcflowError(
-                "there are no rows of numbers. If there should be, set `delimiter` or `encoding`."
-            )
+            others = choices("delimiter", ",;\t|: ") if sheet.delimiter else []
+            raise Refusal("there are no rows of numbers.", others)
         self.width = mode(len(row) for row, _ in reversed(probed))
         self.value_columns = []
         for position in range(min(self.width, PROBED_COLUMNS)):
@@ -107,6 +116,8 @@ class Outline:
         """Whether a row just above the complete ones is data with holes, and not a heading."""
         row = self.sheet.rows[position]
         cells, kinds = self.cells(row), self.kinds(row)
+        if self._is_stub(row):
+            return False
         if Kind.TEXT not in kinds:
             if not "".join(cells).strip("-–") or ("-" in cells and set(cells) <= {"", "-", "1"}):
                 return row == ("",) and position > 0 and self._follows_directly(position + 1)
@@ -123,12 +134,25 @@ class Outline:
         has_numbers = any(k is Kind.VALUE and c != "1" for c, k in zip(cells, kinds, strict=True))
         return has_numbers and all(kind is Kind.TEXT for kind in above)
 
+    def _is_stub(self, row: Row) -> bool:
+        """Between spaces, far too few cells to be data: a span of years, or a declared mark."""
+        return self.sheet.delimiter == WHITE_SPACE and len(row) <= min(2, self.width / 4)
+
     def _follows_directly(self, position: int) -> bool:
         return self.sheet.numbers[position] == self.sheet.numbers[position - 1] + 1
 
     def _is_footer(self, position: int) -> bool:
         row = self.sheet.rows[position]
         kinds = self.kinds(row)
+        is_prose = (
+            len(row) != self.width
+            and Kind.TEXT in kinds
+            and kinds.count(Kind.VALUE) < len(kinds) / 2
+        )
+        if (len(row) == 1 and self._is_stub(row)) or (
+            is_prose and self.sheet.delimiter == WHITE_SPACE
+        ):
+            return True
         if Kind.TEXT not in kinds and kinds[0] is not Kind.EMPTY and 0 in self.value_columns:
             return re.fullmatch(r"\d+ (rows|records|lines|samples)", row[0].strip()) is not None
         text = " ".join(row).strip()

@@ -1,6 +1,6 @@
 """What every format is read into, and the numeric block that is made from it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,12 @@ class Column:
     numbers: Array | None = None
     """The cells as floats, NaN where missing or unreadable; None for text and dates."""
     first_unreadable: int | None = None
+    rows: Array | None = None
+    """The rows in the file, where they differ from the table's."""
+
+    def take(self, positions: Array) -> "Column":
+        numbers = None if self.numbers is None else self.numbers[positions]
+        return replace(self, cells=self.cells[positions], numbers=numbers)
 
 
 @dataclass
@@ -31,9 +37,15 @@ class Table:
     rows: Array
     """Each row's number as the user sees it in the file."""
     delimiter: str | None = None
+    preamble: list[str] = field(default_factory=list)
+    """The text above and beside the data, which may give the time step."""
+    counts_from_1904: bool = False
+    times: pd.Index | None = None
+    time_columns: list[Column] = field(default_factory=list)
 
     def place(self, position: int, column: Column) -> str:
-        return f"row {self.rows[position]}, column {quoted(column.name)}"
+        rows = self.rows if column.rows is None else column.rows
+        return f"row {rows[position]}, column {quoted(column.name)}"
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,39 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.cadence import Cadence, find_cadence
 from qrcflow.io.readers.limits import MAX_ARRAY_VALUES, MAX_ROWS, check_limit
 from qrcflow.io.readers.options import Options
+from qrcflow.io.readers.remedies import Refusal, Remedy, choices
 from qrcflow.io.readers.table import Block
 from qrcflow.io.readers.wording import counted, quoted, rows_named, time_text
 
 MOST_STEPS_PER_ROW = 100
+IGNORE = Remedy("uneven_times", "ignore", "counts each row as one step")
+
+
+def check_repeats(block: Block, separating: list[str]) -> None:
+    """Refuse repeated times. Merging is offered only where the rows seem to be of one series."""
+    times = _times(block)
+    repeats = times.duplicated()
+    second = int(repeats.argmax())
+    cause = (
+        f"{_place(block, second)} repeats the time {time_text(times[second])} of row "
+        f"{block.rows[np.argmax(times == times[second])]} "
+        f"({counted(repeats.sum(), 'repeat')} in all)."
+    )
+    copies = pd.DataFrame(block.values).assign(time=times).duplicated().sum()
+    differing = repeats.sum() - copies
+    if not differing or not (separating or differing > max(2, len(times) / 5)):
+        raise Refusal(cause, choices("repeated_times", ["first", "last", "mean"]))
+    remedies = [Remedy("identifier", separating, "makes a series of each")] if separating else []
+    if times[second] == times[0] and second > 2:
+        remedies.append(Remedy("last_row", int(block.rows[second]) - 1, "reads the first part"))
+    raise Refusal(
+        f"{cause} These rows may belong to different series, and need a column that tells them "
+        "apart. If they are one series, see 'Long tables' in docs/data-files.md.",
+        remedies,
+    )
 
 
 def put_on_even_steps(block: Block, options: Options) -> Block:
@@ -34,10 +59,8 @@ def put_on_even_steps(block: Block, options: Options) -> Block:
         f"({counted(len(cadence.breaks), 'such place')} in all)"
     )
     if options.uneven_times == "error":
-        raise QrcflowError(
-            f"a gap or uneven step: {found}. Set `uneven_times` to fill, which repeats the "
-            "latest row at each even step, or to ignore, which counts each row as one step."
-        )
+        fill = Remedy("uneven_times", "fill", "repeats the latest row at each even step")
+        raise Refusal(f"a gap or uneven step: {found}.", [fill, IGNORE])
     if options.uneven_times == "ignore":
         options.notes.append(f"Each row counts as one step, although {found}.")
         return block
@@ -70,35 +93,23 @@ def _merge_repeats(block: Block, options: Options) -> Block:
     repeats = times.duplicated()
     if not repeats.any():
         return block
-    if options.repeated_times == "error":
-        second = int(repeats.argmax())
-        raise QrcflowError(
-            f"{_place(block, second)} repeats the time {time_text(times[second])} of row "
-            f"{block.rows[second - 1]} ({counted(repeats.sum(), 'repeat')} in all). "
-            "Set `repeated_times` to first, last or mean, or choose another `time`."
-        )
     shared = np.sort(block.rows[times.duplicated(keep=False)]).tolist()
     options.notes.append(
         f"Times repeat in {rows_named(shared)}; kept the {options.repeated_times} of each."
     )
     groups = np.cumsum(~repeats)
-    if options.repeated_times == "mean":
-        means = pd.DataFrame(block.values).groupby(groups).mean().to_numpy(copy=True)
-        return replace(block.take(np.flatnonzero(~repeats)), values=means)
     # First and last go by the file's order, which a reversal has turned round.
-    by_time = pd.Series(block.rows).groupby(groups)
-    kept = by_time.idxmin() if options.repeated_times == "first" else by_time.idxmax()
-    return block.take(kept.to_numpy())
+    order = np.argsort(block.rows, kind="stable")
+    merged = pd.DataFrame(block.values[order]).groupby(groups[order]).agg(options.repeated_times)
+    return replace(block.take(np.flatnonzero(~repeats)), values=merged.to_numpy(copy=True))
 
 
 def _fill_steps(block: Block, cadence: Cadence, found: str, options: Options) -> Block:
     slack = cadence.rounding + 1e-6
     count = int(cadence.positions[-1] + slack) + 1
     if count > MOST_STEPS_PER_ROW * len(block.rows):
-        raise QrcflowError(
-            f"filling would make {count:,} rows out of {len(block.rows):,}: {found}. "
-            "Mend the time, or set `uneven_times` to ignore."
-        )
+        cause = f"filling would make {count:,} rows out of {len(block.rows):,}: {found}."
+        raise Refusal(f"{cause} Mend the time.", [IGNORE])
     check_limit(count, MAX_ROWS, "rows after filling")
     check_limit(count * len(block.names), MAX_ARRAY_VALUES, "values after filling")
     steps = np.arange(count)

@@ -1,20 +1,32 @@
 """Find the column or columns that give each row's time."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from qrcflow.core.types import Array
-from qrcflow.errors import QrcflowError
+from qrcflow.io.readers.calendar_parts import (
+    SECONDS,
+    calendar_columns,
+    dates_from_parts,
+    time_of_day,
+)
 from qrcflow.io.readers.date_spellings import CLOCK, looks_like_time
 from qrcflow.io.readers.dates import parse_dates
 from qrcflow.io.readers.names import COUNTER, MAYBE_TIME, TIME, find_name, is_named, matches
-from qrcflow.io.readers.numeric_dates import dates_from_parts, decode_numeric_time
+from qrcflow.io.readers.numeric_dates import decode_numeric_time
 from qrcflow.io.readers.options import Options
+from qrcflow.io.readers.remedies import NO_TIME, Refusal, choices
 from qrcflow.io.readers.table import Column, Table, spread_sample
 from qrcflow.io.readers.wording import quoted
 
 ROWS_TO_OVERRULE_A_NAME = 8
 """In fewer rows, a measurement may rise evenly by chance."""
+STEP = r"delta[ _]?[xt]|dt|time[ _]?step|sampl(?:e|ing)[ _]?(?:interval|period)|x?[ _]?increment"
+START = r"[xt]0|x[ _]?origin"
+SUMMER_TIME = re.compile(r"(A[CEK]|NZ|[ACEMNP])DT|[CEW]EST|BST|MESZ")
+DOTTED_CLOCK = re.compile(r"[0-2]\d\.[0-5]\d\.[0-5]\d")
 
 
 def find_time(table: Table, options: Options) -> tuple[pd.Index | None, list[Column]]:
@@ -22,34 +34,76 @@ def find_time(table: Table, options: Options) -> tuple[pd.Index | None, list[Col
     if options.time is False:
         return None, []
     columns = [column for column in table.columns if not column.grid]
-    names = [column.name for column in columns]
+    texts = [c for c in columns if c.cells.dtype == object and c.numbers is None]
+    for column in texts:
+        _mend_dotted_clock(column)
     chosen: Column | None
     if columns and columns[0].is_time:
         chosen = columns[0]
     elif options.time:
-        chosen = columns[find_name(options.time, names, "time")]
+        chosen = columns[find_name(options.time, [column.name for column in columns], "time")]
     else:
         dated = [column for column in columns if holds_dates(column)]
         dated.sort(key=lambda c: (_is_clock(c), not is_named(c.name, TIME, MAYBE_TIME)))
-        if not dated and (assembled := dates_from_parts(table)):
+        if all(map(_is_clock, dated)) and (assembled := dates_from_parts(table, options)):
             return assembled
         chosen = dated[0] if dated else _numeric_time(table, options)
         if chosen and _is_clock(chosen):
             chosen = next((c for c in columns if _is_compact_date(c)), chosen)
     if chosen is None:
-        return None, []
+        return _time_from_preamble(table, options), []
     used = [chosen]
     if chosen.cells.dtype == object and not CLOCK.search(str(_sample(chosen)[:1])):
         clocks = [column for column in columns if _is_clock(column)]
         used += clocks[:1] if holds_dates(chosen) or _is_compact_date(chosen) else []
     times = _parse(table, used, options)
+    if isinstance(times, pd.DatetimeIndex) and times.tz is None:
+        if times.has_duplicates and times.is_normalized and not options.time:
+            parts = calendar_columns([column for column in columns if column not in used])
+            parts = {p: c for p, c in parts.items() if p in SECONDS and "hour" in parts}
+            times, used = times + time_of_day(parts), [*used, *parts.values()]
+        times = _in_standard_time(times, texts, options)
     if times.hasnans:
         position = int(np.argmax(times.isna()))
-        raise QrcflowError(
+        raise Refusal(
             f"{table.place(position, chosen)} is {quoted(chosen.cells[position])}, which is not "
-            "a time. Mend the row, or set `time` (false for none) or `day_first`."
+            "a time. Mend the row.",
+            [*choices("day_first", [True, False]), NO_TIME],
         )
     return times.rename(next((c.name for c in used if c.has_name), chosen.name)), used
+
+
+def _mend_dotted_clock(column: Column) -> None:
+    """18.00.00 is a clock time, since no month is 00."""
+    sample = _sample(column)
+    if all(map(DOTTED_CLOCK.fullmatch, sample)) and any(".00." in cell for cell in sample):
+        column.cells = np.array([cell.replace(".", ":") for cell in column.cells], object)
+
+
+def _in_standard_time(times: pd.Index, texts: list[Column], options: Options) -> pd.Index:
+    """Undo summer time where a column of zones, such as EST and EDT, shows the clocks change."""
+    for column in texts:
+        if is_named(column.name, r"tz.*|(time ?)?zone") and not times.is_normalized:
+            is_summer = np.array([bool(SUMMER_TIME.fullmatch(c.strip())) for c in column.cells])
+            if is_summer.any() and not is_summer.all():
+                options.notes.append(f"The times are in standard time, by {quoted(column.name)}.")
+                return times - pd.to_timedelta(is_summer.astype(int), "h")
+    return times
+
+
+def _time_from_preamble(table: Table, options: Options) -> pd.Index | None:
+    """Instruments may store only the first time and the step, among their settings."""
+
+    def setting(name: str) -> float:
+        pattern = rf"(?im)^\W*(?:{name})[\s:=,;]+(-?\d+(?:[.,]\d+)?(?:e[-+]?\d\d?)?)(\t|$)"
+        found = re.search(pattern, "\n".join(line[:200] for line in table.preamble))
+        return float(found[1].replace(",", ".")) if found else 0.0
+
+    if (step := setting(STEP)) <= 0:
+        return None
+    options.notes.append(f"The file's settings give a step of {step:g}; `time: false` ignores it.")
+    times = setting(START) + step * np.arange(len(table.rows))
+    return pd.Index(times.round(9 - int(np.log10(step))), name="time")
 
 
 def holds_dates(column: Column) -> bool:
@@ -93,7 +147,7 @@ def _is_compact_date(column: Column) -> bool:
 def _numeric_time(table: Table, options: Options) -> Column | None:
     names = [column.name for column in table.columns]
     asked_for = {i for name in options.columns or [] for i in matches(name, names)}
-    numeric = [column for column in table.columns if column.numbers is not None]
+    numeric = [c for c in table.columns if c.numbers is not None and np.isfinite(c.numbers).any()]
     free = [c for i, c in enumerate(table.columns) if i not in asked_for and not c.grid]
     for column in free:
         if is_named(column.name, TIME) and (column.numbers is None or len(numeric) > 1):
@@ -147,7 +201,7 @@ def _parse(table: Table, used: list[Column], options: Options) -> pd.Index:
     if column.cells.dtype.kind == "M":
         return pd.DatetimeIndex(column.cells).as_unit("us")
     if column.numbers is not None and len(used) == 1:
-        return decode_numeric_time(column, column.numbers, options)
+        return decode_numeric_time(table, column, options)
     cells = column.cells if len(used) == 1 else column.cells + " " + used[1].cells
     times = parse_dates(cells, table.place(0, column), options)
     if not isinstance(times, pd.DatetimeIndex):

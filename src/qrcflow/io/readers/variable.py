@@ -12,13 +12,8 @@ from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.limits import MAX_ARRAY_BYTES, MAX_ARRAY_VALUES, check_limit
 from qrcflow.io.readers.wording import quoted
 
-# What NetCDF leaves in values that were never written.
-NETCDF_FILL = {
-    "i2": -32767,
-    "i4": -2147483647,
-    "f4": 9.969209968386869e36,
-    "f8": 9.969209968386869e36,
-}
+ROUNDING = 1e-6
+"""Imaginary parts below this share of the largest value come from rounding, as in an FFT."""
 
 
 @dataclass(eq=False)
@@ -30,6 +25,7 @@ class Variable:
     dimensions: tuple[str, ...] = ()
     attributes: Mapping[str, Any] = field(default_factory=dict)
     from_matlab: bool = False
+    notes: list[str] = field(default_factory=list)
 
     @property
     def leaf(self) -> str:
@@ -52,43 +48,26 @@ class Variable:
         return " ".join(as_text(np.ravel(self.attributes.get(attribute, ""))))
 
     def values(self) -> Array:
-        """Numbers with NaN for fill values and with packing undone, dates, or text."""
+        """Real numbers, dates, or text."""
         check_limit(self.size, MAX_ARRAY_VALUES, f"values in {quoted(self.name)}")
         check_limit(self.size * self.dtype.itemsize, MAX_ARRAY_BYTES, "bytes in one array")
         stored = np.asarray(self.read())
         if stored.dtype.kind == "c":
-            raise QrcflowError(
-                f"{quoted(self.name)} is complex. Save its real and imaginary parts, "
-                "or choose another `variable`."
-            )
+            imaginary = np.nanmax(np.abs(stored.imag))
+            if not imaginary <= ROUNDING * np.nanmax(np.abs(stored.real)):
+                raise QrcflowError(
+                    f"{quoted(self.name)} is complex. Save its real and imaginary parts."
+                )
+            self.notes = [
+                f"Dropped the imaginary parts of {quoted(self.leaf)}, which are only rounding "
+                f"errors of up to {imaginary:.1g}."
+            ]
+            return stored.real
         if stored.dtype.kind == "m":
             return stored / np.timedelta64(1, "s")
         if stored.dtype.kind in "SUO":
             return np.array(as_text(stored.ravel()), dtype=object).reshape(stored.shape)
-        return stored if stored.dtype.kind == "M" else self._unpacked(stored)
-
-    def _unpacked(self, stored: Array) -> Array:
-        given = {key: np.ravel(value) for key, value in self.attributes.items()}
-        given = {key: value for key, value in given.items() if value.dtype.kind in "iuf"}
-        codes = [*given.get("_FillValue", ()), *given.get("missing_value", ())]
-        if self.dimensions and "_FillValue" not in given and stored.dtype.str[1:] in NETCDF_FILL:
-            codes.append(NETCDF_FILL[stored.dtype.str[1:]])
-        absent = np.isin(stored, np.array(codes).astype(stored.dtype))
-        if self.text("_Unsigned") == "true":
-            stored = stored.view(stored.dtype.str.replace("i", "u"))
-        low, high = given.get("valid_range", (-np.inf, np.inf))
-        low, high = given.get("valid_min", [low])[0], given.get("valid_max", [high])[0]
-        # Files often give a packed variable's range in unpacked units.
-        is_packed = bool(given.keys() & {"scale_factor", "add_offset"})
-        if not is_packed or isinstance(low, np.integer):
-            absent |= (stored < low) | (stored > high)
-        if stored.dtype.kind in "iu" and not is_packed and not absent.any():
-            return stored
-        values = stored.astype(float)
-        if is_packed:
-            values = values * given.get("scale_factor", [1])[0] + given.get("add_offset", [0])[0]
-        values[absent] = np.nan
-        return values
+        return stored.astype(np.int8) if stored.dtype.kind == "b" else stored
 
 
 def as_text(items: Array) -> list[str]:

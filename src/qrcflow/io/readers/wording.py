@@ -4,6 +4,9 @@ from collections.abc import Iterable, Sequence
 
 LONGEST_QUOTE = 50
 LONGEST_LIST = 8
+UNSAVED_FORMULAS = (
+    "formulas with no saved values; open the file in Excel or LibreOffice and save it to get them"
+)
 
 
 def quoted(value: object) -> str:

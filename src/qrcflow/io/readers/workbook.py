@@ -1,46 +1,108 @@
-"""Read one sheet of an xlsx workbook as text cells."""
+"""Read one sheet of a workbook as text cells."""
 
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
+from dataclasses import dataclass
 from datetime import datetime, timedelta
-from itertools import islice
+from functools import partial
+from itertools import chain, islice, repeat, zip_longest
 from pathlib import Path
 from typing import Any
 
-import openpyxl
-
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.cells import is_number
-from qrcflow.io.readers.limits import MAX_TABLE_CELLS, check_limit
+from qrcflow.io.readers.limits import MAX_TABLE_CELLS, check_limit, check_survives, check_table_size
 from qrcflow.io.readers.names import find_name
 from qrcflow.io.readers.options import Options
+from qrcflow.io.readers.remedies import Refusal, choices
 from qrcflow.io.readers.sheet import Sheet
-from qrcflow.io.readers.wording import listed, quoted
+from qrcflow.io.readers.wording import UNSAVED_FORMULAS, listed, quoted
 
 PREVIEW_ROWS = 200
 HEADER_ZONE = 30
 
 
-def read_sheet(path: Path, options: Options) -> Sheet:
+@dataclass
+class Worksheet:
+    title: str
+    is_visible: bool
+    rows: Callable[[], Iterator[Sequence[Any]]]
+
+
+def read_xlsx(path: Path, options: Options) -> Sheet:
+    """openpyxl streams the rows, and shows the formulas that have no value."""
+    import openpyxl
+
     # Given a stream, openpyxl does not mind the file's extension.
     with (
         path.open("rb") as stream,
         closing(openpyxl.load_workbook(stream, read_only=True, data_only=True)) as book,
         closing(openpyxl.load_workbook(stream, read_only=True)) as formula_book,
     ):
-        source = _choose_sheet(book.worksheets, options)
-        formulas = list(islice(_rows(formula_book[source.title]), HEADER_ZONE))
-        sheet, cell_count = Sheet(), 0
-        for number, values in enumerate(_rows(source), 1):
-            cell_count += len(values) or 1
-            check_limit(cell_count, MAX_TABLE_CELLS, "cells")
-            if number <= len(formulas):
-                # A name such as =A1 is stored as a formula that was never worked out.
-                pairs = zip(values, formulas[number - 1], strict=True)
-                values = [formula if value is None else value for value, formula in pairs]
-            row = tuple(_text(value, options.decimal or ".") for value in values)
-            if "".join(row).strip():
-                sheet.rows.append(row)
-                sheet.numbers.append(number)
+
+        def rows(title: str) -> Iterator[Sequence[Any]]:
+            # Some programs declare a wrong size, which would cut the data short.
+            book[title].reset_dimensions()
+            formula_book[title].reset_dimensions()
+            formulas = list(islice(formula_book[title].values, HEADER_ZONE))
+            for values, written in zip(
+                book[title].values, chain(formulas, repeat(())), strict=False
+            ):
+                yield [w if value is None else value for value, w in zip_longest(values, written)]
+
+        sheets = [
+            Worksheet(sheet.title, sheet.sheet_state == "visible", partial(rows, sheet.title))
+            for sheet in book.worksheets
+        ]
+        return _as_text(_choose(sheets, options), book.epoch.year == 1904, options)
+
+
+def read_other_workbook(path: Path, options: Options) -> Sheet:
+    """An xls, xlsb or ods file."""
+    import python_calamine as calamine
+
+    def load() -> Sheet:
+        with path.open("rb") as stream, calamine.CalamineWorkbook.from_filelike(stream) as book:
+
+            def rows(title: str) -> Iterator[Sequence[Any]]:
+                sheet = book.get_sheet_by_name(title)
+                last_row, last_column = sheet.end or (0, 0)
+                check_table_size(last_row + 1, last_column + 1)
+                return iter(sheet.to_python(skip_empty_area=False))
+
+            visible = calamine.SheetVisibleEnum.Visible
+            sheets = [
+                Worksheet(about.name, about.visible == visible, partial(rows, about.name))
+                for about in book.sheets_metadata
+                if about.typ == calamine.SheetTypeEnum.WorkSheet
+            ]
+            return _as_text(_choose(sheets, options), False, options)
+
+    check_survives(load, "workbook")
+    try:
+        return load()
+    except BaseException as error:
+        # A panic in the library's Rust code is not an Exception.
+        if isinstance(error, calamine.CalamineError) or type(error).__name__ == "PanicException":
+            raise QrcflowError(
+                f"the workbook is damaged or has a password ({quoted(error)}). "
+                "Save it as plain xlsx."
+            ) from None
+        raise
+
+
+def _as_text(source: Worksheet, counts_from_1904: bool, options: Options) -> Sheet:
+    sheet, cell_count = Sheet(counts_from_1904=counts_from_1904), 0
+    for number, values in enumerate(islice(source.rows(), options.last_row), 1):
+        cell_count += len(values) or 1
+        check_limit(cell_count, MAX_TABLE_CELLS, "cells")
+        row = tuple(_text(value, options.decimal or ".") for value in values)
+        if "".join(row).strip():
+            sheet.rows.append(row)
+            sheet.numbers.append(number)
+    cells = [cell for row in sheet.rows[1:HEADER_ZONE] for cell in row if cell]
+    if cells and all(cell.startswith("=") for cell in cells):
+        raise QrcflowError(f"the sheet holds only {UNSAVED_FORMULAS}.")
     # Formatted but empty cells make rows of any length.
     width = max((i + 1 for row in sheet.rows for i, cell in enumerate(row) if cell), default=0)
     check_limit(width * len(sheet.rows), MAX_TABLE_CELLS, "cells")
@@ -48,13 +110,7 @@ def read_sheet(path: Path, options: Options) -> Sheet:
     return sheet
 
 
-def _rows(worksheet: Any) -> Any:
-    # Some programs declare a wrong size, which would cut the data short.
-    worksheet.reset_dimensions()
-    return worksheet.iter_rows(values_only=True)
-
-
-def _choose_sheet(sheets: list[Any], options: Options) -> Any:
+def _choose(sheets: list[Worksheet], options: Options) -> Worksheet:
     titles = [sheet.title for sheet in sheets]
     wanted = options.sheet
     if isinstance(wanted, int) and str(wanted) not in titles and 1 <= wanted <= len(sheets):
@@ -63,18 +119,18 @@ def _choose_sheet(sheets: list[Any], options: Options) -> Any:
         return sheets[find_name(str(wanted), titles, "sheet")]
     if len(sheets) == 1:
         return sheets[0]
-    counts = [_numeric_rows(sheet) if sheet.sheet_state == "visible" else 0 for sheet in sheets]
+    counts = [_numeric_rows(sheet) if sheet.is_visible else 0 for sheet in sheets]
     tables = [sheet for sheet, n in zip(sheets, counts, strict=True) if n > max(counts) / 5]
     if len(tables) > 1:
-        names = listed(sheet.title for sheet in tables)
-        raise QrcflowError(f"the sheets {names} all hold data. Choose one with `sheet`.")
+        names = [sheet.title for sheet in tables]
+        raise Refusal(f"the sheets {listed(names)} all hold data.", choices("sheet", names))
     chosen = (tables or sheets)[0]
     options.notes.append(f"Read sheet {quoted(chosen.title)} of {listed(titles)}; see `sheet`.")
     return chosen
 
 
-def _numeric_rows(worksheet: Any) -> int:
-    rows = islice(_rows(worksheet), PREVIEW_ROWS)
+def _numeric_rows(sheet: Worksheet) -> int:
+    rows = islice(sheet.rows(), PREVIEW_ROWS)
     return sum(any(is_number(str(value)) for value in row) for row in rows)
 
 
@@ -84,5 +140,5 @@ def _text(value: object, decimal: str) -> str:
     if isinstance(value, timedelta):
         value = value.total_seconds()
     if isinstance(value, float):
-        return repr(value).replace(".", decimal)
+        return repr(value).removesuffix(".0").replace(".", decimal)
     return value.isoformat() if isinstance(value, datetime) else str(value)

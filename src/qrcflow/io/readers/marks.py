@@ -1,0 +1,85 @@
+"""Find the numbers that stand for a missing value, such as -999, 99.00 or -200."""
+
+import re
+from contextlib import suppress
+from itertools import product
+
+import numpy as np
+
+from qrcflow.core.types import Array
+
+USUAL_MARK = re.compile(r"-?9\.?9[9.]*|-999\.25|-?3276[78]|65535|.*e\+[2-9]\d")
+MOST_MARKS_AT_AN_END = 3
+FEWEST_LEVELS = 5
+"""A signal with fewer other values is a switch, whose levels may lie anywhere."""
+HIGHEST_LOGIC_LEVEL = 24
+
+
+def is_mark(numbers: Array, marks: Array) -> Array:
+    """Which numbers equal a mark, as stored in single or in double precision."""
+    return np.isin(numbers, np.concatenate([marks, marks.astype(np.float32)]))
+
+
+def given_marks(missing_marks: list[str | float] | None) -> Array | None:
+    """The numbers among the user's marks. None if the list leaves the guess on."""
+    numbers = []
+    for mark in missing_marks or []:
+        with suppress(ValueError):
+            numbers.append(float(str(mark).replace(",", ".")))
+    return np.array(numbers) if numbers or missing_marks == [] else None
+
+
+def marks_of(numbers: Array, missing_marks: list[str | float] | None) -> Array:
+    given = given_marks(missing_marks)
+    return guess_marks(numbers) if given is None else given
+
+
+def is_usual_mark(value: float) -> bool:
+    return USUAL_MARK.fullmatch(f"{value:.7g}") is not None
+
+
+def guess_marks(numbers: Array) -> Array:
+    """The lowest and highest values that lie far from the rest, and repeat or are a usual mark.
+
+    Distances are taken between distinct values, so a mark may fill most of a column. A saturated
+    sensor passes, since its other values reach up to the limit. Zero is never a mark.
+    """
+    known = numbers[np.isfinite(numbers)]
+    levels, counts = np.unique(known, return_counts=True)
+    splits = product(range(MOST_MARKS_AT_AN_END + 1), repeat=2)
+    for low, high in sorted(splits, key=sum, reverse=True):
+        end = len(levels) - high
+        if end <= low:
+            continue
+        rest, outer = levels[low:end], [*range(low), *range(end, len(levels))]
+        others = len(known) - counts[outer].sum()
+        if all(_is_far(levels[i], counts[i], rest, others, known) for i in outer):
+            marks = [levels[i] for i in outer if counts[i] > 1 or is_usual_mark(levels[i])]
+            return np.array([mark for mark in marks if mark])
+    return np.array([])
+
+
+def _is_far(value: float, count: int, rest: Array, others: int, series: Array) -> bool:
+    """`rest` holds the sorted distinct values of the `others` entries that are taken as data."""
+    gap, spread = max(rest[0] - value, value - rest[-1]), rest[-1] - rest[0]
+    is_sole_negative = value < 0 <= rest[0]
+    is_switch = len(rest) < FEWEST_LEVELS
+    if is_usual_mark(value) and others > 1 and (value <= -99 or value > 999 or not is_switch):
+        spreads = 0.5 if count > 1 else 1 if value < 0 else 1.5 if others >= 20 else 3
+        return is_sole_negative or gap > spreads * spread
+    if is_switch or (0 < value <= HIGHEST_LOGIC_LEVEL and np.abs(rest).max() < value / 10):
+        return False
+    if is_sole_negative and count > 1 and len(rest) >= 2 * FEWEST_LEVELS:
+        if gap > 5 * np.median(np.diff(rest[:50])):
+            return True
+        # Next to counts from 0, -1 is far only in time: the series jumps to it and back.
+        steps, marked = np.abs(np.diff(series)), series == value
+        jumps, usual = steps[marked[1:] != marked[:-1]], steps[~(marked[1:] | marked[:-1])]
+        if (
+            value == -1
+            and count > 2
+            and (count > others or np.median(jumps) > 3 * max(np.median(usual), gap))
+        ):
+            return True
+    # A heavy tail has wide gaps of its own.
+    return bool(gap > max(1.5 * spread, 5 * np.diff(rest).max()))

@@ -1,0 +1,61 @@
+"""A table on its side: the times run along one row, and each row below is a series."""
+
+import re
+
+import numpy as np
+
+from qrcflow.io.readers.cells import Kind, kind_of
+from qrcflow.io.readers.date_spellings import looks_like_time
+from qrcflow.io.readers.limits import check_table_size
+from qrcflow.io.readers.options import Options
+from qrcflow.io.readers.sheet import Row, Sheet
+from qrcflow.io.readers.table import Column, Table
+
+HEADER_ZONE = 10
+MOST_LABELS = 12
+FEWEST_TIMES = 8
+
+
+def turned_table(sheet: Sheet, options: Options) -> Table | None:
+    for position, row in enumerate(sheet.rows[:HEADER_ZONE] if options.time is None else []):
+        body = sheet.rows[position + 1 :]
+        if not (span := _times_in(row)) or not body or _times_in(body[0]):
+            continue
+        check_table_size(len(row), len(body))
+        cells = np.array([(other + ("",) * len(row))[: len(row)] for other in body], object)
+        labels = [[cell.strip() for cell in column] for column in cells.T[: span.start]]
+        labels = [column for column in labels if kind_of(column[-1]) is not Kind.VALUE]
+        # Rows that start with a date or a number are times themselves.
+        if not labels or kind_of(body[0][0]) is Kind.VALUE:
+            return None
+        joined = [" ".join(words).strip() for words in zip(*labels, strict=True)]
+        numbered = [f"{name} {number}" for number, name in enumerate(joined, 1)]
+        names = next(n for n in (*labels, joined, numbered) if len(set(n) - {""}) == len(body))
+        options.notes.append(
+            f"The times run along row {sheet.numbers[position]}, so each row below it is a series. "
+            "In messages, rows count the file's columns."
+        )
+        columns = [Column("time", np.array(row[span], object), is_time=True)]
+        columns += [Column(name, part[span]) for name, part in zip(names, cells, strict=True)]
+        return Table(columns, np.arange(span.start, span.stop) + 1, sheet.delimiter)
+    return None
+
+
+def _times_in(row: Row) -> slice | None:
+    """Where, after a few labels, the rest of the row is dates or consecutive years."""
+    cells = [cell.strip() for cell in row]
+    end = len(cells) - (cells[-1:] == [""])
+    for start in range(1, min(MOST_LABELS, end - FEWEST_TIMES) + 1):
+        first, last = cells[start], cells[end - 1]
+        if re.fullmatch(r"(1[6-9]|2[01])\d\d", first):
+            years = [str(int(first) + i) for i in range(end - start)]
+            return slice(start, end) if cells[start:end] == years else None
+        # Clock times alone are the hours of each day.
+        if all(len(cell) in range(6, 40) and looks_like_time(cell) for cell in (first, last)):
+            is_dated = not re.fullmatch(r"[\d:]+( ?[apAP][mM])?", first)
+            return (
+                slice(start, end)
+                if is_dated and all(map(looks_like_time, cells[start:end][:50]))
+                else None
+            )
+    return None
