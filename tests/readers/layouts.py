@@ -86,6 +86,7 @@ LAYOUTS = {
     "weeks": two(
         "YEAR,WEEK,a,b\n", "{t:%G,%V},{a},{b}", pd.date_range("2020-03", periods=60, freq="W-MON")
     ),
+    "digits under any name": two("ID;STAMP;a;b\n", "4;{t:%Y%m%d%H};{a};{b}", HOURS),
     "unnamed day and hour": two("", "{t:%Y %j %H} {a} {b}", HOURS, ("column_4", "column_5")),
     "unnamed parts after a site": two("", "0101 {t:%Y %m %d} {a} A", DAYS, ("column_5",)),
     "overlapping seasons": Layout("SEAS YR a\n" + by_season(SEASONS), MONTHS, {"a": A}),
@@ -113,10 +114,20 @@ LAYOUTS = {
     "months by number": folded(
         "year," + ",".join(map(str, range(1, 13))) + "\n" + years("{y},{v}", ",")
     ),
+    "a water year": folded(
+        f"WY,{','.join(MONTH_NAMES[9:] + MONTH_NAMES[:9])}\n" + years("{y},{v}", ","),
+        MONTHS.shift(-3),
+    ),
+    "months from December back": folded(
+        f"Year,{','.join(MONTH_NAMES[::-1])}\n"
+        + years("{y},{v}", ",", [(y, v[::-1]) for y, v in BY_YEAR])
+    ),
     "months newest first": folded(years("{y} {v}", by_year=BY_YEAR[::-1])),
     "months with no header": folded(years("{y} {v} {mean:.2f}")),
     "a span line and a declared mark": folded(
-        " 1998 2002\n" + years("{y} {v}", by_year=UNFINISHED) + " -9.9\n An index\n 1981 to 2010\n",
+        " 1998 2002\n"
+        + years("{y} {v}", by_year=UNFINISHED)
+        + " -9.9\n An index\n 5N-5S 170W-120W\n 1981 to 2010\n",
         MONTHS[:59],
         A[:59],
     ),
@@ -158,7 +169,18 @@ LAYOUTS = {
         DAYS,
         {"a": A, "b": B},
     ),
+    "steps along the header": Layout(
+        "\n".join(
+            ",".join(map(str, row))
+            for row in ([f"V{i}" for i in range(1, 62)], ["a", *A], ["b", *B])
+        ),
+        pd.Index(range(2, 62)),
+        {"a": A, "b": B},
+    ),
     # Long tables
+    "digits for dates and no header": Layout(
+        rows("S1,{t:%Y%m%d},HIGH,{a}\nS1,{t:%Y%m%d},LOW,{b}", DAYS), DAYS, {"HIGH": A, "LOW": B}
+    ),
     "one site after the other": stacked("where,date,y\n", "@,{t:%Y-%m-%d},{a}"),
     "sites by number": stacked("date,site_no,y\n", "{t:%F},@,{a}", names=("101", "102")),
     "numeric times": stacked("unique_id,ds,y\n", "@,{t},{a}", pd.Index(range(1, 61))),
@@ -211,6 +233,13 @@ LAYOUTS = {
     ),
     "names with commas in a comment": two(
         "% Year, Month,  a, b\n%\n", " {t:%Y %m} {a} {b}", MONTHS
+    ),
+    "single quotes": two("'t','a','b'\n", "{t},{a},{b}", SECONDS),
+    "names with colons in a comment": two(
+        "% Model:   tank\n% Time (s)    T, Point: 1    T, Point: 2\n",
+        "{t} {a} {b}",
+        SECONDS,
+        ("T, Point: 1", "T, Point: 2"),
     ),
     "legends": two(
         '# by a program\n@ title "E"\n@ s0 legend "a"\n@ s1 legend "b"\n', "{t} {a} {b}", SECONDS

@@ -133,6 +133,18 @@ def test_netcdf_is_unpacked_and_dated(path, version):
     assert pd.concat([frame[:5], read_series(path)[5:]]).attrs == frame.attrs
 
 
+@pytest.mark.parametrize("version", VERSIONS[1:])
+def test_a_classic_file_that_is_nearly_all_header_is_whole_to_its_last_byte(path, version):
+    with netCDF4.Dataset(path, "w", format=version) as file:
+        file.history = "x" * 5000
+        file.createDimension("time", 3)
+        file.createVariable("a", "i4", ("time",))[:] = [1, 5, 3]
+    assert read_series(path)["a"].tolist() == [1, 5, 3]
+    path.write_bytes(path.read_bytes().rstrip(b"\0")[:-1])
+    with pytest.raises(QrcflowError, match="cut short"):
+        read_series(path)
+
+
 def test_model_calendars(path):
     save_netcdf(path, calendar="360_day", days=range(15, 360, 30))
     assert read_series(path).index[[1, -1]].tolist() == list(

@@ -48,6 +48,12 @@ def test_one_day_in_each_year_is_a_measurement(read):
     assert frame["doy"].to_dict() == {2001: 95, 2002: 102, 2003: 99}
 
 
+def test_short_names_may_be_measurements(read):
+    assert list(read("year,mm\n2001,5\n2002,12\n2003,9\n2004,1\n")) == ["mm"]
+    assert list(read("year,month,day,h\n" + rows("{t:%Y,%m,%d},{a:.0f}", DAYS))) == ["h"]
+    assert list(read("site,date,h\n" + rows("p,{t:%F},{a}\nq,{t:%F},{a}1", DAYS))) == ["p", "q"]
+
+
 def test_an_impossible_day_of_the_year_is_named(read):
     with pytest.raises(QrcflowError, match=r"row 4.*valid date"):
         read("year,doy,x\n2001,364,5\n2001,365,3\n2001,366,4\n")

@@ -6,7 +6,7 @@ import pandas as pd
 from qrcflow.core.types import Array
 from qrcflow.io.readers.date_spellings import MONTH_OF, MONTHS
 from qrcflow.io.readers.dates import LATEST_SHORT_YEAR, clock_seconds, full_years
-from qrcflow.io.readers.names import CALENDAR_PARTS, is_named
+from qrcflow.io.readers.names import CALENDAR_PARTS, PART, is_named, plain
 from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import NO_TIME, Refusal
 from qrcflow.io.readers.table import Column, Table, spread_sample
@@ -36,9 +36,10 @@ PROBED_COLUMNS = 50
 def part_numbers(column: Column, part: str) -> Array:
     """The column as a count of its part, NaN where it is none. Quarters become months."""
     numbers, (low, high) = _counts(column, part), RANGES[part]
-    # A single letter y is a year only if it has four digits.
-    low = 1600 if part == "year" and len(column.name) == 1 else low
-    is_whole = (numbers % 1 == 0) | (part in ("hour", "second"))
+    # A single letter may be a measurement: y needs four digits, and h whole numbers.
+    is_letter = len(plain(column.name)) == 1
+    low = 1600 if part == "year" and is_letter else low
+    is_whole = (numbers % 1 == 0) | (part in ("hour", "second") and not is_letter)
     return np.where((low <= numbers) & (numbers <= high) & is_whole, numbers, np.nan)
 
 
@@ -106,10 +107,22 @@ def _unnamed_columns(columns: list[Column]) -> dict[str, Column]:
     return found
 
 
+def _without_measurements(found: dict[str, Column]) -> dict[str, Column]:
+    """A column such as mm or h that varies is no part of a time that is complete without it."""
+    kept: dict[str, Column] = {}
+    for part, column in ((part, found[part]) for part in RANGES if part in found):
+        is_clear = column.numbers is None or is_named(column.name, PART, "hh(mm)?|dd|time")
+        so_far = pd.DataFrame({name: c.cells for name, c in kept.items()})
+        if is_clear or not kept or len(set(column.cells)) <= 3 or so_far.duplicated().any():
+            kept[part] = column
+    return kept
+
+
 def dates_from_parts(table: Table, options: Options) -> tuple[pd.Index, list[Column]] | None:
     found = calendar_columns(table.columns) | _unnamed_columns(table.columns)
     if "year" not in found:
         return None
+    found = _without_measurements(found)
     parts = {part: part_numbers(column, part) for part, column in found.items()}
     year, month = parts["year"], parts.get("month", parts.get("quarter"))
     # With one row a year, a day is a measurement, such as the day of the first frost.
@@ -119,7 +132,9 @@ def dates_from_parts(table: Table, options: Options) -> tuple[pd.Index, list[Col
         options.notes.append(f"Two-digit years are taken to end by {LATEST_SHORT_YEAR}.")
         year = full_years(year)
     day = parts.get("day", np.ones_like(year))
-    if month is not None and np.nanmedian(np.unique(day)) > 31:
+    if month is not None and (
+        np.nanmax(day) > 99 or ("day" not in parts and np.max(parts.get("week", 0)) > 6)
+    ):
         month = None
     start = _month_starts(year, np.ones_like(year) if month is None else month, found)
     if month is None and "day" not in parts:

@@ -24,7 +24,8 @@ def remove_clutter(sheet: Sheet, options: Options) -> list[str]:
     """Returns the settings that stood beside the data, one to a line."""
     for position, row in enumerate(sheet.rows[1:HEADER_ZONE], 1):
         cells = [cell.strip() for cell in row]
-        if all(map(FORMAT.fullmatch, cells)) and any(map(CLEAR_FORMAT.fullmatch, cells)):
+        formats = [cell for cell in cells if FORMAT.fullmatch(cell)]
+        if len(formats) > 0.7 * len(cells) and any(map(CLEAR_FORMAT.fullmatch, formats)):
             above = sheet.rows[position - 1]
             if len(above) == len(row) and Kind.TEXT in map(kind_of, above):
                 sheet.make_comments([i for i, other in enumerate(sheet.rows) if other == row])
@@ -46,7 +47,9 @@ def _side_columns(head: list[Row], body: list[Row]) -> list[slice]:
     """Neighbouring columns that are empty in the body, and hold names with values in the head."""
     sample = [body[i] for i in spread_sample(len(body), 200)]
     width = min(max(map(len, head), default=0), PROBED_COLUMNS)
-    is_used = [any(row[i].strip() for row in sample if i < len(row)) for i in range(width)]
+    filled = [sum(bool(row[i].strip()) for row in sample if i < len(row)) for i in range(width)]
+    # A footer may fill one cell of an empty column.
+    is_used = [count > (len(sample) > 9) for count in filled]
     used, sides = [i for i in range(width) if is_used[i]], []
     # Rows above the data are a preamble or the header, and say nothing here.
     data = [row for row in head if any(kind_of(row[i]) is Kind.VALUE for i in used if i < len(row))]

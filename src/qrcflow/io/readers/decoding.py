@@ -32,6 +32,7 @@ def read_text(path: Path, options: Options) -> str:
         )
     # DOS programs end a file with Ctrl-Z, and joined files carry marks in the middle.
     text = text.rstrip("\x1a\0").replace("\ufeff", "")
+    text = re.sub(r"\x1b\[[\d;]*m", "", text)  # a terminal's colours
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     check_limit(text.count("\n") - 1, MAX_ROWS, "rows")
     return text.rstrip("\n")

@@ -82,13 +82,16 @@ def _split_on_spaces(lines: list[str], delimiter: str) -> Iterator[tuple[int, Ro
                     cells = names
         elif 0 < len(cells) < usual:
             # In columns of fixed width, a minus sign may take the place of the space.
-            parted = re.sub(r"(\.\d+)(?=-\d)", r"\1 ", line).split()
+            parted = re.sub(r"(?<=\d)(?=-\d+\.)", " ", line).split()
             cells = parted if len(parted) == usual else cells
         yield number, tuple(cells)
 
 
 def _split_quoted(lines: list[str], delimiter: str) -> Iterator[tuple[int, Row]]:
-    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    first = next(filter(None, lines), "")
+    quote = "'" if first.startswith("'") and f"'{delimiter}'" in first else '"'
+    ended = (line + "\n" for line in lines)
+    reader = csv.reader(ended, delimiter=delimiter, quotechar=quote, skipinitialspace=True)
     number = 1
     try:
         for cells in reader:

@@ -44,7 +44,8 @@ def find_delimiter(lines: list[str], options: Options) -> str:
         return ONE_COLUMN
     # Runs of tabs that line the columns up are white space.
     if best == "\t" and len({len(line.split()) for line in sample}) == 1:
-        return best if len({line.count("\t") for line in sample}) == 1 else WHITE_SPACE
+        is_regular = len({line.count("\t") for line in sample}) == 1
+        return best if is_regular and ") (" not in sample[-1] else WHITE_SPACE
     return best
 
 

@@ -69,7 +69,7 @@ def _read_unpacked(path: Path, start: bytes, options: Options) -> tuple[str, Tab
         with open_hdf5(path, from_matlab=start.startswith(b"MATLAB")) as variables:
             return "array", table_from_variables(variables, options)
     if start.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05")):
-        with open_netcdf(path, is_classic=True) as variables:
+        with open_netcdf(path) as variables:
             return "array", table_from_variables(variables, options)
     if start.startswith(b"\x93NUMPY"):
         return "array", table_from_variables(containers.npy_variables(path), options)

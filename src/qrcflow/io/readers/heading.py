@@ -203,12 +203,15 @@ def _comment_cells(comment: str, outline: Outline) -> Row:
     """A comment's cells if they could name the columns, else nothing."""
     delimiter = outline.sheet.delimiter or WHITE_SPACE
     text = re.sub(r"(?i)^[#%/!]+\s*(columns?:|fields\b:?)?", "", comment).strip()
+    aligned = re.split(r"\s{2,}|\t", text)
+    if len(aligned) == outline.width > 1 and ": " in text and ":" not in aligned[0] + aligned[1][0]:
+        return tuple(aligned)
     if ": " in text or text.startswith("`") or (outline.width == 1 and " " in text):
         return ()
     if is_named(text, TIME) and text.isalpha():
         return (text,)
     splits = [split_line(text, delimiter), text.split(), re.split(r"\s+(?![\s(\[])", text)]
-    splits = [re.split(r",\s*", text), *splits, re.split(r"\s{2,}|\t", text)]
+    splits = [re.split(r",\s*", text), *splits, aligned]
     # The mark may belong to the first name, as in "#,x,y" or "% open,x".
     if delimiter != WHITE_SPACE or (outline.sheet.rows[-1][0].isdecimal() and "  " not in comment):
         splits.insert(

@@ -2,6 +2,7 @@
 
 import faulthandler
 import os
+import signal
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -16,6 +17,7 @@ MAX_TABLE_COLUMNS = 20_000
 MAX_TABLE_CELLS = 30_000_000
 MAX_ARRAY_VALUES = 250_000_000
 MAX_GRID_CELLS = 2_000_000
+MAX_TRIAL_CPU_SECONDS = 120
 
 
 def check_limit(count: int, limit: int, what: str) -> None:
@@ -39,7 +41,7 @@ def check_survives(load: Callable[[], object], what: str) -> None:
         try:
             faulthandler.disable()
             os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
-            _limit_memory(2 * MAX_ARRAY_BYTES)
+            _limit_child(2 * MAX_ARRAY_BYTES)
             load()
         finally:
             os._exit(0)
@@ -47,10 +49,13 @@ def check_survives(load: Callable[[], object], what: str) -> None:
         raise QrcflowError(f"the {what} is damaged, or too large to unpack. Save it again.")
 
 
-def _limit_memory(more_bytes: int) -> None:
+def _limit_child(more_bytes: int) -> None:
     import resource
 
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    # A damaged file can also send a reader round in circles.
+    signal.signal(signal.SIGPROF, signal.SIG_DFL)
+    signal.setitimer(signal.ITIMER_PROF, MAX_TRIAL_CPU_SECONDS)
     # Only Linux tells how much the process holds already.
     with suppress(OSError, ValueError):
         held = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()

@@ -46,6 +46,10 @@ def guess_marks(numbers: Array) -> Array:
     """
     known = numbers[np.isfinite(numbers)]
     levels, counts = np.unique(known, return_counts=True)
+    # Most series end here: no value at either end repeats or is a usual mark.
+    ends = {*range(len(levels))[:MOST_MARKS_AT_AN_END], *range(len(levels))[-MOST_MARKS_AT_AN_END:]}
+    if not any(counts[i] > 1 or is_usual_mark(levels[i]) for i in ends):
+        return np.array([])
     splits = product(range(MOST_MARKS_AT_AN_END + 1), repeat=2)
     for low, high in sorted(splits, key=sum, reverse=True):
         end = len(levels) - high
@@ -81,5 +85,6 @@ def _is_far(value: float, count: int, rest: Array, others: int, series: Array) -
             and (count > others or np.median(jumps) > 3 * max(np.median(usual), gap))
         ):
             return True
-    # A heavy tail has wide gaps of its own.
-    return bool(gap > max(1.5 * spread, 5 * np.diff(rest).max()))
+    # A few values may lie close together by chance, and a heavy tail has wide gaps of its own.
+    spreads = 1.5 if len(rest) >= 10 else 5
+    return bool(gap > spreads * spread and gap > 5 * np.diff(rest).max())

@@ -13,22 +13,34 @@ from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.limits import MAX_ARRAY_BYTES, check_limit, check_survives
 from qrcflow.io.readers.variable import Variable
 
+PADDING = 1 << 20
+
 
 @contextmanager
-def open_netcdf(path: Path, is_classic: bool = False) -> Iterator[list[Variable]]:
+def open_netcdf(path: Path) -> Iterator[list[Variable]]:
     try:
         import netCDF4
     except ImportError:
         raise QrcflowError("reading this NetCDF file needs the netCDF4 package.") from None
-    opener = partial(netCDF4.Dataset, path.resolve())
-    if is_classic:
-        check_limit(path.stat().st_size, MAX_ARRAY_BYTES, "bytes")
-        # From disk, the library reads the lost end of a truncated file as zeros.
-        opener = partial(netCDF4.Dataset, "in-memory.nc", memory=path.read_bytes())
-    check_survives(opener, "NetCDF file")
-    with opener() as dataset:
+    check_survives(partial(netCDF4.Dataset, path.resolve()), "NetCDF file")
+    with netCDF4.Dataset(path.resolve()) as dataset:
         dataset.set_auto_chartostring(False)
+        if dataset.data_model.startswith("NETCDF3"):
+            _check_whole(path, dataset)
         yield list(_variables(dataset, prefix=""))
+
+
+def _check_whole(path: Path, dataset: Any) -> None:
+    """The library reads the lost end of a classic file as zeros, so compare with other bytes."""
+    check_limit(path.stat().st_size, MAX_ARRAY_BYTES, "bytes")
+    with type(dataset)("in-memory.nc", memory=path.read_bytes() + b"\xa5" * PADDING) as padded:
+        ends = []
+        for file in (dataset, padded):
+            file.set_auto_maskandscale(False)
+            ends.append([v[(-1,) * v.ndim].tobytes() for v in file.variables.values() if v.size])
+            file.set_auto_maskandscale(True)
+    if ends[0] != ends[1]:
+        raise QrcflowError("the NetCDF file is cut short. Save or download it again.")
 
 
 def _variables(group: Any, prefix: str) -> Iterator[Variable]:

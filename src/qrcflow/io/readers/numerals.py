@@ -33,7 +33,6 @@ def parse_numbers(table: Table, options: Options) -> None:
     """Set `numbers` on each column that mostly holds numbers."""
     marks = missing_words(options.missing_marks)
     texts = [column for column in table.columns if column.cells.dtype == object]
-    marks |= _repeated_words(texts[:PROBED_COLUMNS], marks, options)
     sample = spread_sample(len(table.rows), SAMPLE_CELLS)
     file_mark = _shown_decimal(cell for c in texts[:VOTING_COLUMNS] for cell in c.cells[sample])
     if table.delimiter == ";" and not (options.decimal or file_mark):
@@ -41,11 +40,12 @@ def parse_numbers(table: Table, options: Options) -> None:
     for column in table.columns:
         if column.cells.dtype.kind in "iuf":
             column.numbers = column.cells.astype(float, copy=False)
-        elif column.cells.dtype == object:
-            if (options.decimal or file_mark) != ",":
-                column.numbers = _plain_floats(column.cells)
-            if column.numbers is None:
-                _parse_column(table, column, file_mark, marks, options)
+        elif column.cells.dtype == object and (options.decimal or file_mark) != ",":
+            column.numbers = _plain_floats(column.cells)
+    texts = [column for column in texts if column.numbers is None]
+    marks |= _repeated_words(texts[:PROBED_COLUMNS], marks, options)
+    for column in texts:
+        _parse_column(table, column, file_mark, marks, options)
 
 
 def check_readable(table: Table, column: Column, options: Options) -> None:

@@ -36,7 +36,7 @@ def decode_numeric_time(table: Table, column: Column, options: Options) -> pd.In
             return dates
         options.notes.append(f"The times stay numbers, in {quoted(column.unit)}.")
         return _as_numbers(column, numbers)
-    if _is_whole(numbers) and (dates := _from_digits(column, numbers)) is not None:
+    if (dates := dates_from_digits(column)) is not None:
         options.notes.append(f"Read the digits of {quoted(column.name)} as year, month, ….")
         return dates
     for meaning, (low, high, names, origin, seconds) in COUNTS.items():
@@ -59,12 +59,16 @@ def _as_numbers(column: Column, numbers: Array) -> pd.Index:
     return pd.Index(numbers.astype(np.int64) if _is_whole(numbers) else numbers)
 
 
-def _from_digits(column: Column, numbers: Array) -> pd.DatetimeIndex | None:
+def dates_from_digits(column: Column) -> pd.DatetimeIndex | None:
+    """202401, 20240131 and so on, if every number of the column is such a date."""
+    numbers = column.numbers
+    if numbers is None or column.grid or not _is_whole(numbers):
+        return None
     digits = str(int(numbers[0]))
     if len(digits) not in DIGIT_FORMATS or not "1600" <= digits[:4] <= "2200":
         return None
     # Ten digits are Unix seconds too.
-    if len(digits) == 10 and not is_named(column.name, DATE, ".* datum"):
+    if len(digits) == 10 and is_named(column.name, EPOCH):
         return None
     texts = numbers.astype(np.int64).astype(str)
     dates = pd.to_datetime(texts, format=DIGIT_FORMATS[len(digits)], errors="coerce")

@@ -44,7 +44,8 @@ def choose_series(table: Table, options: Options) -> list[Column]:
     sentences = [f"Left out {listed(names)}: {reason}." for reason, names in left_out.items()]
     if not series:
         cause = " ".join([f"no column of {rows} is a series.", *sentences])
-        raise Refusal(cause, [*choices("decimal", ".,"), *choices("delimiter", ",;\t ")])
+        is_unsplit = table.delimiter and any(column.numbers is None for column in candidates)
+        raise Refusal(cause, choices("delimiter", ",;\t ") if is_unsplit else [])
     options.notes.extend(sentences)
     report_marks(table, marks, options)
     return series

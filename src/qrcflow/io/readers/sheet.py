@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from statistics import mode
 
-from qrcflow.io.readers.cells import Kind, kind_of, split_unit
+from qrcflow.io.readers.cells import Kind, is_number, kind_of, split_unit
 from qrcflow.io.readers.date_spellings import looks_like_time
 from qrcflow.io.readers.delimiter import WHITE_SPACE
 from qrcflow.io.readers.names import MAYBE_TIME, TIME, is_named
@@ -144,15 +144,10 @@ class Outline:
     def _is_footer(self, position: int) -> bool:
         row = self.sheet.rows[position]
         kinds = self.kinds(row)
-        is_prose = (
-            len(row) != self.width
-            and Kind.TEXT in kinds
-            and kinds.count(Kind.VALUE) < len(kinds) / 2
-        )
-        if (len(row) == 1 and self._is_stub(row)) or (
-            is_prose and self.sheet.delimiter == WHITE_SPACE
-        ):
-            return True
+        if self.sheet.delimiter == WHITE_SPACE and len(row) != self.width:
+            is_prose = Kind.TEXT in kinds and kinds.count(Kind.VALUE) < len(kinds) / 2
+            if is_prose or (self._is_stub(row) and not (row[1:] and is_number(row[0]))):
+                return True
         if Kind.TEXT not in kinds and kinds[0] is not Kind.EMPTY and 0 in self.value_columns:
             return re.fullmatch(r"\d+ (rows|records|lines|samples)", row[0].strip()) is not None
         text = " ".join(row).strip()

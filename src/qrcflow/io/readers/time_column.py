@@ -15,7 +15,7 @@ from qrcflow.io.readers.calendar_parts import (
 from qrcflow.io.readers.date_spellings import CLOCK, looks_like_time
 from qrcflow.io.readers.dates import parse_dates
 from qrcflow.io.readers.names import COUNTER, MAYBE_TIME, TIME, find_name, is_named, matches
-from qrcflow.io.readers.numeric_dates import decode_numeric_time
+from qrcflow.io.readers.numeric_dates import dates_from_digits, decode_numeric_time
 from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import NO_TIME, Refusal, choices
 from qrcflow.io.readers.table import Column, Table, spread_sample
@@ -154,6 +154,11 @@ def _numeric_time(table: Table, options: Options) -> Column | None:
             has_digits = column.numbers is None and any(map(str.isdigit, str(column.cells[0])))
             if has_digits or (column.numbers is not None and np.isfinite(column.numbers).any()):
                 return column
+    for column in free[:4] if len(numeric) > 1 else []:
+        # Digits that always spell a day are a date, under any name.
+        dates = dates_from_digits(column)
+        if dates is not None and dates.nunique() > 3 and (dates.day > 1).any():
+            return column
     steps_of = {c: _steps(c.numbers) for c in free if c.numbers is not None}
     if len(numeric) < 2 or not steps_of:
         return None

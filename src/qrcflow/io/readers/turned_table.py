@@ -14,11 +14,15 @@ from qrcflow.io.readers.table import Column, Table
 HEADER_ZONE = 10
 MOST_LABELS = 12
 FEWEST_TIMES = 8
+FEWEST_STEPS = 30
+"""Fewer names such as V1, V2, … are rather variables than steps in time."""
 
 
 def turned_table(sheet: Sheet, options: Options) -> Table | None:
     for position, row in enumerate(sheet.rows[:HEADER_ZONE] if options.time is None else []):
         body = sheet.rows[position + 1 :]
+        if position == 0 and len(row) > max(len(body), FEWEST_STEPS):
+            row = _without_prefix(row)
         if not (span := _times_in(row)) or not body or _times_in(body[0]):
             continue
         check_table_size(len(row), len(body))
@@ -26,7 +30,7 @@ def turned_table(sheet: Sheet, options: Options) -> Table | None:
         labels = [[cell.strip() for cell in column] for column in cells.T[: span.start]]
         labels = [column for column in labels if kind_of(column[-1]) is not Kind.VALUE]
         # Rows that start with a date or a number are times themselves.
-        if not labels or kind_of(body[0][0]) is Kind.VALUE:
+        if not labels or Kind.VALUE in map(kind_of, cells[:3, 0]):
             return None
         joined = [" ".join(words).strip() for words in zip(*labels, strict=True)]
         numbered = [f"{name} {number}" for number, name in enumerate(joined, 1)]
@@ -41,13 +45,19 @@ def turned_table(sheet: Sheet, options: Options) -> Table | None:
     return None
 
 
+def _without_prefix(row: Row) -> Row:
+    return tuple(re.sub(r"^[VdtF]_?(?=\d+$)", "", cell) for cell in row)
+
+
 def _times_in(row: Row) -> slice | None:
-    """Where, after a few labels, the rest of the row is dates or consecutive years."""
+    """Where, after a few labels, the rest of the row is dates, or consecutive years or steps."""
     cells = [cell.strip() for cell in row]
     end = len(cells) - (cells[-1:] == [""])
     for start in range(1, min(MOST_LABELS, end - FEWEST_TIMES) + 1):
         first, last = cells[start], cells[end - 1]
-        if re.fullmatch(r"(1[6-9]|2[01])\d\d", first):
+        if re.fullmatch(r"(1[6-9]|2[01])\d\d", first) or (
+            first in ("0", "1", "2") and end > FEWEST_STEPS
+        ):
             years = [str(int(first) + i) for i in range(end - start)]
             return slice(start, end) if cells[start:end] == years else None
         # Clock times alone are the hours of each day.

@@ -56,6 +56,10 @@ def one_row_per_time(table: Table, options: Options) -> Table:
         options.notes.append(f"Left out {listed(left_out)}: not one of those columns.")
     part_of = {column: name for name, column in calendar.items()}
     columns = [replace(c.take(rows), name=part_of.get(c, c.name), has_name=True) for c in keys]
+    if counts[0] > counts[-1]:
+        options.notes.append("Each row's year is taken to be that of its last month.")
+        year = next(column for column in columns if column.name == "year")
+        year.cells = year.numbers = part_numbers(year, "year") - (parts > counts[-1])
     columns += [
         Column(part, parts, numbers=parts),
         Column("value", values[kept], run[0].unit, numbers=values[kept]),
@@ -84,8 +88,11 @@ def _find_run(table: Table) -> tuple[str, Array, list[Column]] | None:
         run = [(n, c) for n, c in numbers if n is not None and c.numbers is not None]
         # Seasonal means often follow the twelve months.
         run = run[:12] if part == "month" and all(n <= 12 for n, _ in run) else run
-        if fits[part] and [number for number, _ in run] == list(counts):
-            return part, np.array(counts), [column for _, column in run]
+        if fits[part] and sorted(number for number, _ in run) == list(counts):
+            # Any order will do, but a water year runs from October to September.
+            if len(run) != 12 or (np.diff([number for number, _ in run]) % 12 != 1).any():
+                run.sort(key=lambda pair: pair[0])
+            return part, np.array([number for number, _ in run]), [column for _, column in run]
     return None
 
 

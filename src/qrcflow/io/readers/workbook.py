@@ -78,14 +78,19 @@ def read_other_workbook(path: Path, options: Options) -> Sheet:
             ]
             return _as_text(_choose(sheets, options), False, options)
 
-    check_survives(load, "workbook")
+    def unpack() -> None:
+        with path.open("rb") as stream, calamine.CalamineWorkbook.from_filelike(stream) as book:
+            for title in book.sheet_names:
+                book.get_sheet_by_name(title)
+
+    check_survives(unpack, "workbook")
     try:
         return load()
     except BaseException as error:
         # A panic in the library's Rust code is not an Exception.
         if isinstance(error, calamine.CalamineError) or type(error).__name__ == "PanicException":
             raise QrcflowError(
-                f"the workbook is damaged or has a password ({quoted(error)}). "
+                f"the workbook is damaged, too large or has a password ({quoted(error)}). "
                 "Save it as plain xlsx."
             ) from None
         raise
