@@ -1,4 +1,5 @@
-# qrcflow: quantum reservoir computing on chaotic systems. Settings are in config.yaml.
+# qrcflow: quantum reservoir computing on chaotic systems. Settings are in config.yaml;
+# tasks, models and studies are in workflow/config/.
 
 from snakemake.utils import min_version
 
@@ -30,7 +31,7 @@ rule studies:
 rule verdict:
     """One page: which of the paper's claims hold, and by how much."""
     input:
-        f"results/{PLAN.config['variant']}/verdict.md",
+        f"results/{PLAN.general.variant}/verdict.md",
 
 
 include: "workflow/rules/data.smk"

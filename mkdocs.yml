@@ -54,6 +54,7 @@ nav:
       - paper.md
       - studies.md
   - Reference:
+      - settings.md
       - reference.md
       - outputs.md
       - data-files.md

@@ -17,17 +17,16 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-import yaml
 
 from qrcflow import Forecaster, QrcflowError, read_series
-from qrcflow.core.settings import overlay
+from qrcflow.core.settings import Settings
 from qrcflow.core.types import Array
-from qrcflow.models.forecaster.spaces import MODELS
-from qrcflow.models.forecasting import valid_steps
+from qrcflow.metrics.errors import valid_steps
 from qrcflow.report.tables.formats import markdown_text
 from qrcflow.tasks import systems
 
 ROOT = Path(__file__).parents[1]
+MODELS = ("qrc", "esn", "linear", "persistence")
 DT, LYAPUNOV_EXPONENT, TRAINING_STEPS = 0.01, 0.906, 10_000
 STARTS, STEPS_BETWEEN_STARTS, HORIZON = 20, 500, 4500
 
@@ -35,11 +34,8 @@ STARTS, STEPS_BETWEEN_STARTS, HORIZON = 20, 500, 4500
 def lorenz(seed: int, test_steps: int) -> Array:
     """RK4 from a start that the seed draws, after the spin-up: (T, 3)."""
     sampling = {"dt": DT, "stride": 1, "train_samples": TRAINING_STEPS, "test_samples": test_steps}
-    settings = overlay(
-        yaml.safe_load((ROOT / "config.yaml").read_bytes()),
-        {"system": "lorenz63", "size": 3, "seeds": [seed], "lorenz63": sampling},
-    )
-    return systems.load(settings).simulate(settings)["series"].values[0]
+    settings = Settings({"system": "lorenz63", "size": 3, "seeds": [seed], "lorenz63": sampling})
+    return systems.load(settings).simulate()["series"].values[0]
 
 
 def valid_time(model: Forecaster) -> float:

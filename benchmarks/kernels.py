@@ -1,23 +1,16 @@
 """The inner loops, each on one thread."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
-import yaml
 
 import plain
 import simulators
 from measure import Work, function, row
-from qrcflow.core.settings import overlay
-from qrcflow.core.types import Array, Settings
+from qrcflow.core.types import Array
 from qrcflow.tasks.systems.swe.basin import Basin
 
 SOLVER_STEPS, ESN_UNITS, ESN_SAMPLES = 36, 2048, 2000
-
-
-def defaults() -> Settings:
-    return yaml.safe_load((Path(__file__).parents[1] / "config.yaml").read_text())
 
 
 def circuits() -> Iterator[str]:
@@ -50,7 +43,7 @@ def circuits() -> Iterator[str]:
 
 def solver_steps(grid: int, kind: str) -> Work:
     """One snapshot interval of the paper's grid, as the change of the state."""
-    basin = Basin.from_settings(overlay(defaults(), {"swe": {"grid": grid}}))
+    basin = Basin(grid=grid)
     start = basin.initial_state(0)
     if kind != "ours":
         return lambda: plain.shallow_water(start, SOLVER_STEPS, kind == "linear") - start
@@ -74,10 +67,9 @@ def esn_run(kind: str) -> Work:
     if kind == "plain":
         return lambda: plain.esn(series, ESN_UNITS, 0)[::100]
     if kind == "ours":
-        from qrcflow.reservoirs.esn import EchoStateNetwork
+        from qrcflow.reservoirs.esn import EchoStateNetwork, Esn
 
-        settings = defaults()["esn"]
-        return lambda: EchoStateNetwork(ESN_UNITS, 11, settings, 0).run(series)[::100]
+        return lambda: EchoStateNetwork(ESN_UNITS, 11, Esn(), 0).features(series)[::100]
 
     from reservoirpy.nodes import Reservoir
     from scipy.sparse import csr_array

@@ -7,6 +7,7 @@ dependencies:
   - python >=3.11,<3.14
   - pip
   - pip:
+      - annotated-types>=0.7
       - cftime>=1.6
       - charset-normalizer>=3.3
       - cirq-core>=1.5

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import yaml
 
-from qrcflow.core.settings import overlay
+from qrcflow.core.nested import overlay
 
 ROOT = Path(__file__).parents[1]
 SMALL = {

@@ -18,9 +18,10 @@ OWNER = Path(".snakemake/qrcflow/owner")
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("script", help="a file of workflow/, such as scripts/ridge.py")
     parser.add_argument("--threads", required=True)
     parser.add_argument("--log", required=True)
-    parser.add_argument("--input", nargs="*", type=Path)
+    parser.add_argument("--input", nargs="+", action="append", default=[], help="NAME FILE ...")
     parser.add_argument("--output", nargs="+", type=Path)
     return parser.parse_args()
 
@@ -87,13 +88,16 @@ def explain(error: Exception, output: Path, log_path: str) -> str:
     return f"{output} could not be made ({cause}). The details are in {log_path}."
 
 
-def run(inputs: list[Path], outputs: list[Path], recipe: dict) -> None:
+def run(script: str, inputs: dict[str, list[Path]], outputs: list[Path], recipe: dict) -> None:
+    module = script.removesuffix(".py").replace("/", ".")
     with ExitStack() as cleanup:
         if os.environ.get("QRCFLOW_ON_CLUSTER"):
             use_private_numba_cache(cleanup)
         remove_beside(outputs, ".partial")
-        job = import_module("scripts.job").Job(inputs, outputs, recipe)
-        import_module(f"scripts.{recipe['script']}").main(job)
+        job = import_module("scripts.job").Job(
+            module.removeprefix("scripts."), inputs, outputs, recipe
+        )
+        import_module(module).main(job)
         remove_beside(outputs, ".previous")
 
 
@@ -106,7 +110,8 @@ def main() -> int:
     started = time.perf_counter()
     threading.Thread(target=stop_if_superseded, daemon=True).start()
     try:
-        run(arguments.input, arguments.output, recipe)
+        inputs = {name: list(map(Path, paths)) for name, *paths in arguments.input}
+        run(arguments.script, inputs, arguments.output, recipe)
     except KeyboardInterrupt:
         return 130
     except Exception as error:

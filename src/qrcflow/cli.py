@@ -1,15 +1,14 @@
 """The `qrcflow` command: Snakemake on the packaged workflow, in the current folder."""
 
+import json
 import os
 import sys
 from pathlib import Path
 
 from qrcflow import __version__
+from qrcflow.core.project import PROJECT
 
-_PACKAGE = Path(__file__).resolve().parent
-# A wheel carries the project inside the package; a checkout has it above src/.
-_PROJECT = _PACKAGE / "project" if (_PACKAGE / "project").is_dir() else _PACKAGE.parents[1]
-SNAKEFILE = str(_PROJECT / "Snakefile")
+SNAKEFILE = str(PROJECT / "Snakefile")
 
 _HELP = """\
 usage: qrcflow [TARGET ...] [SNAKEMAKE OPTION ...]
@@ -33,7 +32,7 @@ targets:
 Options go to Snakemake (`snakemake --help` has them all), after the targets:
   -n                                 show what would run
   --cores N                          use at most N cores
-  --config KEY=VALUE                 override a setting
+  --config KEY=VALUE                 override a setting, such as readout.alpha=0.1
   --configfile FILE                  override several
   --profile slurm                    run on a cluster; `generic` is for PBS, SGE and LSF
   --report report.html               gather the built targets in one HTML file
@@ -41,7 +40,7 @@ Options go to Snakemake (`snakemake --help` has them all), after the targets:
 
 
 def _init() -> None:
-    defaults = (_PROJECT / "config.yaml").read_bytes()
+    defaults = (PROJECT / "config.yaml").read_bytes()
     try:
         with Path("config.yaml").open("xb") as file:
             file.write(defaults)
@@ -58,7 +57,7 @@ def _profile(name: str) -> str:
 
     folders = ("", get_appdirs().user_config_dir, get_appdirs().site_config_dir)
     paths = [Path(folder, name) for folder in folders]
-    paths.append(_PROJECT / "profiles" / name.removeprefix("profiles/"))
+    paths.append(PROJECT / "profiles" / name.removeprefix("profiles/"))
     return next((str(path) for path in paths if get_profile_dir(str(path))), name)
 
 
@@ -73,13 +72,47 @@ def _with_profile_paths(arguments: list[str]) -> list[str]:
     return found
 
 
+def _nested(pair: str) -> str:
+    """a.b=1 as a={"b": "1"}, since Snakemake takes no dotted key."""
+    import yaml
+
+    key, is_pair, text = pair.partition("=")
+    first, is_dotted, rest = key.partition(".")
+    if not (is_pair and is_dotted):
+        return pair
+    try:
+        value = yaml.load(text, yaml.BaseLoader)  # All text, as Snakemake reads nested values.
+    except yaml.YAMLError:
+        sys.exit(f"Error: --config {pair}: the value is not valid YAML.")
+    for part in reversed(rest.split(".")):
+        value = {part: value}
+    return f"{first}={json.dumps(value, ensure_ascii=False)}"
+
+
+def _with_nested_config(arguments: list[str]) -> list[str]:
+    """Also gathers every --config in one, since Snakemake would keep only the last."""
+    others, pairs, is_config = list[str](), list[str](), False
+    for index, argument in enumerate(arguments):
+        if argument == "--":
+            return [*_with_nested_config(arguments[:index]), *arguments[index:]]
+        if argument.startswith("-"):
+            option, _, attached = argument.partition("=")
+            is_config = option in ("--config", "-C")
+            (pairs if is_config else others).extend(
+                filter(None, [attached if is_config else argument])
+            )
+        else:
+            (pairs if is_config else others).append(argument)
+    return [*others, "--config", *map(_nested, pairs)] if pairs else others
+
+
 def _run_snakemake(arguments: list[str]) -> None:
     from snakemake.cli import main as snakemake
 
     if name := os.environ.get("SNAKEMAKE_PROFILE"):
         os.environ["SNAKEMAKE_PROFILE"] = _profile(name)
     # Through sys.argv, because profiles/default looks there for the other profiles.
-    sys.argv[1:] = ["--snakefile", SNAKEFILE, *_with_profile_paths(arguments)]
+    sys.argv[1:] = ["--snakefile", SNAKEFILE, *_with_profile_paths(_with_nested_config(arguments))]
     snakemake()
 
 

@@ -10,7 +10,7 @@ import yaml
 
 from harness import ROOT, Workdir
 from qrcflow import Forecaster, read_series
-from qrcflow.core.settings import overlay
+from qrcflow.core.nested import overlay
 
 PAGE = (ROOT / "docs/your-data.md").read_text(encoding="utf-8")
 EXAMPLE, RESERVOIR = (

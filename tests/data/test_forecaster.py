@@ -9,18 +9,18 @@ import pytest
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
-from qrcflow import Forecaster, QrcflowError
-from qrcflow.models.forecaster.delays import Delayed
-from qrcflow.models.forecasting import valid_steps
-from qrcflow.reservoirs import Memoryless
-from qrcflow.tasks.ode import integrate
-from qrcflow.tasks.systems.lorenz63 import equations
+from defaults import DEFAULTS, settings
+from qrcflow import Forecaster, QrcflowError, QuantumReservoir, reservoirs
+from qrcflow.metrics.errors import valid_steps
+from qrcflow.tasks import systems
+from qrcflow.tasks.dynamics import integrate
 
 MODELS = ["qrc", "esn", "linear", "persistence"]
 
 
 def quick(model="qrc", **parameters):
-    return Forecaster(model, **{"budget": 4, "settings": {"circuit.qubits": 5}} | parameters)
+    small = {"circuit.qubits": 5} if model in ("qrc", "esn") else None
+    return Forecaster(model, **{"budget": 4, "settings": small} | parameters)
 
 
 def wave(rows=200, noise=0.05, seed=0):
@@ -30,7 +30,8 @@ def wave(rows=200, noise=0.05, seed=0):
 
 
 def test_the_quantum_reservoir_follows_lorenz_63_for_many_lyapunov_times():
-    series = integrate(equations(3, 10, 28, 8 / 3), np.ones(3), 0.01, np.arange(1000, 6200))
+    tendency = systems.load(settings(system="lorenz63", size=3)).tendency()
+    series = integrate(tendency, np.ones(3), 0.01, np.arange(1000, 6200))
     train, test = series[:3000], series[3000:]
     model = Forecaster(budget=8, settings={"circuit.qubits": 8}).fit(train)
     assert valid_steps(model.forecast(len(test)), test, train.std(axis=0)) * 0.01 * 0.906 > 18
@@ -72,14 +73,62 @@ def test_both_reservoirs_get_the_whole_budget():
     assert [quick(name, budget=25).fit(wave(40)).n_trials_ for name in ("qrc", "esn")] == [25, 25]
 
 
-def test_delays_are_means_over_blocks_of_the_past_however_the_rows_arrive():
-    inputs = {"delays": 3, "stretch": 7 / 3, "compression": 0, "changes": False}
-    series = np.arange(20.0)[:, None]
-    delayed = Delayed(inputs, series, lambda train: Memoryless(np.array))
-    whole = delayed.run(series)
-    assert whole[10].tolist() == [10, 8.5, 5.5]
-    delayed.reset()
-    np.testing.assert_array_equal(np.vstack([delayed.run(row[None]) for row in series]), whole)
+def test_delays_are_means_over_blocks_of_the_past():
+    series, config = (
+        np.arange(20.0)[:, None],
+        settings("linear", inputs__delays=3, inputs__stretch=7 / 3),
+    )
+    assert reservoirs.build(config, series, 0).features(series)[10].tolist() == [10, 8.5, 5.5]
+
+
+@pytest.mark.parametrize(
+    "name", ["polynomial", "fourier", "mlp", "mean", "qrc_sampled", "esn_tuned"]
+)
+def test_a_model_of_the_studies_forecasts_and_is_saved(name, tmp_path):
+    assert name in DEFAULTS["models"]
+    small = {"circuit.qubits": 4} if name[:3] in ("qrc", "esn", "fou") else None
+    model = Forecaster(name, budget=2, settings=small).fit(wave(80))
+    model.save(tmp_path / "m.h5")
+    np.testing.assert_array_equal(Forecaster.load(tmp_path / "m.h5").forecast(9), model.forecast(9))
+    assert name == "mean" or model.score(wave(120)[80:]) > 0.8
+
+
+def test_shots_and_noise_reach_the_circuit():
+    def error(**more):
+        given = {"circuit.qubits": 3} | {key.replace("__", "."): v for key, v in more.items()}
+        return Forecaster(budget=1, settings=given).fit(wave(100, 0)).validation_error_
+
+    assert 100 * error() < error(measurement__shots=10**3)
+    assert error(measurement__shots=10**6) < error(measurement__shots=10**6, noise__damping=0.3)
+
+
+def test_a_quantum_reservoir_is_used_as_it_was_built():
+    given, angles = QuantumReservoir(3, 7, layers=1, ring=True, backend="numba"), [[0.1, 0.2, 0.3]]
+    used = Forecaster(given, budget=3).fit(wave(60)).fitted_.model.model.reservoir.inner.quantum
+    np.testing.assert_array_equal(used.probabilities(angles), given.probabilities(angles))
+
+
+def test_a_long_memory_gives_the_same_rows_however_they_are_asked_for():
+    slow = {"esn.leak": 0.002, "circuit.qubits": 4}
+    series = wave(1100)
+    model = Forecaster("esn", budget=1, settings=slow).fit(series[:1000])
+    whole = model.fitted_.model.model
+    features = whole.reservoir.features(model.fitted_.model.reduction.project(series[:, None]))
+    np.testing.assert_allclose(model.fitted_.model.end.recent[0, -1], features[999], rtol=1e-12)
+    np.testing.assert_allclose(model.forecast(1, series[:1050]), model.predict(series[1000:])[50])
+
+
+@pytest.mark.parametrize(
+    ("model", "given", "message"),
+    [
+        ("linear", {"esn.leak": 0.5}, "esn.leak has no effect on the model linear"),
+        ("persistence", {"readout.target": "state"}, "readout.target has no effect"),
+        ("esn", {"circuit.qubits": 2, "inputs.delays": 5}, "inputs.delays became 2"),
+    ],
+)
+def test_a_setting_that_is_not_used_as_given_says_so(model, given, message):
+    with pytest.warns(UserWarning, match=message):
+        Forecaster(model, budget=1, settings=given).fit(wave(60))
 
 
 def test_a_masked_field_goes_through_pod():

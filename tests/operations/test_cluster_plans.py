@@ -7,8 +7,7 @@ from operating import FEATURES, TINY
 from harness import ROOT, Workdir
 from planning import reading
 from planning.plan import Plan
-from planning.stage import STARTUP_BYTES
-from planning.study import make_cell
+from planning.step import STARTUP_BYTES
 from qrcflow.core.machine import describe_bytes
 
 SLURM = ("--profile", ROOT / "profiles/slurm", "--dry-run")
@@ -42,10 +41,9 @@ def test_a_dry_run_plans_a_hundred_variants(tmp_path):
 
 
 def needs_row(qubits):
-    config = Plan(reading.load({})).variant_config("default")
-    cell = make_cell("default", config, "l96", "qrc", qubits, {})
-    jobs = [cell.features.needs(), cell.result("ridge").needs()]
-    values = len(config["seeds"]) * cell.system.samples(cell.settings)[1] * 2**qubits
+    cell = Plan(reading.load({})).variant("default").cell("l96", "qrc", qubits)
+    jobs = [cell.features.needs(), cell.ridge.needs()]
+    values = len(cell.settings.seeds) * cell.system.samples()[1] * 2**qubits
     sizes = [*(STARTUP_BYTES + job.bytes for job in jobs), 8 * values]
     minutes = f"{sum(job.seconds for job in jobs) / 60:,.1f}"
     cells = [str(qubits), str(jobs[0].threads), *map(describe_bytes, sizes), minutes]

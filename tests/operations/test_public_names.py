@@ -7,7 +7,7 @@ from operating import TINY
 import qrcflow
 from harness import Workdir
 from planning import reading
-from qrcflow.core.settings import flatten
+from qrcflow.core.nested import flatten
 
 KEYS = """
     seeds variant memory_limit_gb data datasets

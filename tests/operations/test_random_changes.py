@@ -6,7 +6,7 @@ import random
 from operating import contents, differences
 
 from harness import Workdir
-from qrcflow.core.settings import grid, overlay
+from qrcflow.core.nested import grid, overlay
 
 ROUNDS = int(os.environ.get("QRCFLOW_TEST_ROUNDS", "2"))
 START = {

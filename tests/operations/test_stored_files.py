@@ -14,6 +14,7 @@ from store_files import STORED
 from harness import ROOT
 from qrcflow import Forecaster
 from qrcflow.io import storage
+from qrcflow.models import schema
 from scripts.job import Job
 
 VERSIONS = [STORED / str(version) for version in range(1, storage.FORMAT_VERSION + 1)]
@@ -23,6 +24,10 @@ JOBS = {
     for name, job in json.loads((folder / "jobs.json").read_text()).items()
 }
 DECIMAL = re.compile(r"-?\d+\.\d+(?:e[-+]?\d+)?")
+# Format 1 has these from a weaker diagnostic, and κ of users' data at an α that no readout used.
+SKILLS = ["skill_over_blind", "skill_over_persistence", "degrees_of_freedom", "informative"]
+CORRECTED = {("diagnostics", key) for key in SKILLS}
+CORRECTED |= {("data.measured", key) for key in [*SKILLS, "kappa", "intervals", "verdict"]}
 TOLERANCE = 1e-4  # of an array's largest value: qsim is single precision, and CPUs differ
 
 
@@ -55,6 +60,21 @@ def assert_same(found, wanted, name):
         np.testing.assert_array_equal(found, wanted, err_msg=name)
 
 
+def input_name(reader, path):
+    """What the rule of the job `reader` calls this input."""
+    if reader == "scores":
+        return "results"
+    if path.stem == "features":
+        return "features"
+    kind = attributes(path)["kind"].removeprefix("data.")
+    renamed = {"forecaster": "model", "projection": "series"}
+    return (
+        renamed.get(kind, kind)
+        if kind != "trajectory" or reader in ("pod", "projection")
+        else "series"
+    )
+
+
 def test_every_kind_of_file_is_stored():
     scripts = ROOT / "workflow/scripts"
     writers = {
@@ -69,21 +89,30 @@ def test_every_kind_of_file_is_stored():
 @pytest.mark.parametrize("name", [name for name in JOBS if not name.endswith("model.h5")])
 def test_a_job_on_stored_inputs_makes_its_stored_output(name, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(STORED / name.partition("/")[0], tmp_path / "stored"))
-    inputs, outputs = (list(map(Path, JOBS[name][side])) for side in ("inputs", "outputs"))
+    outputs = list(map(Path, JOBS[name]["outputs"]))
     stored = attributes(outputs[0])
     outputs[0].unlink()
+    inputs = {}
+    for path in map(Path, JOBS[name]["inputs"]):
+        inputs.setdefault(input_name(stored["kind"], path), []).append(path)
+    settings = json.loads(stored["settings"])
+    if stored["kind"] in ("data.tuning", "data.evaluation"):
+        settings = {"kind": settings["model"]} | settings
     recipe = stored | {
-        "script": stored["kind"],
-        "settings": json.loads(stored["settings"]),
-        "input_fingerprints": [attributes(path)["fingerprint"] for path in inputs],
+        "settings": settings,
+        "unused": schema.defaults(),  # for the settings that came later
+        "input_fingerprints": {
+            name: [attributes(path)["fingerprint"] for path in paths]
+            for name, paths in inputs.items()
+        },
     }
-    import_module(f"scripts.{stored['kind']}").main(Job(inputs, outputs, recipe))
+    import_module(f"scripts.{stored['kind']}").main(Job(stored["kind"], inputs, outputs, recipe))
 
     found = variables(outputs[0])
     for key, (values, *labels) in variables(STORED / name).items():
         assert list(found[key][1:]) == labels
         # A better search may choose otherwise. The jobs downstream read what this one chose.
-        if not stored["kind"].endswith("tuning"):
+        if not stored["kind"].endswith("tuning") and (stored["kind"], key) not in CORRECTED:
             assert_same(found[key][0], values, key)
 
 

@@ -1,14 +1,15 @@
-import inspect
 import re
 
 import pytest
 
 from defaults import DEFAULTS
-from harness import Workdir
-from planning import schema
+from harness import ROOT, Workdir
+from planning import reference
 from planning.plan import Plan
-from planning.reading import load
-from qrcflow import QrcflowError, QuantumReservoir
+from planning.reading import load, shipped
+from qrcflow import QrcflowError
+from qrcflow.core.nested import flatten
+from qrcflow.models.catalogue import read_yaml
 
 
 @pytest.mark.parametrize(
@@ -23,7 +24,7 @@ from qrcflow import QrcflowError, QuantumReservoir
             "model 'qrd' in studies.l96. Did you mean 'qrc'?",
         ),
         ({"studies": {"new": {"task": "l96"}}}, "studies.new.models is missing"),
-        ({"readout": {"alpha": -1}}, "readout.alpha is -1.0; it must be a number, above 0."),
+        ({"readout": {"alpha": -1}}, "readout.alpha is -1; it must be a number, above 0."),
         ({"readout": {"alpha": float("nan")}}, "readout.alpha"),
         ({"readout": {"window": 2.5}}, "a whole number, at least 1"),
         ({"readout": {"window": True}}, "a whole number, at least 1"),
@@ -56,6 +57,7 @@ def test_text_becomes_what_it_spells():
         ("l96", {"readout": {"window": 50}}, "readout.window is 50; it must be at most 49"),
         ("l96", {"readout": {"target": "residual"}}, "l96 has no linear core"),
         ("l96", {"circuit": {"order": [0, 5]}}, "components 0 to 4"),
+        ("l96", {"inputs": {"delays": 60}}, "the first 63 of 50 training samples"),
         ("l96", {"l96": {"train_samples": 400}}, "at most l96.train_steps (300)"),
         ("l96", {"studies": {"l96": {"sizes": [2]}}}, "studies.l96.sizes is 2"),
         ("block_a", {"swe": {"modes": [40]}}, "swe.modes is 40"),
@@ -64,17 +66,33 @@ def test_text_becomes_what_it_spells():
 )
 def test_settings_that_disagree(study, config, message):
     plan = Plan(load(config))
-    plan.register([plan.study("default", study).scores])
     with pytest.raises(QrcflowError, match=re.escape(message)):
+        plan.register([plan.study("default", study).scores])
         for job in reversed(plan.jobs.values()):
             job.needs()
 
 
-def test_the_library_and_the_config_have_the_same_defaults():
-    known = {key.rpartition(".")[2]: key for key in schema.leaves(schema.SETTINGS)}
-    for name, parameter in inspect.signature(QuantumReservoir).parameters.items():
-        if name not in ("qubits", "seed"):
-            assert parameter.default == DEFAULTS[known[name].partition(".")[0]][name]
+def test_config_yaml_shows_the_defaults_and_changes_none():
+    assert shipped() == DEFAULTS | {"variants": {}}
+
+
+def test_the_reference_page_is_current():
+    assert reference.PAGE.read_text(encoding="utf-8") == reference.page(), reference.__doc__
+
+
+def test_a_whole_config_of_the_first_release_is_read_as_it_was_written():
+    old = read_yaml(ROOT / "tests/operations/stored/1/config.yaml")
+    config = load(old)
+    assert flatten(old).keys() <= flatten(config).keys()
+    assert config["tasks"]["working"]["readout"]["alphas"][0] == 1e-13
+    for name in old["studies"]:
+        Plan(config).study("default", name).scores.needs()
+
+
+def test_a_dotted_key_in_a_file_means_the_nested_one():
+    dotted = {"readout.alpha": 3, "studies": {"l96": {"sweep": {"esn": {"leak": [1]}}}}}
+    nested = {"readout": {"alpha": 3}, "studies": {"l96": {"sweep": {"esn.leak": [1]}}}}
+    assert load(dotted) == load(nested) != DEFAULTS
 
 
 def test_a_path_stands_for_one_job():
@@ -83,7 +101,7 @@ def test_a_path_stands_for_one_job():
     while waiting:
         job = waiting.pop()
         assert seen.setdefault(job.path, job.recipe) == job.recipe
-        waiting += job.inputs
+        waiting += job.upstream
     assert all(("features" in path) == ("/features/" in path) for path in seen)
 
 

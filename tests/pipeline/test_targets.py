@@ -19,7 +19,7 @@ def shortened(study):
     """The first size and the first and last point of each sweep."""
     sweep = {key: [values[0], values[-1]] for key, values in study.get("sweep", {}).items()}
     sweep = {key: values if study["task"] == "l96" else values[:1] for key, values in sweep.items()}
-    size = {"l96": 4, "swe": 3}.get(DEFAULTS["tasks"][study["task"]]["system"], 3)
+    size = {"l96": 4, "swe": 3, "henon": 2}.get(DEFAULTS["tasks"][study["task"]]["system"], 3)
     return {"sizes": [size], "sweep": sweep}
 
 

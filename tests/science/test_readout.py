@@ -80,7 +80,7 @@ def test_the_windowed_matrix_is_never_built(shape):
 
 
 def test_equal_norm_rows():
-    readout = settings(readout__scaling="equal_norm")["readout"]
+    readout = settings(readout__scaling="equal_norm")
     rows = windowed(treat(draw(30, 6, 5, 0)[0], readout, 0).features, 5)
     assert np.mean(np.sum(rows**2, axis=1)) == pytest.approx(5, rel=1e-12)
 

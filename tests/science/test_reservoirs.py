@@ -5,7 +5,7 @@ from scipy.sparse import coo_array
 
 from defaults import settings
 from qrcflow import QuantumReservoir, reservoirs
-from qrcflow.simulators.angles import AngleMap
+from qrcflow.simulators.angles import AngleMap, Angles
 from qrcflow.simulators.sparse.product import product_with
 from qrcflow.simulators.sparse.radius import spectral_radius
 
@@ -13,20 +13,36 @@ SERIES = np.random.default_rng(0).normal(size=(40, 3)) * [1, 5, 20]
 
 
 def features(seed=0, series=SERIES, **dotted):
-    return reservoirs.build(settings(**dotted), series[:30], seed).run(series)
+    return reservoirs.build(settings(**dotted), series[:30], seed).features(series)
 
 
 @pytest.mark.parametrize(
     "dotted",
     [{"features__kind": kind} for kind in ("esn", "blind", "identity", "fourier", "polynomial")]
-    + [{"measurement__leak": 0.4, "measurement__shots": 50}, {"measurement__observables": "zz"}],
+    + [{"measurement__leak": 0.4, "measurement__shots": 50}, {"measurement__observables": "zz"}]
+    + [
+        {
+            "features__kind": "esn",
+            "inputs__delays": 2,
+            "inputs__stretch": 2,
+            "inputs__changes": True,
+        }
+    ],
 )
 def test_steps_give_the_features_of_the_series(dotted):
     config = settings(**dotted)
     reservoir = reservoirs.build(config, SERIES[:30], 0)
-    stepped = np.vstack([reservoir.run(sample[None]) for sample in SERIES])
-    np.testing.assert_allclose(stepped, features(**dotted), atol=1e-12)
-    assert stepped.shape[1] == reservoirs.module(config).cost(config, 3).width
+    batch, state, steps = np.array([SERIES, SERIES[::-1]]), reservoir.start(2), []
+    for row in range(len(SERIES)):
+        step, after = reservoir.advance(batch[:, row : row + 1], state)
+        np.testing.assert_array_equal(reservoir.advance(batch[:, row : row + 1], state)[0], step)
+        state = after
+        steps.append(step)
+    first, second = np.concatenate(steps, axis=1)
+    np.testing.assert_allclose(first, features(**dotted), atol=1e-12)
+    assert first.shape[1] == reservoirs.cost(config, 3).width
+    if "measurement__shots" not in dotted:
+        np.testing.assert_allclose(second, reservoir.features(SERIES[::-1]), atol=1e-12)
 
 
 def test_spare_qubits_take_components_in_turn():
@@ -39,8 +55,7 @@ def test_spare_qubits_take_components_in_turn():
 
 
 def test_global_angles_use_the_training_range_and_clip():
-    circuit = settings(circuit__scaling="global")["circuit"]
-    angles = AngleMap.fit(np.array([[0.0, 4], [10, 4]]), 2, circuit)
+    angles = AngleMap.fit(np.array([[0.0, 4], [10, 4]]), 2, Angles(scaling="global"))
     found = angles(np.array([[-1.0, 4], [5, 4], [11, 4], [99, 4]]))
     np.testing.assert_allclose(found / np.pi, [[0, 1], [1, 1], [2, 1], [2, 1]], atol=1e-12)
 
@@ -57,7 +72,7 @@ def test_readout_error_and_expectations_match_cirq():
     expected = simulator.simulate_expectation_values(
         circuit, [z0, z1, z2, z0 * z1, z0 * z2, z1 * z2]
     )
-    np.testing.assert_allclose(reservoir.run(SERIES[:1])[0], np.real(expected), atol=1e-12)
+    np.testing.assert_allclose(reservoir.features(SERIES[:1])[0], np.real(expected), atol=1e-12)
 
 
 @pytest.mark.parametrize("shots", [100, 1_000_000])
@@ -129,5 +144,5 @@ def test_fourier_features_approximate_the_gaussian_kernel():
 
 def test_polynomial_features_include_products_across_delays():
     series = np.array([[-1.0], [1], [3]])
-    found = reservoirs.build(settings(features__kind="polynomial"), series[:2], 0).run(series)
+    found = reservoirs.build(settings(features__kind="polynomial"), series[:2], 0).features(series)
     np.testing.assert_array_equal(found[-1], [1, 3, 1, 3, 9])

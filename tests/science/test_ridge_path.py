@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from qrcflow.core.settings import Settings
 from qrcflow.readouts.linear import nested
 from qrcflow.readouts.linear.coordinates import extend_triangle
 from qrcflow.readouts.linear.factorization import singular_values, windowed
@@ -66,7 +67,7 @@ def test_a_validation_treats_the_first_rows_alone(width, treatment):
     (features, targets), held, alphas = draw(221, width, 2), 40, [1e-9, 3.0]
     features[-held:] *= 2
     readout = PLAIN | treatment
-    treated = partial(treat, readout=readout, seed=0)
+    treated = partial(treat, settings=Settings({"readout": readout}), seed=0)
     path = RidgePath(features, targets, alphas, readout["intercept"], treated)
 
     def expected(count, alpha):

@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from defaults import settings
 from qrcflow import QrcflowError
 from qrcflow.tasks.pod import Pod
 from qrcflow.tasks.systems import swe
@@ -11,7 +10,7 @@ from qrcflow.tasks.systems.swe.basin import Basin
 from qrcflow.tasks.systems.swe.core import LinearCore
 from qrcflow.tasks.systems.swe.solver import advance
 
-BASIN = Basin.from_settings(settings(swe__grid=21))
+BASIN = Basin(grid=21)
 REST = np.array([0, 0, BASIN.depth])[:, None, None]
 
 

@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from qrcflow.core.settings import Settings
 from qrcflow.report.pages import judges
 from qrcflow.report.stats import paired
 from qrcflow.report.stats.study import Cell, Study
@@ -28,7 +29,7 @@ def study(cells, metric="teacher_mse", swept=None):
     ]
     first, *others = next(iter(cells.values()))
     tests = compare(scores, keys, [(first, other) for other in others])
-    cell = Cell({}, {"system": "l96", "circuit": {"qubits": None}}, {})
+    cell = Cell({}, Settings(), {})
     return Study("test", keys, scores, summarize(scores, keys), tests, [cell])
 
 

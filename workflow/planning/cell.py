@@ -1,177 +1,282 @@
 """A cell is one model on one task at one size, with all its seeds. These are its numeric jobs."""
 
-from collections.abc import Callable, Iterable
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from pathlib import Path
 from typing import Any
 
 from planning import needs
 from planning.digest import digest
-from planning.job import Job, Needs
+from planning.job import JobPlan, Needs
+from planning.layers import Layer, Layers
+from planning.user_files import ignores_qubits, reservoir_files
 from qrcflow import readouts, reservoirs
-from qrcflow.core.settings import flatten, grid, overlay, select
-from qrcflow.core.types import Settings
+from qrcflow.core.nested import flatten, nest, overlay
+from qrcflow.core.settings import Section, Seeds, Settings
+from qrcflow.core.types import Nested
+from qrcflow.diagnostics.lyapunov import Lyapunov
+from qrcflow.models.scoring import Forecast
+from qrcflow.models.tuning import Tuning
+from qrcflow.readouts import Penalty, ReadoutChoice, Rows, Target, Validation
+from qrcflow.readouts.linear.treatment import Controls, Scaling
+from qrcflow.reservoirs import Features, Options
+from qrcflow.reservoirs.delays import Inputs
+from qrcflow.simulators.angles import Angles
 from qrcflow.tasks import systems
+from qrcflow.tasks.gridded import GriddedSystem, load_gridded
+from qrcflow.tasks.systems import SystemChoice
 
 LONGEST_LABEL = 120
-TREATMENT = [f"readout.{key}" for key in ("window", "directions", "shuffle")]
-
-
-def spell(value: Any) -> str:
-    if isinstance(value, list):
-        return "_".join(map(spell, value))
-    return str(value).lower().removesuffix(".0")
+Sections = Iterable[type[Section]]
+NamedInputs = dict[str, list[JobPlan]]
 
 
 @dataclass(frozen=True)
-class Cell:
+class CellPlan:
     variant: str
     task: str
     model: str
-    settings: Settings
-    study_keys: tuple[str, ...] = ()  # what the study sets or sweeps
-    model_keys: tuple[str, ...] = ()  # what the model sets
+    size: int
+    layers: Layers
 
-    @property
+    @cached_property
+    def settings(self) -> Settings:
+        """A searched key stands at its first value, so that no other value of it reruns a job."""
+        settings = self.layers.settings
+        return settings.at(
+            {"size": self.size}
+            | {k: v[0] for k, v in settings.search.items() if k in self._searchable(settings)}
+        )
+
+    @cached_property
     def system(self) -> systems.System:
         return systems.load(self.settings)
 
-    @cached_property
-    def trajectory(self) -> Job:
-        name = "runs" if self.system.gridded else str(self.settings["size"])
-        keys = ["system", *self.system.uses(self.settings)]
-        return self._job("trajectory", name, keys, [], needs.trajectory, [self._system_module])
+    # The jobs, in the order of the method
 
     @cached_property
-    def pod(self) -> Job:
-        name = self.settings["system"]
-        section = self.settings[name]
-        own_run = {"seeds": [section["pod_seed"]], name: {"snapshots": section["pod_snapshots"]}}
-        renamed = {"seeds": f"{name}.pod_seed", f"{name}.snapshots": f"{name}.pod_snapshots"}
-        keys = ["system", *(renamed.get(key, key) for key in self.system.uses(self.settings))]
-        label = self._label(select(self.settings, keys), self._all_keys)
+    def trajectory(self) -> JobPlan:
+        is_gridded = isinstance(self.system, GriddedSystem)
+        name, size = ("runs", {}) if is_gridded else (str(self.size), {"size": self.size})
+        return self._simulation("trajectory", name, [], needs.trajectory, size)
+
+    @cached_property
+    def pod(self) -> JobPlan:
+        system = load_gridded(self.settings)
+        fit, snapshots = self.settings[system.pod_fit], system.snapshots.dotted("snapshots")
+        own_run = Layer("pod.", nest({"seeds": [fit.pod_seed], snapshots: fit.pod_snapshots}))
+        run = replace(self, layers=Layers([*self.layers.layers, own_run])).trajectory
+        basin = self.settings.of(*set(system.sections()) - {Seeds, system.snapshots})
+        chosen = nest(self.settings.of(SystemChoice, system.pod_fit) | basin)
         run = replace(
-            replace(self, settings=overlay(self.settings, own_run)).trajectory,
-            path=self._path("trajectory", f"pod_run{label}"),
+            run,
+            path=self._path(
+                "trajectory", "pod_run" + self._label(chosen, "pod_modes", "mode_signs")
+            ),
         )
-        keys = [*keys, f"{name}.pod_modes", f"{name}.mode_signs"]
-        return replace(self._job("pod", "modes", keys, [], needs.pod), inputs=(run,))
+        job = self._job("pod", "modes", [SystemChoice, system.pod_fit], {}, needs.pod, basin)
+        return replace(job, inputs={"trajectory": [run]})
 
     @cached_property
-    def series(self) -> Job:
-        if not self.system.gridded:
+    def series(self) -> JobPlan:
+        if not isinstance(self.system, GriddedSystem):
             return self.trajectory
-        keys = [f"{self.settings['system']}.train_snapshots"]
-        inputs = [self.trajectory, self.pod]
-        return self._job("projection", "coefficients", keys, inputs, needs.projection)
+        inputs = {"trajectory": [self.trajectory], "pod": [self.pod]}
+        return self._job(
+            "projection", "coefficients", [self.system.split], inputs, needs.projection
+        )
 
     @cached_property
-    def features(self) -> Job:
-        name = f"{self.settings['size']}/{self.settings['features']['kind']}"
-        keys, modules = reservoir_parts(self.settings)
-        return self._job("features", name, keys, [self.series], needs.features, modules)
+    def features(self) -> JobPlan:
+        kind = self.settings[Features].kind
+        name = f"{kind.rpartition(':')[2]}-{digest(kind)[:6]}" if ":" in kind else kind
+        sections: Sections = [Seeds, *reservoirs.sections(self.settings)]
+        inputs = {"series": [self.series]}
+        size = {"size": self.size}
+        job = self._job("features", f"{self.size}/{name}", sections, inputs, needs.features, size)
+        return replace(job, modules=tuple(reservoirs.modules(self.settings)), files=self._files)
 
-    def result(self, stage: str) -> Job | None:
-        """The job that scores this cell on the metrics of `stage`, or None if they don't apply."""
-        if stage == "lyapunov":
-            keys = ["system", "lyapunov", "seeds", *self.system.uses(self.settings)]
-            size = str(self.settings["size"])
-            return self._job(stage, size, keys, [], needs.lyapunov, [self._system_module])
-        if stage == "ridge":
-            return self._tuning() if self.search else self._ridge()
-        if self.search or self.settings["readout"]["kind"] != "ridge":
+    @cached_property
+    def ridge(self) -> JobPlan:
+        """The job that makes the predictions."""
+        if self.settings.search:
+            return self._tuning()
+        sections = [Target, Forecast, *readouts.sections(self.settings)]
+        inputs = {"features": [self.features]} | self._problem_inputs()
+        job = self._result("ridge", sections, inputs, needs.forecast)
+        return replace(job, modules=(readouts.module(self.settings).__name__,))
+
+    @cached_property
+    def conditioning(self) -> JobPlan:
+        inputs = {"features": [self.features]}
+        return self._result("conditioning", [Rows, Scaling, Controls], inputs, needs.readout)
+
+    @cached_property
+    def diagnostics(self) -> JobPlan:
+        inputs = {"features": [self.features], "series": [self.series]}
+        return self._result("diagnostics", [Rows, Controls, Target], inputs, needs.diagnostics)
+
+    @cached_property
+    def lyapunov(self) -> JobPlan:
+        size = {"size": self.size}
+        return self._simulation("lyapunov", str(self.size), [Lyapunov, Seeds], needs.lyapunov, size)
+
+    def obstacle(self, stage: str) -> str | None:
+        """Why the metrics of a stage do not apply to this cell, if they do not."""
+        if stage not in ("conditioning", "diagnostics"):
             return None
-        if stage == "conditioning":
-            keys = [*TREATMENT, "readout.scaling", "readout.intercept"]
-            return self._result(stage, keys, [self.features], needs.readout)
-        keys = [*TREATMENT, "readout.target", "readout.validation"]
-        inputs = [self.features, self.series]
-        return self._result(stage, keys, inputs, needs.diagnostics, ["qrcflow.readouts.ridge"])
+        if self.settings.search:
+            return "its features differ with what each seed's search chooses"
+        return None if self.settings[ReadoutChoice].kind == "ridge" else "its readout is no ridge"
+
+    def components_without_qubit(self) -> list[int]:
+        missing = set[int]()
+        for trial in (each for each in self._trials if Angles in reservoirs.sections(each)):
+            count = self.size * trial[Inputs].delays
+            taken = trial[Angles].components(count, reservoirs.qubit_count(trial, count))
+            missing |= set(range(self.size)) - set((taken % self.size).tolist())
+        return sorted(missing)
+
+    def idle_keys(self) -> Iterator[str]:
+        """About keys of the model's own entry, or of its search, that nothing reads."""
+        searchable = self._searchable(self.layers.settings)
+        for key in self.settings.search:
+            is_replaced = key == "readout.alpha" and self.settings[Penalty].alphas
+            if key not in searchable or is_replaced:
+                yield self.layers.origin(f"search.{key}")
+        for key in self.layers.keys_under("models."):
+            if key not in searchable and not key.startswith(("search.", "tuning.", "forecast.")):
+                yield from [f"models.{self.model}.{key}"] * (
+                    key not in flatten(self.series.settings)
+                )
+
+    # Their parts
+
+    def _tuning(self) -> JobPlan:
+        sections = [Seeds, Target, Forecast, Tuning, Validation]
+        modules = list[str]()
+        for trial in self._trials:
+            sections += [*reservoirs.sections(trial), *readouts.sections(trial)]
+            modules += [*reservoirs.modules(trial), readouts.module(trial).__name__]
+        searchable = self._searchable(self.layers.settings)
+        search = {key: v for key, v in self.settings.search.items() if key in searchable}
+        # What one value of a searched key leaves unused, another may read.
+        also = self.settings.of(*sections) | {"size": self.size, "search": search}
+        if all(trial[Penalty].alphas for trial in self._trials):
+            del also["readout.alpha"]
+        job = self._result("tuning", sections, self._problem_inputs(), needs.tuning, also)
+        return replace(job, modules=tuple(dict.fromkeys(modules)), files=self._files)
 
     @cached_property
-    def search(self) -> dict[str, list[Any]]:
-        return {key: values for key, values in self.settings["search"].items() if values}
+    def _trials(self) -> list[Settings]:
+        return _variations(self.settings)
 
-    def _ridge(self) -> Job:
-        keys, modules = readout_parts(self.settings)
-        inputs = [self.features, *self._problem()]
-        return self._result("ridge", keys, inputs, needs.forecast, modules)
+    @staticmethod
+    def _searchable(settings: Settings) -> set[str]:
+        """The keys that the reservoir or the readout reads."""
+        found = set[str]()
+        for trial in _variations(settings):
+            sections: Sections = [Target, *reservoirs.sections(trial), *readouts.sections(trial)]
+            found |= set(trial.of(*sections, *[Validation] * bool(settings.search)))
+        return found
 
-    def _tuning(self) -> Job:
-        keys, modules = ["search", "tuning"], list[str]()
-        kinds = {key: values for key, values in self.search.items() if key.endswith(".kind")}
-        for trial in grid(kinds):
-            for parts in (reservoir_parts, readout_parts):
-                more_keys, more_modules = parts(overlay(self.settings, trial))
-                keys, modules = keys + more_keys, modules + more_modules
-        return self._result("tuning", keys, self._problem(), needs.tuning, modules)
+    @cached_property
+    def _files(self) -> tuple[Path, ...]:
+        kinds = {trial[Features].kind for trial in self._trials if reservoirs.is_custom(trial)}
+        return tuple(file for kind in sorted(kinds) for file in reservoir_files(kind))
 
-    def _problem(self) -> list[Job]:
-        targets = self.search.get("readout.target") or [self.settings["readout"]["target"]]
-        uses_physics = self.system.gridded and "residual" in targets
-        return [self.series, self.pod] if uses_physics else [self.series]
+    def _problem_inputs(self) -> NamedInputs:
+        """A closed loop on residuals runs the physical model, which needs the POD modes."""
+        has_residual = any(trial[Target].target == "residual" for trial in self._trials)
+        is_gridded = isinstance(self.system, GriddedSystem)
+        uses_physics = is_gridded and has_residual and self.settings[Forecast].closed_loop
+        return {"series": [self.series]} | ({"pod": [self.pod]} if uses_physics else {})
+
+    def _simulation(
+        self, stage: str, name: str, more: Sections, estimate: Callable[..., Needs], also: Nested
+    ) -> JobPlan:
+        sections: Sections = [SystemChoice, *self.system.sections(), *more]
+        job = self._job(stage, name, sections, {}, estimate, also)
+        return replace(job, modules=(type(self.system).__module__,))
 
     def _result(
         self,
         stage: str,
-        keys: list[str],
-        inputs: list[Job],
+        sections: Sections,
+        inputs: NamedInputs,
         estimate: Callable[[Settings], Needs],
-        modules: Iterable[str] = (),
-    ) -> Job:
-        if any(job.script == "pod" for job in inputs):
-            keys = [*keys, f"{self.settings['system']}.correction"]
-        job = self._job(stage, "", keys, inputs, estimate, modules)
+        also: Nested | None = None,
+    ) -> JobPlan:
+        if "pod" in inputs and isinstance(self.system, GriddedSystem):
+            sections = [*sections, self.system.correction]
+        job = self._job(stage, "", sections, inputs, estimate, also)
         # The model's name already stands for what the model sets.
-        label = self._label(job.settings, self.study_keys)
-        return replace(job, path=self._path(stage, f"{self.settings['size']}/{self.model}{label}"))
+        label = _label(job.settings, self.layers.keys_under("studies."))
+        return replace(job, path=self._path(stage, f"{self.size}/{self.model}{label}"))
 
     def _job(
         self,
         stage: str,
         name: str,
-        keys: Iterable[str],
-        inputs: list[Job],
+        sections: Sections,
+        inputs: NamedInputs,
         estimate: Callable[[Settings], Needs],
-        modules: Iterable[str] = (),
-    ) -> Job:
-        """A job's settings include those upstream, so that each file states all that made it."""
-        settings = overlay({}, *(job.settings for job in inputs), select(self.settings, keys))
-        path = self._path(stage, name + self._label(settings, self._all_keys))
-        estimate_now = partial(estimate, self.settings)
-        return Job(path, stage, settings, tuple(inputs), tuple(modules), needs=estimate_now)
+        also: Nested | None = None,
+    ) -> JobPlan:
+        """Its settings are its sections, `also`, and all upstream, so its file states them all."""
+        sections, upstream = list(sections), [job for jobs in inputs.values() for job in jobs]
+        unused = self.settings.unused(*sections)
+        if (
+            stage == "features"
+            and Options in sections
+            and ignores_qubits(self.settings[Features].kind)
+        ):
+            unused["circuit.qubits"] = "features.kind"
+        own = {key: v for key, v in self.settings.of(*sections).items() if key not in unused}
+        settings = overlay({}, *(job.settings for job in upstream), nest(own | (also or {})))
+        unused |= {key: why for job in upstream for key, why in job.unused.items()}
+        used = flatten(settings)
+        return JobPlan(
+            self._path(stage, name + self._label(settings)),
+            stage,
+            settings,
+            inputs,
+            unused={key: why for key, why in unused.items() if key not in used},
+            needs=partial(estimate, self.settings),
+        )
+
+    def _label(self, used: Nested, *without: str) -> str:
+        keys = self.layers.keys_under("studies.", "models.")
+        return _label(used, [key for key in keys if not key.endswith(("features.kind", *without))])
 
     def _path(self, stage: str, name: str) -> str:
         return f"results/{self.variant}/{stage}/{self.task}/{name}.h5"
 
-    @staticmethod
-    def _label(used: Settings, overridden: Iterable[str]) -> str:
-        """Names the overrides that a job uses, so that cells which agree on them share its file."""
-        values = flatten(used)
-        label = "".join(
-            f"+{key}~{spell(values[key])}" for key in sorted(values.keys() & overridden)
-        )
-        return label if len(label) <= LONGEST_LABEL else f"+{digest(label)}"
 
-    @property
-    def _all_keys(self) -> list[str]:
-        return [key for key in self.study_keys + self.model_keys if key != "features.kind"]
-
-    @property
-    def _system_module(self) -> str:
-        return f"qrcflow.tasks.systems.{self.settings['system']}"
+def _variations(settings: Settings) -> list[Settings]:
+    """The settings, and each value of a searched key in turn."""
+    first = settings.at({key: values[0] for key, values in settings.search.items()})
+    others = [{key: value} for key, values in settings.search.items() for value in values[1:]]
+    return [first, *map(first.at, others)]
 
 
-def reservoir_parts(settings: Settings) -> tuple[list[str], list[str]]:
-    """The config keys and the modules that a reservoir uses."""
-    module = reservoirs.module(settings)
-    loaded = module.loaded_modules(settings) if hasattr(module, "loaded_modules") else []
-    return ["features", "size", "seeds", *module.SETTINGS], [module.__name__, *loaded]
+def _label(used: Nested, overridden: Sequence[str]) -> str:
+    """Names the overrides that a job uses, so that cells which agree on them share its file."""
+    values = flatten(used)
+    label = "".join(
+        f"+{key}~{_spell(key, values[key])}" for key in sorted(values.keys() & overridden)
+    )
+    is_safe = len(label) <= LONGEST_LABEL and re.fullmatch(r"[a-z0-9_.+~-]*", label)
+    return label if is_safe else f"+{digest(label)}"
 
 
-def readout_parts(settings: Settings) -> tuple[list[str], list[str]]:
-    module = readouts.module(settings)
-    keys = ["readout.kind", "readout.window", "readout.target", "forecast", *module.SETTINGS]
-    # Where α is validated, `readout.alpha` is not read, and changing it must not rerun the job.
-    unused = "readout.alpha" if settings["readout"]["alphas"] else ""
-    return [key for key in flatten(select(settings, keys)) if key != unused], [module.__name__]
+def _spell(key: str, value: Any) -> str:
+    if key.startswith("features."):
+        # To a user's code, 1 and 1.0 may differ, and so may Tanh and tanh.
+        return value if isinstance(value, str) and value.isalpha() else json.dumps(value)
+    if isinstance(value, list):
+        return "_".join(_spell(key, item) for item in value)
+    return str(value).lower().removesuffix(".0")

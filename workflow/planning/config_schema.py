@@ -1,78 +1,126 @@
-"""The whole config: the paper's settings, and the keys of users' data."""
+"""The whole config: the settings of the library, and the keys that only the workflow reads."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache, partial
 from pathlib import Path
+from typing import Annotated, Any, Literal
 
-import yaml
+from annotated_types import Ge, Le, MinLen, Predicate
 
 import qrcflow
-from planning.schema import (
-    ANY_NUMBER,
-    FLAG,
-    NAME,
-    POSITIVE,
-    VARIANT,
-    Schema,
-    choice,
-    either,
-    listing,
-    named,
-    number,
-    optional,
-    section,
-    whole,
-)
-from qrcflow.models.forecaster import spaces
+from qrcflow import metrics
+from qrcflow.core.settings import Count, Distinct, Fraction, ModuleOf, Positive, Section
+from qrcflow.core.validation import Described, ImportPath, Name, Named, Tree, text_like, tree_of
+from qrcflow.models import schema
+from qrcflow.models.catalogue import read_yaml
+from qrcflow.models.forecaster.spaces import MOST_MODES
+from qrcflow.reservoirs import MOST_QUBITS
 
-LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-# Read as a file, since importing the readers would load pandas.
-OPTIONS_FILE = Path(qrcflow.__file__).parent / "io" / "readers" / "options.schema.yaml"
+DEFAULT_VARIANT = "default"
+PACKAGE = Path(qrcflow.__file__).parent
 
-FILE = {"type": "string", "minLength": 1, "description": "the path of a file"}
-COLUMN = {"type": ["string", "number"], "description": "a column's name"}
-FRACTION = number(exclusiveMinimum=0, exclusiveMaximum=1)
-IMPORT_PATH = {
-    "type": "string",
-    "pattern": r"^(.+\.py|\w[\w.]*):\w[\w.]*$",
-    "description": "module:name or file.py:name",
-}
-FOLDER_NAME = {
-    "type": "string",
-    "pattern": r"^(?!\.\.?$)[^/{}]+$",
-    "description": "a name without '/' or braces",
-}
+File = Annotated[str, MinLen(1), Described("the path of a file")]
+Column = Annotated[str | int | float, Described("a column's name")]
+FolderName = text_like(r"(?!\.\.?$)[^/{}]+", "a name without '/' or braces")
 
 
-def _searched(usual: list[object]) -> Schema:
-    kinds = {bool: FLAG, int: whole(1), float: ANY_NUMBER}
-    value = kinds.get(type(usual[0])) or choice(map(str, usual))
-    return either(value, listing(value))
+@dataclass(frozen=True)
+class General(Section):
+    KEY = ""
+
+    variant: Name = DEFAULT_VARIANT
+    """The variant that `paper`, `studies` and `verdict` build."""
+    memory_limit_gb: Positive | None = None
+    """Larger jobs are refused. Null is this machine's memory."""
+    data: File | None = None
+    """A file for `snakemake forecast`. Its results are named after it."""
 
 
-READING = {
-    "path": FILE,
-    "columns": optional(either(listing(COLUMN), COLUMN)),
-    **yaml.load(OPTIONS_FILE.read_bytes(), LOADER),
-}
-FORECASTING = section(
-    train=either(whole(2), FRACTION),
-    horizon=whole(1, maximum=1e6),
-    level=optional(FRACTION),
-    models=listing(choice(spaces.MODELS)),
-    model=optional(choice([*spaces.MODELS, spaces.CUSTOM])),
-    budget=optional(whole(1)),
-    settings=section(**{key: _searched(usual) for key, usual in spaces.KNOWN.items()}),
-    modes=optional(whole(1, maximum=spaces.MOST_QUBITS)),
-    features=optional(either(FILE, section(**READING) | {"description": "its path and options"})),
-    reservoir=optional(IMPORT_PATH),
-)
-DATASET = section(**READING, **FORECASTING["properties"])
-CONFIG = section(
-    **VARIANT["properties"],
-    variant=NAME,
-    memory_limit_gb=optional(POSITIVE),
-    variants=named(VARIANT),
-    data=optional(FILE),
-    dataset=DATASET,
-    datasets=named(optional(DATASET | {"description": "a dataset"}))
-    | {"propertyNames": FOLDER_NAME},
-)
+@dataclass(frozen=True)
+class Dataset(Section):
+    """What holds for each of `datasets`, unless its entry says otherwise."""
+
+    KEY = "dataset"
+
+    train: Annotated[int, Ge(2)] | Fraction = 0.7
+    """The first rows, as a count or a share. The rest are the test."""
+    horizon: Annotated[int, Ge(1), Le(10**6)] = 100
+    """Steps to forecast past the end."""
+    models: Distinct[Name] = ("qrc", "esn", "linear", "persistence")
+    """Entries of `models` to score."""
+    model: Name | None = None
+    """The one that forecasts. Null is the best of them in validation."""
+    features: File | None = None
+    """A file of features that were measured elsewhere, scored as the model `measured`."""
+    reservoir: ImportPath | None = None
+    """Your own, scored as the model `custom`."""
+    level: Fraction | None = None
+    """The share of values that the band should hold. Null leaves it to `Forecaster`."""
+    budget: Count | None = None
+    """Settings that each model may try. Null leaves it to `Forecaster`."""
+    modes: Annotated[int, Ge(1), Le(MOST_MODES)] | None = None
+    """POD modes to keep. Null leaves it to `Forecaster`."""
+    settings: dict[str, Any] = field(default_factory=dict)
+    """Dotted key → a value, or a list to choose from."""
+
+
+@dataclass(frozen=True)
+class Study:
+    """An entry of `studies`."""
+
+    task: str
+    models: Sequence[str]
+    metrics: Sequence[str]
+    sizes: Sequence[int] | None = None
+    set: dict[str, Any] = field(default_factory=dict)
+    sweep: dict[str, list[Any] | None] = field(default_factory=dict)
+    compare: dict[str, list[str] | None] = field(default_factory=dict)
+    plot: str = "metrics"
+
+
+def _fits(option: dict[str, Any], value: Any) -> bool:
+    from jsonschema import Draft202012Validator
+
+    return Draft202012Validator(option).is_valid(value)
+
+
+@cache
+def reading_options() -> Tree:
+    # Read as a file, since importing the readers would load pandas.
+    options = read_yaml(PACKAGE / "io" / "readers" / "options.schema.yaml")
+    return {"path": File, "columns": Distinct[Column] | Column | None} | {
+        name: Annotated[Any, Predicate(partial(_fits, option)), Described(option["description"])]
+        for name, option in options.items()
+    }
+
+
+@cache
+def config_tree() -> Tree:
+    overrides = schema.overrides()
+    plots = ModuleOf(str(PACKAGE / "report" / "plots" / "studies")).names()
+    metric: Any = Literal[tuple(metrics.files())]
+    name: Any = Name
+    study = {
+        "task": name,
+        "models": Distinct[name],
+        "metrics": Distinct[metric],
+        "sizes": Distinct[Annotated[int, Ge(1), Le(MOST_QUBITS)]] | None,
+        "set": overrides,
+        "sweep": schema.grid(),
+        "compare": Named(Distinct[name], removable=True),
+        "plot": Literal[tuple(plots)],
+    }
+    variant = overrides | {
+        "tasks": Named(overrides),
+        "models": Named(overrides),
+        "studies": Named(study, removable=True),
+    }
+    dataset = reading_options() | tree_of([Dataset])["dataset"]
+    dataset |= {"features": (File | None, reading_options()), "settings": Named(Any)}
+    return (
+        variant
+        | tree_of([General])
+        | {"variants": Named(variant), "dataset": dataset}
+        | {"datasets": Named(dataset, FolderName, removable=True)}
+    )

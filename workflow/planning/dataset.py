@@ -4,39 +4,45 @@ series → tuning → evaluation → scores and summary
             └───→ model → forecast ──┴→ figures
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from planning.config_schema import READING
-from planning.job import Job, Needs
+from planning.config_schema import Dataset, reading_options
+from planning.job import JobPlan, Needs
 from planning.user_files import data_file, reservoir_files
-from planning.validation import unknown
-from qrcflow.core.types import Settings
+from qrcflow import readouts, reservoirs
+from qrcflow.core.settings import Settings
+from qrcflow.core.types import Nested
+from qrcflow.core.validation import unknown
 from qrcflow.errors import QrcflowError
-from qrcflow.models.forecaster.design import MOST_TRAINED_ROWS
-from qrcflow.models.forecaster.spaces import BUDGET, CUSTOM, KINDS, MEASURED, checked_space
+from qrcflow.models.forecaster.choices import checked_space
+from qrcflow.models.forecaster.series_model import MOST_TRAINED_ROWS
+from qrcflow.models.forecaster.spaces import BUDGET, CUSTOM, MEASURED, Definition, Space
 
 FIGURES = ("forecast", "errors", "diagnostics")
-FIGURE_PATHS = [
-    f"figures/data/{{name}}/{figure}.{form}" for figure in FIGURES for form in ("pdf", "png", "svg")
-]
+FORMS = ("pdf", "png", "svg")
 BYTES_PER_ROW, MEMORY_PER_ROW, MEMORY_PER_BYTE = 16, 20e3, 12
 
 
 @dataclass(frozen=True)
-class Dataset:
+class DatasetPlan:
     name: str
-    entry: Settings
-    seeds: list[int]
+    entry: Nested  # `dataset`, overlaid by this one's entry
+    config: Nested
+    warnings: Sequence[str] = ()
 
     @cached_property
-    def series(self) -> Job:
-        options = {key: self.entry[key] for key in READING if key in self.entry}
+    def own(self) -> Dataset:
+        return Settings({"dataset": self.entry})[Dataset]
+
+    @cached_property
+    def series(self) -> JobPlan:
+        options = {key: self.entry[key] for key in reading_options() if key in self.entry}
         return self._reading("series", options, "path")
 
     @cached_property
-    def features(self) -> Job:
+    def features(self) -> JobPlan:
         given = self.entry["features"]
         if given is None:
             raise QrcflowError(f"Config key datasets.{self.name}.features is not set.")
@@ -44,110 +50,151 @@ class Dataset:
         options = {"constant": "keep"} | (given if isinstance(given, dict) else {"path": given})
         return self._reading("features", options, "features.path")
 
-    def table(self, table: str) -> Job:
+    def table(self, table: str) -> JobPlan:
         return self.series if table == "series" else self.features
 
     @property
     def models(self) -> list[str]:
-        own = {CUSTOM: self.entry["reservoir"], MEASURED: self.entry["features"]}
-        return [*self.entry["models"], *(name for name, given in own.items() if given)]
+        given = {CUSTOM: self.own.reservoir, MEASURED: self.own.features}
+        return [*self.own.models, *(name for name, value in given.items() if value)]
 
-    def tuning(self, model: str) -> Job:
+    def tuning(self, model: str) -> JobPlan:
         self._require_model(model, [name for name in self.models if name != MEASURED])
-        checked_space(self.entry["settings"])
-        settings = self._own("train", "modes", "settings") | {
-            "seed": self.seeds[0],
+        settings: Nested = {"train": self.own.train, "modes": self.own.modes}
+        settings |= {
             "budget": self._budget,
+            "seed": self._seeds[0],
+            "space": self._definition(model).space,
         }
-        return self._of_model("tuning", model, settings, (self.series,))
+        job = self._of_model("tuning", model, settings, {"series": [self.series]})
+        return replace(job, messages=self._messages)
 
-    def evaluation(self, model: str) -> Job:
-        self._require_model(model, self.models)
+    def evaluation(self, model: str) -> JobPlan:
         if model == MEASURED:
-            settings = self._own("train", "modes") | {"seed": self.seeds[0], "model": model}
-            inputs, modules = (self.series, self.features), ("qrcflow.readouts.ridge",)
-            return self._job(f"evaluation/{model}.h5", model, settings, inputs, modules)
-        settings = self._own("train", "horizon") | {"seeds": self.seeds}
-        return self._of_model("evaluation", model, settings, (self.series, self.tuning(model)))
+            return self.measured
+        settings = {"train": self.own.train, "horizon": self.own.horizon, "seeds": self._seeds}
+        inputs = {"series": [self.series], "tuning": [self.tuning(model)]}
+        return self._of_model("evaluation", model, settings, inputs)
 
     @cached_property
-    def model(self) -> Job:
-        names = [self.entry["model"]] if self.entry["model"] else self.entry["models"]
-        tunings = [self.tuning(name) for name in names]
-        settings = self._own("train") | self._reservoir(names)
+    def measured(self) -> JobPlan:
+        settings = {"train": self.own.train, "modes": self.own.modes, "seed": self._seeds[0]}
+        inputs = {"series": [self.series], "features": [self.features]}
+        path, modules = f"evaluation/{MEASURED}.h5", ("qrcflow.readouts.ridge",)
+        return self._job(path, MEASURED, settings | {"model": MEASURED}, inputs, modules)
+
+    @cached_property
+    def model(self) -> JobPlan:
+        tunings = list(map(self.tuning, [self.own.model] if self.own.model else self.own.models))
         modules = tuple(module for job in tunings for module in job.modules)
-        return self._job("model.h5", "model", settings, (self.series, *tunings), modules)
+        inputs = {"series": [self.series], "tunings": tunings}
+        return self._job("model.h5", "model", {"train": self.own.train}, inputs, modules)
 
     @cached_property
-    def forecast(self) -> Job:
-        settings = self._own("horizon", "level") | self._reservoir([self.entry["model"]])
-        inputs = (self.series, self.model)
+    def forecast(self) -> JobPlan:
+        tuned = [job.settings for job in self.model.inputs["tunings"]]
+        yours = {each["model"]: each["kind"] for each in tuned if ":" in each["kind"]}
+        settings = {"horizon": self.own.horizon, "level": self.own.level, "reservoirs": yours}
+        inputs = {"series": [self.series], "model": [self.model]}
         return self._job("forecast.h5", "forecast", settings, inputs, self.model.modules)
 
     @cached_property
-    def scores(self) -> Job:
+    def scores(self) -> JobPlan:
         settings = {"name": self.name, "figures": f"figures/data/{self.name}"}
         return self._job("scores.csv", "scores", settings, self._results)
 
     @cached_property
-    def figures(self) -> Job:
+    def figures(self) -> JobPlan:
         modules = tuple(f"qrcflow.report.plots.data.{name}" for name in FIGURES)
-        path = FIGURE_PATHS[0].format(name=self.name)
-        return Job(path, "data.figures", {}, self._results, modules, needs=self._needs(0))
+        path = f"figures/data/{self.name}/forecast.pdf"
+        return JobPlan(path, "data.figures", {}, self._results, modules, needs=self._needs(0))
+
+    def targets(self) -> list[str]:
+        """Each output by name, so that any one that was deleted is made again."""
+        figures = [f"figures/data/{self.name}/{name}.{form}" for name in FIGURES for form in FORMS]
+        jobs = [self.model, self.forecast, self.scores]
+        others = [self._path("forecast.csv"), self._path("summary.txt")]
+        return [*(job.path for job in jobs), *others, *figures]
 
     @property
-    def companions(self) -> list[str]:
-        """The second and later outputs of the jobs above."""
-        figures = [path.format(name=self.name) for path in FIGURE_PATHS[1:]]
-        return [self._path("forecast.csv"), self._path("summary.txt"), *figures]
+    def _results(self) -> dict[str, list[JobPlan]]:
+        evaluations = list(map(self.evaluation, self.models))
+        return {"series": [self.series], "forecast": [self.forecast], "evaluations": evaluations}
 
     @property
-    def _results(self) -> tuple[Job, ...]:
-        return self.series, self.forecast, *map(self.evaluation, self.models)
+    def _seeds(self) -> list[int]:
+        return self.config["seeds"]
 
     @property
     def _budget(self) -> int:
-        return self.entry["budget"] or BUDGET
+        return self.own.budget or BUDGET
 
-    def _reading(self, name: str, options: Settings, key: str) -> Job:
+    @cached_property
+    def _given(self) -> Space:
+        return checked_space(self.own.settings)
+
+    def _definition(self, model: str) -> Definition:
+        """With those of the dataset's settings that the model reads."""
+        if model == CUSTOM and self.own.reservoir:
+            definition = Definition(CUSTOM, self.own.reservoir, {})
+        elif model in self.config["models"]:
+            definition = Definition.of_entry(model, self.config["models"][model])
+        else:
+            raise unknown("model", model, self.config["models"], f"datasets.{self.name}.models")
+        definition = definition.given(self._given)
+        keys = definition.keys()
+        return replace(definition, space={k: v for k, v in definition.space.items() if k in keys})
+
+    def _messages(self) -> list[str]:
+        used = {k for name in self.models if name != MEASURED for k in self._definition(name).space}
+        idle = [key for key in self._given if key not in {*used, "readout.alphas"}]
+        place = f"the models of dataset {self.name}"
+        return [
+            *self.warnings,
+            *(f"Warning: setting {key} has no effect on {place}." for key in idle),
+        ]
+
+    def _reading(self, name: str, options: Nested, key: str) -> JobPlan:
         file = data_file(options.get("path"), f"datasets.{self.name}.{key}")
         path, needs = self._path(f"{name}.h5"), Needs(MEMORY_PER_BYTE * file.stat().st_size)
-        return Job(path, "data.series", options, files=(file,), needs=lambda: needs)
+        return JobPlan(path, "data.series", options, files=(file,), needs=lambda: needs)
 
-    def _of_model(self, stage: str, model: str, settings: Settings, inputs: tuple[Job, ...]) -> Job:
-        features, readout = KINDS[model]
-        modules = [f"qrcflow.reservoirs.{features}", f"qrcflow.readouts.{readout}"]
-        modules += ["qrcflow.simulators.numba_backend"] * (features == "qrc")
-        files = reservoir_files(self.entry["reservoir"]) if model == CUSTOM else ()
-        settings = settings | {"model": model} | self._reservoir([model])
-        path, needs = self._path(f"{stage}/{model}.h5"), self._needs(MEMORY_PER_ROW)
-        return Job(path, f"data.{stage}", settings, inputs, tuple(modules), files, needs)
+    def _of_model(self, stage: str, model: str, settings: Nested, inputs: Nested) -> JobPlan:
+        definition, modules = self._definition(model), []
+        first = {key: values[0] for key, values in definition.space.items()}
+        points = [first | {key: v} for key, values in definition.space.items() for v in values[1:]]
+        for trial in map(definition.at, [first, *points]):
+            modules += [*reservoirs.modules(trial), readouts.module(trial).__name__]
+        job = self._job(
+            f"{stage}/{model}.h5",
+            stage,
+            settings | {"model": model, "kind": definition.kind},
+            inputs,
+            tuple(dict.fromkeys(modules)),
+        )
+        return replace(
+            job, files=reservoir_files(definition.kind) if ":" in definition.kind else ()
+        )
 
     def _job(
         self,
         file: str,
         script: str,
-        settings: Settings,
-        inputs: tuple[Job, ...],
+        settings: Nested,
+        inputs: Nested,
         modules: tuple[str, ...] = (),
-    ) -> Job:
+    ) -> JobPlan:
         needs = self._needs(MEMORY_PER_ROW if modules else 0)
-        return Job(self._path(file), f"data.{script}", settings, inputs, modules, needs=needs)
+        return JobPlan(self._path(file), f"data.{script}", settings, inputs, modules, needs=needs)
 
     def _needs(self, memory_per_row: float) -> Callable[[], Needs]:
         """From the file's size alone, since planning does not parse it."""
         size = self.series.files[0].stat().st_size
         rows = min(size / BYTES_PER_ROW, MOST_TRAINED_ROWS)
-        seconds = 4 * self._budget + len(self.seeds) * (1e-4 * rows + 1e-7 * size)
-        seconds += 5e-3 * len(self.seeds) * self.entry["horizon"]
+        seconds = 4 * self._budget + len(self._seeds) * (1e-4 * rows + 1e-7 * size)
+        seconds += 5e-3 * len(self._seeds) * self.own.horizon
         memory = memory_per_row * rows + MEMORY_PER_BYTE * size
         return lambda: Needs(memory, seconds, advice="Save a part of the data.")
-
-    def _own(self, *keys: str) -> Settings:
-        return {key: self.entry[key] for key in keys}
-
-    def _reservoir(self, models: list[str]) -> Settings:
-        return self._own("reservoir") if CUSTOM in models else {}
 
     def _require_model(self, model: str, known: list[str]) -> None:
         if model == CUSTOM and model not in known:

@@ -1,16 +1,17 @@
 """What the rules of users' data ask for: the targets, and the job behind each path."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import Any
 
-from planning.dataset import Dataset
+from planning.dataset import DatasetPlan
 from planning.failure import plain_errors
-from planning.job import Job
-from planning.validation import unknown
-from qrcflow.core.settings import overlay
-from qrcflow.core.types import Settings
+from planning.job import JobPlan
+from qrcflow.core.nested import overlay
+from qrcflow.core.types import Nested
+from qrcflow.core.validation import unknown
 from qrcflow.errors import QrcflowError
+from qrcflow.models import schema
 
 NO_DATA = "Give a file with `--config data=FILE`, or list yours under `datasets`."
 # Snakemake would take them for wildcards.
@@ -18,15 +19,20 @@ BRACES = str.maketrans("{}", "()")
 
 
 class Datasets:
-    def __init__(self, config: Settings) -> None:
+    def __init__(self, config: Nested, set_by_user: Collection[str] = ()) -> None:
         """`data` is a dataset named after its file, with the entry of that name if there is one."""
         entries = {name: entry for name, entry in config["datasets"].items() if entry is not None}
         self.wanted = list(entries)
         if file := config["data"]:
             self.wanted = [name := Path(file).stem.translate(BRACES)]
             entries[name] = entries.get(name, {}) | {"path": file}
+        warnings = [
+            f"Warning: {key} has no effect on your own data; dataset.settings has."
+            for key in sorted(set_by_user)
+            if key in schema.model_keys()
+        ]
         self.datasets = {
-            name: Dataset(name, overlay(config["dataset"], entry), config["seeds"])
+            name: DatasetPlan(name, overlay(config["dataset"], entry), config, warnings)
             for name, entry in entries.items()
         }
 
@@ -34,18 +40,14 @@ class Datasets:
         with plain_errors():
             if not self.wanted:
                 raise QrcflowError(f"There is nothing to forecast. {NO_DATA}")
-            wanted = [self.datasets[name] for name in self.wanted]
-            jobs = [job for d in wanted for job in (d.model, d.forecast, d.scores, d.figures)]
-        paths = [job.path for job in jobs]
-        # Each by name, so that any one that was deleted is made again.
-        return [*paths, *(path for dataset in wanted for path in dataset.companions)]
+            return [path for name in self.wanted for path in self.datasets[name].targets()]
 
-    def finder(self, stage: str) -> Callable[..., Job]:
-        """For a Stage: `stage` is the member of Dataset that plans it."""
+    def finder(self, stage: str) -> Callable[..., JobPlan]:
+        """For a Step: `stage` is the member of DatasetPlan that plans it."""
 
-        def find(path: str, name: str, **others: str) -> Job:
+        def find(name: str, **others: str) -> JobPlan:
             if not self.datasets:
-                raise QrcflowError(f"{path} needs a data file. {NO_DATA}")
+                raise QrcflowError(f"The dataset {name} needs a data file. {NO_DATA}")
             if name not in self.datasets:
                 raise unknown("dataset", name, self.datasets)
             planned = getattr(self.datasets[name], stage)

@@ -1,21 +1,16 @@
 """A digest of the code that a job runs, since Snakemake does not look into imported modules."""
 
 import hashlib
-import re
 import sys
-from collections.abc import Iterator
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
 import qrcflow
+from planning.imports import imported_names
 
 ROOTS = {"qrcflow": Path(qrcflow.__file__).parents[1], "scripts": Path(__file__).parents[1]}
 DISTRIBUTIONS = {"cirq": "cirq-core", "sklearn": "scikit-learn", "yaml": "pyyaml"}
-# A pattern instead of a parser, because this runs on every call of Snakemake.
-IMPORT = re.compile(
-    rb"^[ \t]*(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))|find_spec\(\"(\w+)\"\)", re.M
-)
 
 
 def digest(*parts: str | bytes) -> str:
@@ -38,23 +33,16 @@ def code_digest(modules: tuple[str, ...]) -> str:
 @cache
 def _scan(name: str) -> tuple[str, tuple[str, ...]]:
     """A module's own digest, and the modules that importing it may import."""
-    package = name.partition(".")[0]
+    package, parent = name.partition(".")[0], name.rpartition(".")[0]
     if package not in ROOTS:
         return (_version(package), ()) if name == package else ("", (package,))
     stem = ROOTS[package].joinpath(*name.split("."))
-    for path in (stem.with_suffix(".py"), stem / "__init__.py"):
-        if path.is_file():
+    # Lower case only, since a file system may ignore case and take the class Pod for pod.py.
+    for path, inside in ((stem.with_suffix(".py"), parent), (stem / "__init__.py", name)):
+        if name.islower() and path.is_file():
             source = path.read_bytes()
-            return digest(name, source), (name.rpartition(".")[0] or name, *_imports(source))
+            return digest(name, source), (parent or name, *imported_names(source, inside))
     return "", ()
-
-
-def _imports(source: bytes) -> Iterator[str]:
-    for origin, names, plain, located in IMPORT.findall(source):
-        module = (origin or plain or located).decode()
-        yield module
-        if module.partition(".")[0] in ROOTS:
-            yield from (f"{module}.{name}" for name in re.findall(r"\b[a-z]\w*", names.decode()))
 
 
 def _version(package: str) -> str:

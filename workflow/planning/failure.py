@@ -2,11 +2,12 @@
 
 import atexit
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from planning.snakemake_internals import Internals
 from qrcflow.errors import QrcflowError
 
 MOST_MESSAGES = 5
@@ -22,57 +23,62 @@ def plain_errors() -> Iterator[None]:
         sys.exit(f"Error: {error}")
 
 
-def guard(workflow: Any) -> None:
-    """Snakemake deletes a job's outputs before it starts. A second name keeps them till it ends."""
-    outputs = {
-        Path(name).absolute(): name for job in workflow.dag.needrun_jobs() for name in job.output
-    }
+def keep_old_outputs(snakemake: Internals) -> None:
+    """Hard-link the old outputs, which Snakemake deletes, to restore them if their job fails."""
+    jobs = snakemake.jobs(to_run=True)
+    outputs = {Path(name).absolute(): name for job in jobs for name in job.output}
     for path in filter(Path.is_file, outputs):
         with suppress(OSError):  # Not every file system has hard links.
-            _second_name(path).unlink(missing_ok=True)
-            _second_name(path).hardlink_to(path)
-    atexit.register(_put_back, outputs, workflow.persistence)
+            _backup(path).unlink(missing_ok=True)
+            _backup(path).hardlink_to(path)
+    atexit.register(_restore, outputs, snakemake.record_eraser())
 
 
-def _second_name(path: Path) -> Path:
+def _backup(path: Path) -> Path:
     """Of the form that run_job.py removes once the job has succeeded."""
     return path.with_name(f".{path.name}.previous")
 
 
-def _put_back(outputs: dict[Path, Any], records: Any) -> None:
+def _restore(outputs: dict[Path, Any], erase_record: Callable[[Any], None]) -> None:
     """Without its record, so that the next run tries the job again."""
     for path, name in outputs.items():
         with suppress(OSError):
             if path.exists():
-                _second_name(path).unlink()
-            elif _second_name(path).exists():
-                records.cleanup_metadata(name)
-                _second_name(path).rename(path)
+                _backup(path).unlink()
+            elif _backup(path).exists():
+                erase_record(name)
+                _backup(path).rename(path)
 
 
-def repeat_errors(snakemake_logs: list[str]) -> None:
-    """End a failed run with the jobs' own messages, which Snakemake's report has pushed away."""
-    parts = [line.partition(" (check log") for log in snakemake_logs for line in _lines(Path(log))]
-    names = (start.strip().removeprefix("log: ") for start, found, _ in parts if found)
-    logs = [Path(name) for listed in names for name in listed.split(", ")]
-    errors = list(dict.fromkeys(filter(None, map(_error, logs))))
-    if len(errors) > MOST_MESSAGES:
-        errors[MOST_MESSAGES:] = [f"And {len(errors) - MOST_MESSAGES} more, in logs/."]
-    if errors:
-        atexit.register(print, *errors, sep="\n", file=sys.stderr)
+class JobLogs:
+    """Ends a failed run with the jobs' own messages, which Snakemake's report has pushed away."""
+
+    def __init__(self) -> None:
+        self._before: dict[Path, int | None] = {}
+
+    def watch(self, snakemake: Internals) -> None:
+        logs = [Path(name) for job in snakemake.jobs(to_run=True) for name in job.log]
+        self._before = {log: _written(log) for log in sorted(logs)}
+
+    def repeat_errors(self) -> None:
+        logs = [log for log, before in self._before.items() if _written(log) not in (None, before)]
+        errors = list(dict.fromkeys(filter(None, map(_error, logs))))
+        if len(errors) > MOST_MESSAGES:
+            errors[MOST_MESSAGES:] = [f"And {len(errors) - MOST_MESSAGES} more, in logs/."]
+        if errors:
+            atexit.register(print, *errors, sep="\n", file=sys.stderr)
+
+
+def _written(log: Path) -> int | None:
+    return log.stat().st_mtime_ns if log.is_file() else None
 
 
 def _error(log: Path) -> str:
     """A job's log ends with its message, if it has one."""
-    text = "\n".join(_lines(log))
+    text = log.read_text("utf-8", errors="replace")
     _, found, message = text.rpartition("\nError: ")
     if found:
-        return f"Error: {message}"
-    if log.is_file() and ".snakemake" not in log.parts:
-        is_done = "\nDone in " in text
-        return "" if is_done else f"Error: {log} breaks off. {CUT_SHORT}"
-    return ""
-
-
-def _lines(path: Path) -> list[str]:
-    return path.read_text("utf-8", errors="replace").splitlines() if path.is_file() else []
+        return f"Error: {message.rstrip()}"
+    # The log of a user's own rule has a form of its own.
+    is_cut_short = "Recipe: ".startswith(text[:8]) and "\nDone in " not in text
+    return f"Error: {log} breaks off. {CUT_SHORT}" if is_cut_short else ""

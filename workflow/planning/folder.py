@@ -8,11 +8,11 @@ import time
 from functools import cache
 from pathlib import Path
 
+from planning.snakemake_internals import LOCKS
 from qrcflow.errors import QrcflowError
 
 STATE = Path(".snakemake/qrcflow")
 OWNER = STATE / "owner"  # run_job.py watches it, and stops a job that has outlived its run
-SNAKEMAKE_LOCKS = Path(".snakemake/locks")
 
 
 def write_state(path: Path, text: str) -> None:
@@ -44,7 +44,7 @@ def claim(clear_locks: bool) -> None:
     if has_lock is False:
         known = f" ({owner})" if owner else ""
         raise QrcflowError(f"Another run is using {Path.cwd()}{known}. Wait for it, or stop it.")
-    if clear_locks and (locks := list(SNAKEMAKE_LOCKS.glob("*.lock"))):
+    if clear_locks and (locks := list(LOCKS.glob("*.lock"))):
         # Some file systems lock only within a host, or not at all.
         if not has_lock or (owner and f" on {host}," not in owner):
             raise QrcflowError(

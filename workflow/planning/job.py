@@ -1,14 +1,16 @@
-"""One job: a file, and everything that decides its content."""
+"""The plan of one job: a file, and everything that decides its content."""
 
 import json
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from planning.digest import code_digest, digest
-from qrcflow.core.types import Settings
+from qrcflow.core.nested import select
+from qrcflow.core.types import Nested
+from qrcflow.models import schema
 
 
 class Needs(NamedTuple):
@@ -21,15 +23,28 @@ class Needs(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Job:
+class JobPlan:
     path: str
     script: str  # the module of workflow/scripts that runs it
-    settings: Settings
-    inputs: tuple["Job", ...] = ()
+    settings: Nested
+    inputs: Mapping[str, Sequence["JobPlan"]] = field(default_factory=dict)  # by the rule's names
     modules: tuple[str, ...] = ()  # imported by name, where the digest cannot see them
     files: tuple[Path, ...] = ()  # read, but not made by any job
+    # Keys of its sections that have no effect here, each with the key that makes it so.
+    unused: Mapping[str, str] = field(default_factory=dict)
     # Called only if the job is wanted, so that a study that is not asked for stops no other.
     needs: Callable[[], Needs] = Needs
+    messages: Callable[[], Iterable[str]] = list  # warnings and notes, shown before any job
+
+    @property
+    def upstream(self) -> list["JobPlan"]:
+        return [job for jobs in self.inputs.values() for job in jobs]
+
+    def walk(self) -> Iterator["JobPlan"]:
+        """This job and all before it."""
+        yield self
+        for job in self.upstream:
+            yield from job.walk()
 
     @cached_property
     def fingerprint(self) -> str:
@@ -40,22 +55,24 @@ class Job:
         return digest(
             json.dumps(self.settings, sort_keys=True),
             *(path.read_bytes() for path in self.files),
-            *(job.fingerprint for job in self.inputs),
+            *(job.fingerprint for job in self.upstream),
         )
 
     @cached_property
     def code(self) -> str:
         own = code_digest((f"scripts.{self.script}", *self.modules))
-        return digest(own, *(job.code for job in self.inputs))
+        return digest(own, *(job.code for job in self.upstream))
 
     @cached_property
     def recipe(self) -> str:
         """One canonical string: Snakemake reruns the job exactly when it changes."""
         recipe = {
-            "script": self.script,
             "settings": self.settings,
+            "unused": select(schema.defaults(), self.unused),
             "fingerprint": self.fingerprint,
             "code_digest": self.code,
-            "input_fingerprints": [job.fingerprint for job in self.inputs],
+            "input_fingerprints": {
+                name: [job.fingerprint for job in jobs] for name, jobs in self.inputs.items()
+            },
         }
         return json.dumps(recipe, sort_keys=True, separators=(",", ":"))

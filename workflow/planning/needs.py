@@ -3,69 +3,70 @@
 The estimates are generous, and follow the sizes of the arrays that the job holds.
 """
 
+import math
+from itertools import product
+
 from planning.job import Needs
 from qrcflow import readouts, reservoirs
-from qrcflow.core.settings import grid, overlay
-from qrcflow.core.types import Settings
-from qrcflow.errors import QrcflowError
+from qrcflow.core.checks import require
+from qrcflow.core.settings import Settings
+from qrcflow.diagnostics.lyapunov import Lyapunov
+from qrcflow.models.rows import first_row
+from qrcflow.models.scoring import Forecast
+from qrcflow.models.tuning import Tuning
+from qrcflow.readouts import Penalty, ReadoutChoice, Rows, Target
 from qrcflow.readouts.linear.coordinates import BLOCK_VALUES, worth_reducing
 from qrcflow.readouts.linear.factorization import BLOCK_ROWS
 from qrcflow.readouts.linear.treatment import sees_only_inner_products
 from qrcflow.tasks import systems
+from qrcflow.tasks.dynamics import Map
+from qrcflow.tasks.gridded import GriddedSystem, load_gridded
 
 MOST_THREADS = 8
 SECONDS_PER_FLOP = 1e-9
-
-
-def require(holds: bool, key: str, value: object, allowed: str) -> None:
-    if not holds:
-        raise QrcflowError(f"Config key {key} is {value}; it must be {allowed}.")
+# Of a larger grid, only the first and the last value of each key are looked at.
+MOST_ESTIMATED_TRIALS = 500
 
 
 def trajectory(settings: Settings) -> Needs:
-    system, name = systems.load(settings), settings["system"]
-    if system.gridded:
-        threads = min(MOST_THREADS, len(settings["seeds"]))
-        return Needs(*system.cost(settings), threads, f"Lower {name}.grid or {name}.snapshots.")
-    section = settings[name]
-    for part in () if section["stride"] else ("train", "test"):
-        samples, steps = section[f"{part}_samples"], section[f"{part}_steps"]
-        limit = f"at most {name}.{part}_steps ({steps}), unless {name}.stride is set"
-        require(samples <= steps, f"{name}.{part}_samples", samples, limit)
-    return Needs(*system.cost(settings), advice="Use fewer samples.")
+    system = systems.load(settings)
+    if isinstance(system, GriddedSystem):
+        advice = f"Lower {system.name}.grid or {system.name}.snapshots."
+        return Needs(*system.cost(), min(MOST_THREADS, len(settings.seeds)), advice)
+    return Needs(*system.cost(), advice="Use fewer samples.")
 
 
 def pod(settings: Settings) -> Needs:
-    section = settings[settings["system"]]
-    values = 3.0 * section["pod_snapshots"] * section["grid"] ** 2
-    return Needs(64 * values, 10 * values * section["pod_snapshots"] * SECONDS_PER_FLOP)
+    system = load_gridded(settings)
+    snapshots = settings[system.pod_fit].pod_snapshots
+    values = float(snapshots * system.field_values())
+    return Needs(64 * values, 10 * values * snapshots * SECONDS_PER_FLOP)
 
 
 def projection(settings: Settings) -> Needs:
-    values = 3.0 * _samples(settings)[1] * settings[settings["system"]]["grid"] ** 2
-    return Needs(32 * values, 1e-7 * values * len(settings["seeds"]))
+    system = load_gridded(settings)
+    values = float(_samples(settings)[1] * system.field_values())
+    return Needs(32 * values, 1e-7 * values * len(settings.seeds))
 
 
 def lyapunov(settings: Settings) -> Needs:
-    name = settings["system"]
-    require(not systems.load(settings).gridded, "system", name, "a flow, for the metric lyapunov")
-    return Needs(seconds=2e-4 * settings["lyapunov"]["duration"] / settings[name]["dt"])
+    system = systems.load(settings)
+    require(isinstance(system, Map), "system", system.name, "a map or a flow, for `lyapunov`")
+    assert isinstance(system, Map)
+    return Needs(seconds=2e-4 * settings[Lyapunov].duration / system.dt)
 
 
 def features(settings: Settings) -> Needs:
-    system, name, size = systems.load(settings), settings["system"], settings["size"]
-    if system.gridded:
-        most = min(settings[name]["pod_modes"], settings[name]["pod_snapshots"] - 1)
+    system, size = systems.load(settings), settings.size
+    if isinstance(system, GriddedSystem):
+        fit, name = settings[system.pod_fit], system.name
         limit = f"at most {name}.pod_modes and below {name}.pod_snapshots"
-        require(size <= most, f"{name}.modes", size, limit)
-    module = reservoirs.module(settings)
-    if "circuit" in module.SETTINGS and (order := settings["circuit"]["order"]):
-        require(max(order) < size, "circuit.order", order, f"components 0 to {size - 1}")
-    cost, samples = module.cost(settings, size), _samples(settings)[1]
+        require(size <= min(fit.pod_modes, fit.pod_snapshots - 1), f"{name}.modes", size, limit)
+    cost, samples = reservoirs.cost(settings, size), _samples(settings)[1]
     seconds = cost.seconds_to_build + samples * (cost.seconds_per_sample + 2e-8 * cost.width)
     return Needs(
         cost.bytes + 32.0 * max(BLOCK_VALUES, cost.width) + 16.0 * samples * size,
-        seconds * len(settings["seeds"]),
+        seconds * len(settings.seeds),
         min(MOST_THREADS, cost.threads),
         cost.advice,
     )
@@ -73,19 +74,24 @@ def features(settings: Settings) -> Needs:
 
 def readout(settings: Settings, reducible: bool = True, fewest_rows: int = 1) -> Needs:
     """Wide features are `reducible` to one coordinate per sample, unless more of them is needed."""
-    window, (train, total) = settings["readout"]["window"], _samples(settings)
+    window, (train, total) = settings[Rows].window, _samples(settings)
     limit = f"at most {train - fewest_rows}, with {train} training samples"
     require(train - window >= fewest_rows, "readout.window", window, limit)
-    cost = reservoirs.module(settings).cost(settings, settings["size"])
-    reducible = reducible and sees_only_inner_products(settings["readout"])
+    first = first_row(settings, systems.load(settings).washout)
+    key = "readout.washout" if first == settings[Rows].washout else "inputs.delays"
+    limit = f"lower: the first {first} of {train} training samples would be left out"
+    require(train - 1 - first >= fewest_rows, key, "too large", limit)
+    cost = reservoirs.cost(settings, settings.size)
+    is_ridge = settings[ReadoutChoice].kind == "ridge"
+    reducible = reducible and is_ridge and sees_only_inner_products(settings)
     reduced = reducible and worth_reducing(total, cost.width)
     width = total if reduced else cost.width
     columns = window * width
     block = min(train, max(BLOCK_ROWS, 4 * columns) + columns) * columns
     flops = 20 * train * columns * min(train, columns) + 4 * reduced * cost.width * total**2
     return Needs(
-        32.0 * (total * width + BLOCK_VALUES + columns * settings["size"]) + 48.0 * block,
-        SECONDS_PER_FLOP * flops * len(settings["seeds"]),
+        32.0 * (total * width + BLOCK_VALUES + columns * settings.size) + 48.0 * block,
+        SECONDS_PER_FLOP * flops * len(settings.seeds),
         advice=cost.advice or "Use fewer qubits or samples.",
     )
 
@@ -97,11 +103,13 @@ def diagnostics(settings: Settings) -> Needs:
 
 def forecast(settings: Settings, reducible: bool = True) -> Needs:
     _require_target(settings)
-    train, total = _samples(settings)
-    skip, closed_loop = settings["forecast"]["skip"], settings["forecast"]["closed_loop"]
-    require(skip < total - train, "forecast.skip", skip, f"below the {total - train} test samples")
-    reducible = reducible and not closed_loop
-    fit = readout(settings, reducible, 2 if settings["readout"]["alphas"] else 1)
+    (train, total), own = _samples(settings), settings[Forecast]
+    limit = f"below the {total - train} test samples"
+    require(own.skip < total - train, "forecast.skip", own.skip, limit)
+    if settings[Target].target == "residual" and own.closed_loop:
+        require(own.starts == 1, "forecast.starts", own.starts, "1 with a residual target")
+    reducible = reducible and not own.closed_loop
+    fit = readout(settings, reducible, 2 if settings[Penalty].alphas else 1)
     if reducible:
         return fit
     run = features(settings)
@@ -110,25 +118,28 @@ def forecast(settings: Settings, reducible: bool = True) -> Needs:
 
 def tuning(settings: Settings) -> Needs:
     """As much as the costliest candidate, for each try of the budget and the final fit."""
-    kind = settings["readout"]["kind"]
-    has_penalty = "readout" in readouts.module(settings).SETTINGS
-    require(has_penalty, "readout.kind", kind, "a readout that is trained, where `search` is set")
-    validating = {"readout": {"alphas": [settings["readout"]["alpha"]]}}
-    trials = [
-        forecast(overlay(settings, validating, trial), False) for trial in grid(settings["search"])
-    ]
-    seconds = max(trial.seconds for trial in trials) * (settings["tuning"]["budget"] + 1)
+    search, trials = settings.search, []
+    if math.prod(map(len, search.values())) > MOST_ESTIMATED_TRIALS:
+        search = {key: values[:1] + values[1:][-1:] for key, values in search.items()}
+    for values in product(*search.values()):
+        trial = settings.at(dict(zip(search, values, strict=True)) | {"readout.alphas": [1.0]})
+        allowed = "a readout that is trained, where `search` is set"
+        require(readouts.has_penalty(trial), "readout.kind", trial[ReadoutChoice].kind, allowed)
+        trials.append(forecast(trial, reducible=False))
+    seconds = max(trial.seconds for trial in trials) * (settings[Tuning].budget + 1)
     return max(trials)._replace(seconds=seconds)
 
 
 def _require_target(settings: Settings) -> None:
-    target = settings["readout"]["target"]
-    has_physics = systems.load(settings).gridded
-    allowed = f"state or delta, since {settings['system']} has no linear core"
-    require(target != "residual" or has_physics, "readout.target", target, allowed)
+    target, system = settings[Target].target, systems.load(settings)
+    allowed = f"state or delta, since {system.name} has no linear core"
+    require(
+        target != "residual" or isinstance(system, GriddedSystem), "readout.target", target, allowed
+    )
 
 
 def _samples(settings: Settings) -> tuple[int, int]:
-    name, (train, total) = settings["system"], systems.load(settings).samples(settings)
+    system = systems.load(settings)
+    name, (train, total) = system.name, system.samples()
     require(train < total, f"{name}.train_snapshots", train, f"below {name}.snapshots ({total})")
     return train, total

@@ -1,16 +1,20 @@
 """Finds the job behind any path that the user or a rule asks for."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from planning.cell import reservoir_parts
-from planning.job import Job
-from planning.reading import DEFAULT_VARIANT
-from planning.study import Study, make_cell
-from planning.validation import unknown
-from qrcflow.core.settings import overlay, select
-from qrcflow.core.types import Settings
+from planning.config_schema import DEFAULT_VARIANT, General
+from planning.job import JobPlan
+from planning.study import StudyPlan, Variant
+from qrcflow.core.nested import nest
+from qrcflow.core.settings import Settings
+from qrcflow.core.types import Nested
+from qrcflow.core.validation import unknown
 from qrcflow.errors import QrcflowError
+from qrcflow.reservoirs import Features
+from qrcflow.simulators.quantum_reservoir import Circuit
 
 PAPER_STUDIES = ["conditioning", "l96", "block_a", "block_b"]
 # Figure → the studies that it shows. Each study also has a figure of its own name.
@@ -27,40 +31,48 @@ REFERENCE = Path(__file__).parents[1] / "reference"
 
 
 class Plan:
-    def __init__(self, config: Settings) -> None:
-        self.config = config
-        self.jobs: dict[str, Job] = {}
-        self._studies: dict[tuple[str, str], Study] = {}
+    def __init__(self, config: Nested, set_by_user: Collection[str] = ()) -> None:
+        self.config, self.set_by_user, self.general = config, set_by_user, Settings(config)[General]
+        self.jobs: dict[str, JobPlan] = {}
+        self._variants: dict[str, Variant] = {}
+        self._studies: dict[tuple[str, str], StudyPlan] = {}
 
-    def variant_config(self, variant: str) -> Settings:
-        variants = {DEFAULT_VARIANT: {}} | self.config["variants"]
-        if variant not in variants:
-            raise unknown("variant", variant, variants)
-        return overlay(self.config, variants[variant])
+    def variant(self, name: str) -> Variant:
+        if name not in self._variants:
+            if name not in (known := [DEFAULT_VARIANT, *self.config["variants"]]):
+                raise unknown("variant", name, known)
+            self._variants[name] = Variant.of(self.config, name)
+        return self._variants[name]
 
     def study_names(self, variant: str) -> list[str]:
-        return [name for name, entry in self.variant_config(variant)["studies"].items() if entry]
+        return [name for name, entry in self.variant(variant).config["studies"].items() if entry]
 
-    def study(self, variant: str, name: str) -> Study:
+    def study(self, variant: str, name: str) -> StudyPlan:
         if (variant, name) not in self._studies:
             if name not in self.study_names(variant):
                 raise unknown("study", name, self.study_names(variant))
-            self._studies[variant, name] = Study(variant, self.variant_config(variant), name)
+            # A variant's own tasks, models and studies are laid over those of the top level.
+            own = [key.removeprefix(f"variants.{variant}.") for key in self.set_by_user]
+            named = {key for key in own if key.startswith(("tasks.", "models.", "studies."))}
+            self._studies[variant, name] = StudyPlan(
+                self.variant(variant), name, {*self.set_by_user, *named}
+            )
         return self._studies[variant, name]
 
-    def register(self, jobs: Iterable[Job]) -> None:
+    def register(self, jobs: Iterable[JobPlan]) -> None:
         for job in jobs:
             if job.path not in self.jobs:
                 self.jobs[job.path] = job
-                self.register(job.inputs)
+                self.register(job.upstream)
 
-    def intermediate(self, path: str, variant: str) -> Job:
-        """A numeric file that is asked for by name: it exists if some study needs it."""
-        for name in self.study_names(variant):
-            self.register([self.study(variant, name).scores])
-            if path in self.jobs:
-                return self.jobs[path]
-        raise unknown("result", path, self.jobs)
+    def other_variant_warnings(self, variant: str) -> list[str]:
+        if (chosen := self.general.variant) in (DEFAULT_VARIANT, variant):
+            return []
+        return [
+            f"Warning: variant={chosen} chooses only what the named targets build, and files of "
+            f"the variant {variant} are asked for. Its own are in figures/{chosen}/ and "
+            f"results/{chosen}/."
+        ]
 
     # Named targets
 
@@ -69,79 +81,115 @@ class Plan:
         return self._presentation(figures, PAPER_STUDIES)
 
     def studies(self) -> list[str]:
-        variant = self.config["variant"]
-        names = self.study_names(variant)
+        names = self.study_names(variant := self.general.variant)
         return [*self._presentation(names, names), f"results/{variant}/verdict.md"]
 
     def _presentation(self, figures: list[str], tables: list[str]) -> list[str]:
-        variant = self.config["variant"]
+        variant = self.general.variant
         return [
             *(figure_path(variant, name) for name in figures),
             *(f"results/{variant}/tables/{name}.{end}" for name in tables for end in TABLE_FORMS),
             *(f"results/{variant}/scores/{name}.csv" for name in tables),
         ]
 
-    # Jobs, from the path and the wildcards of their rules
+    # Jobs, from the wildcards of their rules
 
-    def scores(self, path: str, variant: str, study: str) -> Job:
+    def cell_job(self, stage: str) -> Callable[..., JobPlan]:
+        """For a rule whose output is results/{variant}/STAGE/{cell}.h5."""
+        return lambda variant, cell: self._needed(f"results/{variant}/{stage}/{cell}.h5", variant)
+
+    def scores(self, variant: str, study: str) -> JobPlan:
         return self.study(variant, study).scores
 
-    def statistics(self, path: str, variant: str, study: str) -> Job:
+    def statistics(self, variant: str, study: str) -> JobPlan:
         return self.study(variant, study).statistics
 
-    def table(self, path: str, variant: str, study: str) -> Job:
-        return Job(path, "table", {}, self.study(variant, study).results)
+    def table(self, variant: str, study: str) -> JobPlan:
+        path = f"results/{variant}/tables/{study}.md"
+        return JobPlan(path, "table", {}, self.study_inputs([variant], [study]))
 
-    def figure(self, path: str, figure: str, extension: str, variant: str = DEFAULT_VARIANT) -> Job:
-        config = self.variant_config(variant)
+    def figure(self, figure: str, extension: str, variant: str = DEFAULT_VARIANT) -> JobPlan:
+        path = figure_path(variant, figure, extension)
         if figure == "circuit":
-            drawn = [
-                f"circuit.{key}" for key in ("layers", "coupling", "ring", "entangler", "encoding")
-            ]
-            return Job(path, "circuit_figure", select(config, drawn))
+            settings = nest(Settings(self.variant(variant).config).of(Circuit))
+            return self._drawing(path, "circuit", settings, {})
         if figure == "swe_pod":
-            _, cell = next(self.study(variant, "block_a").cells())
-            return Job(path, "pod_figure", {}, (*cell.pod.inputs, cell.pod))
+            pod = self.study(variant, "block_a").cells[0][1].pod
+            return self._drawing(path, "swe_pod", {}, {**pod.inputs, "pod": [pod]})
         if figure in PAPER_FIGURES:
             plot, names = f"qrcflow.report.plots.paper.{figure}", PAPER_FIGURES[figure]
         elif figure in self.study_names(variant):
-            drawn_by = config["studies"][figure].get("plot", "metrics")
+            drawn_by = self.study(variant, figure).entry.plot
             plot, names = f"qrcflow.report.plots.studies.{drawn_by}", [figure]
         else:
             known = [*PAPER_FIGURES, *ILLUSTRATIONS, *self.study_names(variant)]
             raise unknown("figure", figure, known)
-        return Job(path, "figure", {"plot": plot}, self._results([variant], names), (plot,))
+        return JobPlan(path, "figure", {"plot": plot}, self.study_inputs([variant], names), (plot,))
 
-    def reproduction(self, path: str) -> Job:
-        inputs = self._results(REPRODUCED_VARIANTS, REPRODUCED_STUDIES)
+    def reproduction(self) -> JobPlan:
+        inputs = self.study_inputs(REPRODUCED_VARIANTS, REPRODUCED_STUDIES)
         settings = {"variants": REPRODUCED_VARIANTS}
         files = tuple(sorted(REFERENCE.glob("*.csv")))
-        return Job(path, "reproduction", settings, inputs, files=files)
+        return JobPlan("results/reproduction.md", "reproduction", settings, inputs, files=files)
 
-    def verdict(self, path: str, variant: str) -> Job:
+    def verdict(self, variant: str) -> JobPlan:
         names = self.study_names(variant)
         figures = {name: figure_path(variant, name) for name in names}
-        settings = {"variant": variant, "figures": figures}
-        return Job(path, "verdict", settings, self._results([variant], names))
+        settings, path = {"variant": variant, "figures": figures}, f"results/{variant}/verdict.md"
+        return JobPlan(path, "verdict", settings, self.study_inputs([variant], names))
 
-    def qasm(self, path: str, variant: str, task: str, size: str, model: str, seed: str) -> Job:
-        config = self.variant_config(variant)
+    def qasm(self, variant: str, task: str, size: str, model: str, seed: str) -> JobPlan:
+        path, config = (
+            f"results/{variant}/qasm/{task}/{size}/{model}/{seed}.qasm",
+            self.variant(variant).config,
+        )
         for noun, name in (("task", task), ("model", model)):
             if name not in config[f"{noun}s"]:
                 raise unknown(noun, name, config[f"{noun}s"])
         if not (size.isdecimal() and seed.isdecimal() and int(seed) in config["seeds"]):
             raise QrcflowError(f"{path} must end in SIZE/MODEL/SEED.qasm, with a seed of `seeds`.")
-        cell = make_cell(variant, config, task, model, int(size), {})
-        if cell.settings["features"]["kind"] != "qrc":
+        cell = self.variant(variant).cell(task, model, int(size))
+        if cell.settings[Features].kind != "qrc":
             raise QrcflowError(f"Model '{model}' has no circuit to export.")
         settings = cell.features.settings | {"seed": int(seed)}
-        modules = tuple(reservoir_parts(cell.settings)[1])
-        return Job(path, "qasm", settings, (cell.series,), modules, needs=cell.features.needs)
+        warnings = partial(cell.layers.warnings, [cell.features], self.set_by_user)
+        return replace(
+            cell.features, path=path, script="qasm", settings=settings, messages=warnings
+        )
 
-    def _results(self, variants: list[str], names: list[str]) -> tuple[Job, ...]:
+    def study_inputs(self, variants: list[str], names: list[str]) -> dict[str, list[JobPlan]]:
+        """What a table, figure or page reads of these studies."""
         studies = [self.study(variant, name) for variant in variants for name in names]
-        return tuple(job for study in studies for job in study.results)
+        return {
+            "scores": [study.scores for study in studies],
+            "statistics": [study.statistics for study in studies],
+        }
+
+    @staticmethod
+    def _drawing(path: str, name: str, settings: Nested, inputs: Nested) -> JobPlan:
+        module = f"scripts.illustrations.{name}"
+        return JobPlan(path, "figure", settings | {"illustration": module}, inputs, (module,))
+
+    def _needed(self, path: str, variant: str) -> JobPlan:
+        """A numeric file exists if some study needs it."""
+        if path in self.jobs:
+            return self.jobs[path]
+        known = []
+        for study in map(partial(self.study, variant), self.study_names(variant)):
+            if not path.split("/", 3)[3].startswith(f"{study.entry.task}/"):
+                continue
+            for _, cell in study.cells:
+                for job in (job for last in study.jobs_of(cell) for job in last.walk()):
+                    if job.path == path:
+                        warnings = partial(cell.layers.warnings, [job], study.set_by_user)
+                        return replace(job, messages=warnings)
+                    known.append(job.path)
+        if not known:
+            tasks = {self.study(variant, name).entry.task for name in self.study_names(variant)}
+            raise unknown("task", path.split("/")[3], tasks, path)
+        raise unknown("result", path, known)
 
 
-def figure_path(variant: str, name: str) -> str:
-    return f"figures/{name}.pdf" if variant == DEFAULT_VARIANT else f"figures/{variant}/{name}.pdf"
+def figure_path(variant: str, name: str, extension: str = "pdf") -> str:
+    folder = "figures" if variant == DEFAULT_VARIANT else f"figures/{variant}"
+    return f"{folder}/{name}.{extension}"

@@ -1,29 +1,35 @@
-"""Read the config: the defaults, then the working folder's config.yaml, then the command line."""
+"""Read the config: the defaults, the topic files, each config.yaml, then the command line."""
 
+from functools import cache
 from pathlib import Path
-from typing import Any
 
-import yaml
-
-from planning import schema
-from planning.config_schema import CONFIG, FORECASTING, LOADER
-from planning.validation import unknown, validated
-from qrcflow.core.settings import lookup, overlay
-from qrcflow.core.types import Settings
+from planning.config_schema import DEFAULT_VARIANT, Dataset, General, config_tree
+from qrcflow.core.nested import flatten, nest, overlay
+from qrcflow.core.project import PROJECT
+from qrcflow.core.settings import as_dotted
+from qrcflow.core.types import Nested
+from qrcflow.core.validation import unknown, validated
 from qrcflow.errors import QrcflowError
+from qrcflow.models import catalogue, schema
 
-DEFAULTS = Path(__file__).resolve().parents[2] / "config.yaml"
-DEFAULT_VARIANT = "default"
+PROJECT_FILE = PROJECT / "config.yaml"
 RESERVED_VARIANTS = (DEFAULT_VARIANT, "data")
 
 
-def load(overrides: Settings, use_local_file: bool = False) -> Settings:
-    layers = [read_yaml(DEFAULTS)]
-    local = Path("config.yaml")
-    if use_local_file and local.is_file() and not local.samefile(DEFAULTS):
-        layers.append(read_yaml(local))
-    config = overlay(*(validated(layer, CONFIG) for layer in [*layers, overrides]))
-    _require_complete(config)
+@cache
+def shipped() -> Nested:
+    """The config before any config.yaml."""
+    own = nest(as_dotted(General()) | as_dotted(Dataset()) | {"variants": {}, "datasets": {}})
+    topics = [validated(topic, config_tree()) for topic in catalogue.topics()]
+    return overlay(schema.defaults(), own, *topics)
+
+
+def load(overrides: Nested, use_local_file: bool = False) -> Nested:
+    files, local = [PROJECT_FILE], Path("config.yaml")
+    if use_local_file and local.is_file() and not local.samefile(PROJECT_FILE):
+        files.append(local)
+    layers = [*map(catalogue.read_yaml, files), overrides]
+    config = overlay(shipped(), *(validated(layer, config_tree()) for layer in layers))
     for name in RESERVED_VARIANTS:
         if name in config["variants"]:
             raise QrcflowError(f"Config key variants.{name}: that name is taken; choose another.")
@@ -34,29 +40,14 @@ def load(overrides: Settings, use_local_file: bool = False) -> Settings:
     return config
 
 
-def read_yaml(path: Path) -> Any:
-    try:
-        content = yaml.load(path.read_bytes(), LOADER)
-    except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        place = f", line {mark.line + 1}" if mark else ""
-        problem = getattr(error, "problem", "it is not text")
-        raise QrcflowError(f"{path}{place} is not valid YAML: {problem}.") from error
-    if not isinstance(content, dict | None):
-        raise QrcflowError(f"{path} must hold keys and values.")
-    return content
+def set_by_user(config: Nested, command_line: Nested) -> set[str]:
+    """The dotted keys that `--config` names, or whose values differ from the shipped ones."""
+    usual = flatten(shipped())
+    changed = {key for key, value in flatten(config).items() if usual.get(key, ...) != value}
+    return changed | set(flatten(command_line))
 
 
-def _require_complete(config: Settings) -> None:
-    of_datasets = [f"dataset.{key}" for key in FORECASTING["properties"]]
-    for key in [*schema.leaves(schema.SETTINGS), *CONFIG["properties"], *of_datasets]:
-        try:
-            lookup(config, key)
-        except KeyError:
-            raise QrcflowError(f"Config key {key} is missing from {DEFAULTS}.") from None
-
-
-def _require_known_names(config: Settings, prefix: str) -> None:
+def _require_known_names(config: Nested, prefix: str) -> None:
     for name, study in config["studies"].items():
         if study is None:
             continue

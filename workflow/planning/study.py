@@ -1,109 +1,228 @@
 """A study's cells, and the jobs that gather and compare their scores."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 
-from planning import needs
-from planning.cell import Cell
-from planning.job import Job
-from qrcflow.core.settings import flatten, grid, lookup, overlay, select
-from qrcflow.core.types import Row, Settings
+from planning.cell import CellPlan
+from planning.config_schema import Study
+from planning.job import JobPlan, Needs
+from planning.layers import Layer, Layers, reads
+from qrcflow import metrics
+from qrcflow.core.checks import require
+from qrcflow.core.nested import nest, overlay
+from qrcflow.core.types import Nested, Row
 from qrcflow.errors import QrcflowError
-from qrcflow.models.metrics import CLOSED_LOOP_METRICS, METRICS, SYSTEM_MODEL
+from qrcflow.metrics import SYSTEM_MODEL, metric_named
+from qrcflow.models import schema
+from qrcflow.models.scoring import Forecast
+from qrcflow.readouts import Penalty
 from qrcflow.tasks import systems
 
 
-def make_cell(
-    variant: str, config: Settings, task: str, model: str, size: int, overrides: Settings
-) -> Cell:
-    """`config` is the variant's; `overrides` are the study's."""
-    own = config["models"][model]
-    settings = overlay(config, config["tasks"][task], overrides, own, {"size": size})
-    return Cell(variant, task, model, settings, tuple(flatten(overrides)), tuple(flatten(own)))
+@dataclass(frozen=True)
+class Variant:
+    name: str
+    config: Nested  # with the variant laid over it
+    layers: tuple[Layer, Layer]  # the top level, and the variant
+
+    @classmethod
+    def of(cls, config: Nested, name: str) -> "Variant":
+        own = config["variants"].get(name, {})
+        top, over = ({k: v for k, v in c.items() if k in schema.overrides()} for c in (config, own))
+        return cls(name, overlay(config, own), (Layer("", top), Layer(f"variants.{name}.", over)))
+
+    def task_layers(self, task: str) -> list[Layer]:
+        return [*self.layers, Layer(f"tasks.{task}.", self.config["tasks"][task])]
+
+    def cell(self, task: str, model: str, size: int, *of_study: Layer) -> CellPlan:
+        own = Layer(f"models.{model}.", self.config["models"][model])
+        return CellPlan(
+            self.name, task, model, size, Layers([*self.task_layers(task), *of_study, own])
+        )
 
 
 @dataclass(frozen=True)
-class Study:
-    variant: str
-    config: Settings
+class StudyPlan:
+    variant: Variant
     name: str
+    set_by_user: Collection[str] = ()
 
-    @property
-    def entry(self) -> Settings:
-        return self.config["studies"][self.name]
+    @cached_property
+    def entry(self) -> Study:
+        return Study(**self.variant.config["studies"][self.name])
 
     @cached_property
     def columns(self) -> dict[str, str]:
-        """Swept key → its column, which is the key's last part unless two would share that."""
-        keys = [key for key, values in self.entry.get("sweep", {}).items() if values]
+        """Swept key → its column, which is the key's last part unless that is taken."""
+        keys = [key for key, values in self.entry.sweep.items() if values]
         short = [key.rpartition(".")[2] for key in keys]
-        return dict(zip(keys, short if len(set(short)) == len(keys) else keys, strict=True))
-
-    def cells(self) -> Iterator[tuple[Row, Cell]]:
-        entry, fixed = self.entry, self.entry.get("set", {})
-        if any(metric in CLOSED_LOOP_METRICS for metric in entry["metrics"]):
-            task = overlay(self.config, self.config["tasks"][entry["task"]], fixed)
-            if not task["forecast"]["closed_loop"]:
-                fixed = overlay(fixed, {"forecast": {"closed_loop": True}})
-        base = overlay(self.config, self.config["tasks"][entry["task"]], fixed)
-        for point in grid({key: entry["sweep"][key] for key in self.columns}):
-            swept = {column: lookup(point, key) for key, column in self.columns.items()}
-            for size in entry.get("sizes") or systems.load(base).sizes(base):
-                for model in entry["models"]:
-                    overrides = overlay(fixed, point)
-                    cell = make_cell(
-                        self.variant, self.config, entry["task"], model, size, overrides
-                    )
-                    yield swept | {"size": size, "model": model}, cell
+        is_clear = len({*short, "size", "model", "seed", "metric", "value"}) == len(keys) + 5
+        return dict(zip(keys, short if is_clear else keys, strict=True))
 
     @cached_property
-    def scores(self) -> Job:
-        metrics = self.entry["metrics"]
-        jobs: dict[str, Job] = {}
+    def cells(self) -> list[tuple[Row, CellPlan]]:
+        """Each with its labels: the swept values, the size and the model."""
+        entry, found = self.entry, []
+        for values in product(*(entry.sweep[key] or () for key in self.columns)):
+            point = Layer(
+                f"{self._place}.sweep.", nest(dict(zip(self.columns, values, strict=True)))
+            )
+            swept = dict(zip(self.columns.values(), values, strict=True))
+            for size, model in product(entry.sizes or self._system.sizes(), entry.models):
+                cell = self.variant.cell(entry.task, model, size, self._fixed, point)
+                found.append((swept | {"size": size, "model": model}, cell))
+        return found
+
+    @cached_property
+    def scores(self) -> JobPlan:
+        jobs: dict[str, JobPlan] = {}
+
+        def index(job: JobPlan) -> int:
+            jobs.setdefault(job.path, job)
+            return list(jobs).index(job.path)
+
         sources = []
-        for labels, cell in self.cells():
-            for stage in dict.fromkeys(METRICS[metric].stage for metric in metrics):
-                if (job := cell.result(stage)) is None:
-                    continue
+        for labels, cell in self.cells:
+            for stage in (stage for stage in self._stages if not cell.obstacle(stage)):
                 of_system = {"model": SYSTEM_MODEL} if stage == "lyapunov" else {}
-                jobs.setdefault(job.path, job)
-                source = {"labels": labels | of_system, "input": list(jobs).index(job.path)}
-                if stage == "conditioning":
-                    source["settings"] = select(cell.settings, ["readout.alpha"])
+                source = {"labels": labels | of_system, "input": index(getattr(cell, stage))}
+                # κ is taken at the α of the readout: the validated one, or else the fixed one.
+                if stage == "conditioning" and cell.settings[Penalty].alphas:
+                    source["alpha_input"] = index(cell.ridge)
+                elif stage == "conditioning":
+                    source["settings"] = {"readout": {"alpha": cell.settings[Penalty].alpha}}
                 if source not in sources:
                     sources.append(source)
         settings = {
             "study": self.name,
             "swept": list(self.columns.values()),
-            "metrics": metrics,
+            "metrics": self.entry.metrics,
             "sources": sources,
+            "references": self._references,
+            "notes": self._notes,
         }
-        path = f"results/{self.variant}/scores/{self.name}.h5"
-        return Job(path, "scores", settings, tuple(jobs.values()), needs=self._check)
+        return JobPlan(
+            f"results/{self.variant.name}/scores/{self.name}.h5",
+            "scores",
+            settings,
+            {"results": list(jobs.values())},
+            tuple(metrics.files()[name] for name in self.entry.metrics),
+            needs=self._check,
+            messages=self._messages,
+        )
 
     @cached_property
-    def statistics(self) -> Job:
-        first, *others = self.entry["models"]
-        compare = self.entry.get("compare") or {first: others}
+    def statistics(self) -> JobPlan:
+        first, *others = self.entry.models
+        compare = self.entry.compare or {first: others}
         pairs = [[model, rival] for model, rivals in compare.items() for rival in rivals or []]
-        path = f"results/{self.variant}/statistics/{self.name}.h5"
-        return Job(path, "statistics", {"pairs": pairs}, (self.scores,))
+        path = f"results/{self.variant.name}/statistics/{self.name}.h5"
+        return JobPlan(path, "statistics", {"pairs": pairs}, {"scores": [self.scores]})
+
+    def jobs_of(self, cell: CellPlan) -> list[JobPlan]:
+        """Those whose settings decide the cell's scores."""
+        jobs = [getattr(cell, stage) for stage in self._stages if not cell.obstacle(stage)]
+        if "conditioning" in self._stages and not cell.obstacle("conditioning"):
+            penalty = replace(cell.conditioning, settings=nest(cell.settings.of(Penalty)))
+            jobs.append(cell.ridge if cell.settings[Penalty].alphas else penalty)
+        return jobs
 
     @property
-    def results(self) -> tuple[Job, Job]:
-        """What a table, figure or page reads of this study."""
-        return self.scores, self.statistics
+    def _place(self) -> str:
+        return f"studies.{self.name}"
 
-    def _check(self) -> needs.Needs:
-        place = f"studies.{self.name}"
-        if not self.scores.inputs:
-            raise QrcflowError(f"None of the metrics of {place} applies to any of its models.")
-        for _, cell in self.cells():
-            size, allowed = cell.settings["size"], cell.system.allowed_sizes
-            limits = f"from {allowed.start} to {allowed.stop - 1} for {cell.settings['system']}"
-            needs.require(size in allowed, f"{place}.sizes", size, limits)
-            seeds = cell.settings["seeds"]
-            same = "seeds" not in cell.model_keys
-            needs.require(same, f"models.{cell.model}.seeds", seeds, "unset, to pair the models")
-        return needs.Needs()
+    @cached_property
+    def _stages(self) -> list[str]:
+        return list(dict.fromkeys(metric_named(name).stage for name in self.entry.metrics))
+
+    @cached_property
+    def _fixed(self) -> Layer:
+        """The study's `set`, and a closed loop if a metric needs one."""
+        fixed = Layer(f"{self._place}.set.", self.entry.set)
+        has_loop = Layers([*self.variant.task_layers(self.entry.task), fixed]).settings[Forecast]
+        if has_loop.closed_loop or not any(metric_named(m).closed_loop for m in self.entry.metrics):
+            return fixed
+        return fixed._replace(values=overlay(fixed.values, {"forecast": {"closed_loop": True}}))
+
+    @cached_property
+    def _system(self) -> systems.System:
+        return systems.load(self._base.settings)
+
+    @cached_property
+    def _base(self) -> Layers:
+        return Layers([*self.variant.task_layers(self.entry.task), self._fixed])
+
+    def _overriders(self, key: str, model: str) -> list[str] | None:
+        """What keeps a swept key from a model's results. None if it reaches any of them."""
+        found = []
+        for cell in (cell for _, cell in self.cells if cell.model == model):
+            jobs = self.jobs_of(cell)
+            by = cell.layers.overrider(f"{self._place}.sweep.", key, jobs)
+            if not by and reads(jobs, key):
+                return None
+            found += [by] if by else []
+        return found
+
+    @cached_property
+    def _references(self) -> dict[str, list[str]]:
+        """Model → the swept columns that do not reach it."""
+        found = {
+            model: [
+                c for key, c in self.columns.items() if self._overriders(key, model) is not None
+            ]
+            for model in self.entry.models
+        }
+        return {model: columns for model, columns in found.items() if columns}
+
+    @cached_property
+    def _notes(self) -> list[Row]:
+        """What a reader of the scores must know: each a `text`, with the labels it applies to."""
+        notes = []
+        for labels, cell in self.cells:
+            for name in self.entry.metrics:
+                if why := cell.obstacle(metric_named(name).stage):
+                    text = f"{name} does not apply to {cell.model}: {why}"
+                    notes.append({"model": cell.model, "metric": name, "text": text})
+            if missing := cell.components_without_qubit():
+                listed = ", ".join(map(str, missing))
+                text = f"{cell.model} has no qubit for component {listed} of 0 to {cell.size - 1}"
+                notes.append(labels | {"text": text})
+        return [note for index, note in enumerate(notes) if note not in notes[:index]]
+
+    def _messages(self) -> Iterator[str]:
+        for _, cell in self.cells:
+            yield from cell.layers.warnings(self.jobs_of(cell), self.set_by_user)
+            for key in cell.idle_keys():
+                yield from [f"Warning: {key} has no effect on that model."] * (
+                    key in self.set_by_user
+                )
+        sizes = self._system.sizes_key
+        if sizes and self.entry.sizes and (given := self._base.origin(sizes)) in self.set_by_user:
+            yield f"Warning: {given} has no effect where {self._place}.sizes overrides it."
+        for model, columns in self._references.items():
+            yield f"Note: in {self._place}, {model} is a reference for {', '.join(columns)}."
+        yield from (f"Note: in {self._place}, {note['text']}." for note in self._notes)
+
+    def _check(self) -> Needs:
+        if not self.scores.upstream:
+            reasons = "; ".join(note["text"] for note in self._notes)
+            raise QrcflowError(f"No metric of {self._place} applies to any model: {reasons}.")
+        for _, cell in self.cells:
+            allowed = cell.system.allowed_sizes
+            limits = f"from {allowed.start} to {allowed.stop - 1} for {cell.system.name}"
+            require(cell.size in allowed, f"{self._place}.sizes", cell.size, limits)
+            same = "seeds" not in cell.layers.keys_under("models.")
+            require(same, f"models.{cell.model}.seeds", cell.settings.seeds, "unset, to pair them")
+        for key in self.columns:
+            found = [self._overriders(key, model) for model in self.entry.models]
+            if None not in found:
+                keys = ", ".join(dict.fromkeys(by for each in found for by in each or ()))
+                cause = (
+                    f"it is overridden by {keys}" if keys else "no model or metric of it reads that"
+                )
+                raise QrcflowError(
+                    f"Config key {self._place}.sweep.{key} would change no result: {cause}."
+                )
+        return Needs()

@@ -1,12 +1,14 @@
-"""Find the files that a dataset names, without importing or parsing any."""
+"""Find the data and the reservoirs that the config names, without running a user's code."""
 
+import ast
 import sys
 import sysconfig
+from functools import cache
 from importlib.machinery import PathFinder
 from importlib.util import find_spec
 from pathlib import Path
 
-from planning.digest import IMPORT
+from planning.imports import imported_names, parse
 from qrcflow.errors import QrcflowError
 
 # Above what any format may hold. A larger file is refused before it is read for its digest.
@@ -31,9 +33,8 @@ def data_file(path: str | None, key: str) -> Path:
 
 
 def reservoir_files(import_path: str) -> tuple[Path, ...]:
-    """The source behind `module:name` or `file.py:name`, and what it imports from beside it."""
-    module = import_path.rpartition(":")[0]
-    top = data_file(module, "reservoir") if module.endswith(".py") else _locate(module)
+    """The source behind MODULE:NAME or FILE.py:NAME, and what it imports from beside it."""
+    top = _top(import_path)
     is_installed = top.is_relative_to(sysconfig.get_path("purelib"))
     found: set[Path] = set()
     waiting = [top]
@@ -41,10 +42,31 @@ def reservoir_files(import_path: str) -> tuple[Path, ...]:
         place = waiting.pop()
         for file in {*place.rglob("*.py")} - found if place.is_dir() else {place} - found:
             found.add(file)
-            for origin, _, plain, _ in () if is_installed else IMPORT.findall(file.read_bytes()):
-                if name := (origin or plain).decode().partition(".")[0]:
-                    waiting += filter(Path.exists, [top.parent / name, top.parent / f"{name}.py"])
+            package = ".".join(file.relative_to(top.parent).parent.parts)
+            for name in () if is_installed else _imported_packages(file.read_bytes(), package):
+                waiting += filter(Path.exists, [top.parent / name, top.parent / f"{name}.py"])
     return tuple(sorted(found))
+
+
+@cache
+def _imported_packages(source: bytes, package: str) -> set[str]:
+    return {name.partition(".")[0] for name in imported_names(source, package)} - {"", "*"}
+
+
+def ignores_qubits(import_path: str) -> bool:
+    """True only where the source plainly shows a function or class without a `qubits` parameter."""
+    top, name = _top(import_path), import_path.rpartition(":")[2]
+    for node in reversed(parse(top.read_bytes()).body if top.is_file() else []):
+        if isinstance(node, ast.FunctionDef | ast.ClassDef) and node.name == name:
+            is_plain = not (node.decorator_list or getattr(node, "bases", None))
+            parameters = [each.arg for each in ast.walk(node) if isinstance(each, ast.arg)]
+            return is_plain and "qubits" not in parameters
+    return False
+
+
+def _top(import_path: str) -> Path:
+    module = import_path.rpartition(":")[0]
+    return data_file(module, "reservoir") if module.endswith(".py") else _locate(module)
 
 
 def _locate(module: str) -> Path:

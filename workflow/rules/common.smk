@@ -1,6 +1,7 @@
 # Load the config, and connect the rules to the plan.
 
 import sys
+from functools import partial
 from pathlib import Path
 
 WORKFLOW = Path(str(workflow.current_basedir)).resolve().parent
@@ -8,18 +9,19 @@ WORKFLOW = Path(str(workflow.current_basedir)).resolve().parent
 sys.path[:0] = [str(WORKFLOW), str(WORKFLOW.parent / "src")]
 
 from planning import failure, reading
-from planning.failure import plain_errors
 from planning.plan import Plan
 from planning.run import Run
-from planning.stage import Stage
+from planning.step import Step
 
-with plain_errors():
-    RUN = Stage.current_run = Run(workflow)
-    config = RUN.config(lambda: reading.load(config, use_local_file=not RUN.is_module))
-    PLAN = Plan(config)
+with failure.plain_errors():
+    RUN = Run(workflow, WORKFLOW.parent)
+    config = RUN.config(config)
+    PLAN = Plan(config, reading.set_by_user(config, RUN.snakemake.command_line_config))
 
+# Each rule has a step, which answers from the plan: input files, settings and resources.
+step = partial(Step, RUN, PLAN)
 ENVIRONMENT = str(WORKFLOW.parent / "envs" / "environment.yaml")
-RUN_JOB = RUN.job_command(WORKFLOW.parent)
+JOB_LOGS = failure.JobLogs()
 
 
 report: "../report/overview.rst"
@@ -33,8 +35,9 @@ wildcard_constraints:
 
 
 onstart:
-    failure.guard(workflow)
+    failure.keep_old_outputs(RUN.snakemake)
+    JOB_LOGS.watch(RUN.snakemake)
 
 
 onerror:
-    failure.repeat_errors(log)
+    JOB_LOGS.repeat_errors()

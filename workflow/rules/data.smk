@@ -1,19 +1,19 @@
 # Users' own data.
 
-from planning.dataset import FIGURE_PATHS
+from planning.dataset import FIGURES, FORMS
 from planning.datasets import Datasets, print_summaries
 
-DATASETS = Datasets(PLAN.config)
-DATA_SERIES = Stage(PLAN, "results/data/{name}/{table}.h5", DATASETS.finder("table"))
-DATA_TUNING = Stage(PLAN, "results/data/{name}/tuning/{model}.h5", DATASETS.finder("tuning"))
-DATA_EVALUATION = Stage(
-    PLAN, "results/data/{name}/evaluation/{model}.h5", DATASETS.finder("evaluation")
-)
-DATA_MODEL = Stage(PLAN, "results/data/{name}/model.h5", DATASETS.finder("model"))
-DATA_FORECAST = Stage(PLAN, "results/data/{name}/forecast.h5", DATASETS.finder("forecast"))
-DATA_SCORES = Stage(PLAN, "results/data/{name}/scores.csv", DATASETS.finder("scores"))
-DATA_FIGURES = Stage(PLAN, FIGURE_PATHS[0], DATASETS.finder("figures"))
+DATASETS = Datasets(config, PLAN.set_by_user)
+DATA_SERIES = step(DATASETS.finder("table"))
+DATA_TUNING = step(DATASETS.finder("tuning"))
+DATA_EVALUATION = step(DATASETS.finder("evaluation"))
+DATA_MEASURED = step(DATASETS.finder("measured"))
+DATA_MODEL = step(DATASETS.finder("model"))
+DATA_FORECAST = step(DATASETS.finder("forecast"))
+DATA_SCORES = step(DATASETS.finder("scores"))
+DATA_FIGURES = step(DATASETS.finder("figures"))
 
+DATA_FIGURE_FILES = expand("figures/data/{{name}}/{figure}.{form}", figure=FIGURES, form=FORMS)
 DATA_REPORT = {"caption": "../report/data.rst", "category": "Your data", "subcategory": "{name}"}
 
 
@@ -25,7 +25,7 @@ wildcard_constraints:
 
 
 onsuccess:
-    print_summaries(workflow.dag.jobs)
+    print_summaries(RUN.snakemake.jobs())
 
 
 rule forecast:
@@ -37,11 +37,11 @@ rule forecast:
 rule data_series:
     """Read a data file, or a file of features that were measured elsewhere."""
     input:
-        DATA_SERIES.inputs,
+        records=DATA_SERIES.records,
     output:
-        DATA_SERIES.path,
+        "results/data/{name}/{table}.h5",
     log:
-        DATA_SERIES.log,
+        "logs/data/{name}/{table}.h5.log",
     conda:
         ENVIRONMENT
     threads: DATA_SERIES.threads
@@ -50,17 +50,18 @@ rule data_series:
     params:
         recipe=DATA_SERIES.recipe,
     shell:
-        RUN_JOB
+        DATA_SERIES.shell("scripts/data/series.py")
 
 
 rule data_tuning:
     """Choose one model's settings on the training rows, and diagnose its features."""
     input:
-        DATA_TUNING.inputs,
+        series=DATA_TUNING.input("series"),
+        records=DATA_TUNING.records,
     output:
-        DATA_TUNING.path,
+        "results/data/{name}/tuning/{model}.h5",
     log:
-        DATA_TUNING.log,
+        "logs/data/{name}/tuning/{model}.h5.log",
     group:
         DATA_TUNING.group("features")
     conda:
@@ -71,17 +72,21 @@ rule data_tuning:
     params:
         recipe=DATA_TUNING.recipe,
     shell:
-        RUN_JOB
+        DATA_TUNING.shell("scripts/data/tuning.py")
 
 
 rule data_evaluation:
     """Score one model on the test rows."""
     input:
-        DATA_EVALUATION.inputs,
+        series=DATA_EVALUATION.input("series"),
+        tuning=DATA_EVALUATION.input("tuning"),
+        records=DATA_EVALUATION.records,
     output:
-        DATA_EVALUATION.path,
+        "results/data/{name}/evaluation/{model}.h5",
     log:
-        DATA_EVALUATION.log,
+        "logs/data/{name}/evaluation/{model}.h5.log",
+    wildcard_constraints:
+        model=r"(?!measured\.h5)[^/]+",
     group:
         DATA_EVALUATION.group("readout")
     conda:
@@ -92,17 +97,42 @@ rule data_evaluation:
     params:
         recipe=DATA_EVALUATION.recipe,
     shell:
-        RUN_JOB
+        DATA_EVALUATION.shell("scripts/data/evaluation.py")
+
+
+rule data_measured:
+    """Score the features that were measured elsewhere."""
+    input:
+        series=DATA_MEASURED.input("series"),
+        features=DATA_MEASURED.input("features"),
+        records=DATA_MEASURED.records,
+    output:
+        "results/data/{name}/evaluation/measured.h5",
+    log:
+        "logs/data/{name}/evaluation/measured.h5.log",
+    group:
+        DATA_MEASURED.group("readout")
+    conda:
+        ENVIRONMENT
+    threads: DATA_MEASURED.threads
+    resources:
+        **DATA_MEASURED.resources,
+    params:
+        recipe=DATA_MEASURED.recipe,
+    shell:
+        DATA_MEASURED.shell("scripts/data/measured.py")
 
 
 rule data_model:
     """Train the model that validated best on every row, and save it."""
     input:
-        DATA_MODEL.inputs,
+        series=DATA_MODEL.input("series"),
+        tunings=DATA_MODEL.input("tunings"),
+        records=DATA_MODEL.records,
     output:
-        DATA_MODEL.path,
+        "results/data/{name}/model.h5",
     log:
-        DATA_MODEL.log,
+        "logs/data/{name}/model.h5.log",
     conda:
         ENVIRONMENT
     threads: DATA_MODEL.threads
@@ -111,18 +141,20 @@ rule data_model:
     params:
         recipe=DATA_MODEL.recipe,
     shell:
-        RUN_JOB
+        DATA_MODEL.shell("scripts/data/model.py")
 
 
 rule data_forecast:
     """Forecast past the end of the data, with a band."""
     input:
-        DATA_FORECAST.inputs,
+        series=DATA_FORECAST.input("series"),
+        model=DATA_FORECAST.input("model"),
+        records=DATA_FORECAST.records,
     output:
-        DATA_FORECAST.path,
+        "results/data/{name}/forecast.h5",
         report("results/data/{name}/forecast.csv", **DATA_REPORT),
     log:
-        DATA_FORECAST.log,
+        "logs/data/{name}/forecast.h5.log",
     conda:
         ENVIRONMENT
     threads: DATA_FORECAST.threads
@@ -131,18 +163,21 @@ rule data_forecast:
     params:
         recipe=DATA_FORECAST.recipe,
     shell:
-        RUN_JOB
+        DATA_FORECAST.shell("scripts/data/forecast.py")
 
 
 rule data_scores:
     """Gather the scores, and sum them up in a few lines."""
     input:
-        DATA_SCORES.inputs,
+        series=DATA_SCORES.input("series"),
+        forecast=DATA_SCORES.input("forecast"),
+        evaluations=DATA_SCORES.input("evaluations"),
+        records=DATA_SCORES.records,
     output:
-        report(DATA_SCORES.path, **DATA_REPORT),
+        report("results/data/{name}/scores.csv", **DATA_REPORT),
         "results/data/{name}/summary.txt",
     log:
-        DATA_SCORES.log,
+        "logs/data/{name}/scores.csv.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -152,17 +187,20 @@ rule data_scores:
     params:
         recipe=DATA_SCORES.recipe,
     shell:
-        RUN_JOB
+        DATA_SCORES.shell("scripts/data/scores.py")
 
 
 rule data_figures:
     """Draw the forecast, the errors and the diagnostics."""
     input:
-        DATA_FIGURES.inputs,
+        series=DATA_FIGURES.input("series"),
+        forecast=DATA_FIGURES.input("forecast"),
+        evaluations=DATA_FIGURES.input("evaluations"),
+        records=DATA_FIGURES.records,
     output:
-        [report(path, **DATA_REPORT) for path in FIGURE_PATHS],
+        [report(path, **DATA_REPORT) for path in DATA_FIGURE_FILES],
     log:
-        DATA_FIGURES.log,
+        "logs/data/{name}/figures.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -172,4 +210,4 @@ rule data_figures:
     params:
         recipe=DATA_FIGURES.recipe,
     shell:
-        RUN_JOB
+        DATA_FIGURES.shell("scripts/data/figures.py")

@@ -1,17 +1,18 @@
-# Reservoirs.
+# Reservoirs. A cell is TASK/SIZE/NAME, and `series` is a trajectory or a projection.
 
-FEATURES = Stage(PLAN, "results/{variant}/features/{cell}.h5")
-QASM = Stage(PLAN, "results/{variant}/qasm/{task}/{size}/{model}/{seed}.qasm", PLAN.qasm)
+FEATURES = step(PLAN.cell_job("features"))
+QASM = step(PLAN.qasm)
 
 
 rule features:
     """Run one reservoir per seed over a series."""
     input:
-        FEATURES.inputs,
+        series=FEATURES.input("series"),
+        records=FEATURES.records,
     output:
-        FEATURES.path,
+        "results/{variant}/features/{cell}.h5",
     log:
-        FEATURES.log,
+        "logs/{variant}/features/{cell}.h5.log",
     group:
         FEATURES.group("features")
     conda:
@@ -22,17 +23,18 @@ rule features:
     params:
         recipe=FEATURES.recipe,
     shell:
-        RUN_JOB
+        FEATURES.shell("scripts/features.py")
 
 
 rule qasm:
     """Export the circuit of a task's first sample as OpenQASM."""
     input:
-        QASM.inputs,
+        series=QASM.input("series"),
+        records=QASM.records,
     output:
-        QASM.path,
+        "results/{variant}/qasm/{task}/{size}/{model}/{seed}.qasm",
     log:
-        QASM.log,
+        "logs/{variant}/qasm/{task}/{size}/{model}/{seed}.qasm.log",
     group:
         QASM.group("features")
     conda:
@@ -43,4 +45,4 @@ rule qasm:
     params:
         recipe=QASM.recipe,
     shell:
-        RUN_JOB
+        QASM.shell("scripts/qasm.py")

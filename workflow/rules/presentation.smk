@@ -1,20 +1,25 @@
 # Figures, tables and pages.
 
-FIGURE = Stage(PLAN, "figures/{figure}.{extension}", PLAN.figure)
-VARIANT_FIGURE = Stage(PLAN, "figures/{variant}/{figure}.{extension}", PLAN.figure)
-TABLE = Stage(PLAN, "results/{variant}/tables/{study}.md", PLAN.table)
-REPRODUCTION_PAGE = Stage(PLAN, "results/reproduction.md", PLAN.reproduction)
-VERDICT_PAGE = Stage(PLAN, "results/{variant}/verdict.md", PLAN.verdict)
+FIGURE = step(PLAN.figure)
+TABLE = step(PLAN.table)
+REPRODUCTION = step(PLAN.reproduction)
+VERDICT = step(PLAN.verdict)
+
+TABLE_REPORT = {"caption": "../report/table.rst", "category": "Tables", "subcategory": "{variant}"}
 
 
 rule figure:
     """Draw a figure of the default variant."""
     input:
-        FIGURE.inputs,
+        scores=FIGURE.input("scores"),
+        statistics=FIGURE.input("statistics"),
+        trajectory=FIGURE.input("trajectory"),  # this and the next only for swe_pod
+        pod=FIGURE.input("pod"),
+        records=FIGURE.records,
     output:
-        report(FIGURE.path, "../report/figure.rst", "Figures", "default"),
+        report("figures/{figure}.{extension}", "../report/figure.rst", "Figures", "default"),
     log:
-        FIGURE.log,
+        "logs/figures/{figure}.{extension}.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -24,40 +29,33 @@ rule figure:
     params:
         recipe=FIGURE.recipe,
     shell:
-        RUN_JOB
+        FIGURE.shell("scripts/figure.py")
 
 
-rule variant_figure:
-    """Draw a figure of any variant."""
-    input:
-        VARIANT_FIGURE.inputs,
+use rule figure as variant_figure with:
     output:
-        report(VARIANT_FIGURE.path, "../report/figure.rst", "Figures", "{variant}"),
+        report(
+            "figures/{variant}/{figure}.{extension}",
+            "../report/figure.rst",
+            "Figures",
+            "{variant}",
+        ),
     log:
-        VARIANT_FIGURE.log,
-    localrule: True
-    conda:
-        ENVIRONMENT
-    threads: VARIANT_FIGURE.threads
-    resources:
-        **VARIANT_FIGURE.resources,
-    params:
-        recipe=VARIANT_FIGURE.recipe,
-    shell:
-        RUN_JOB
+        "logs/figures/{variant}/{figure}.{extension}.log",
 
 
 rule table:
     """Write a study's table as Markdown, LaTeX and CSV."""
     input:
-        TABLE.inputs,
+        scores=TABLE.input("scores"),
+        statistics=TABLE.input("statistics"),
+        records=TABLE.records,
     output:
-        [
-            report(path, "../report/table.rst", "Tables", "{variant}")
-            for path in TABLE.with_suffixes(".md", ".tex", ".csv")
-        ],
+        report("results/{variant}/tables/{study}.md", **TABLE_REPORT),
+        report("results/{variant}/tables/{study}.tex", **TABLE_REPORT),
+        report("results/{variant}/tables/{study}.csv", **TABLE_REPORT),
     log:
-        TABLE.log,
+        "logs/{variant}/tables/{study}.md.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -67,44 +65,48 @@ rule table:
     params:
         recipe=TABLE.recipe,
     shell:
-        RUN_JOB
+        TABLE.shell("scripts/table.py")
 
 
 rule reproduction_page:
     """Set the paper's numbers beside both variants."""
     input:
-        REPRODUCTION_PAGE.inputs,
+        scores=REPRODUCTION.input("scores"),
+        statistics=REPRODUCTION.input("statistics"),
+        records=REPRODUCTION.records,
     output:
-        report(REPRODUCTION_PAGE.path, "../report/page.rst", "Pages", "reproduction"),
+        report("results/reproduction.md", "../report/page.rst", "Pages", "reproduction"),
     log:
-        REPRODUCTION_PAGE.log,
+        "logs/reproduction.md.log",
     localrule: True
     conda:
         ENVIRONMENT
-    threads: REPRODUCTION_PAGE.threads
+    threads: REPRODUCTION.threads
     resources:
-        **REPRODUCTION_PAGE.resources,
+        **REPRODUCTION.resources,
     params:
-        recipe=REPRODUCTION_PAGE.recipe,
+        recipe=REPRODUCTION.recipe,
     shell:
-        RUN_JOB
+        REPRODUCTION.shell("scripts/reproduction.py")
 
 
 rule verdict_page:
     """Judge each of the paper's claims by the scores."""
     input:
-        VERDICT_PAGE.inputs,
+        scores=VERDICT.input("scores"),
+        statistics=VERDICT.input("statistics"),
+        records=VERDICT.records,
     output:
-        report(VERDICT_PAGE.path, "../report/page.rst", "Pages", "{variant}"),
+        report("results/{variant}/verdict.md", "../report/page.rst", "Pages", "{variant}"),
     log:
-        VERDICT_PAGE.log,
+        "logs/{variant}/verdict.md.log",
     localrule: True
     conda:
         ENVIRONMENT
-    threads: VERDICT_PAGE.threads
+    threads: VERDICT.threads
     resources:
-        **VERDICT_PAGE.resources,
+        **VERDICT.resources,
     params:
-        recipe=VERDICT_PAGE.recipe,
+        recipe=VERDICT.recipe,
     shell:
-        RUN_JOB
+        VERDICT.shell("scripts/verdict.py")

@@ -1,19 +1,22 @@
 # What is read from the features.
 
-RIDGE = Stage(PLAN, "results/{variant}/ridge/{cell}.h5")
-TUNING = Stage(PLAN, "results/{variant}/tuning/{cell}.h5")
-CONDITIONING = Stage(PLAN, "results/{variant}/conditioning/{cell}.h5")
-DIAGNOSTICS = Stage(PLAN, "results/{variant}/diagnostics/{cell}.h5")
+RIDGE = step(PLAN.cell_job("ridge"))
+TUNING = step(PLAN.cell_job("tuning"))
+CONDITIONING = step(PLAN.cell_job("conditioning"))
+DIAGNOSTICS = step(PLAN.cell_job("diagnostics"))
 
 
 rule ridge:
     """Train the readout, and forecast the test samples."""
     input:
-        RIDGE.inputs,
+        features=RIDGE.input("features"),
+        series=RIDGE.input("series"),
+        pod=RIDGE.input("pod"),  # only for a closed loop that corrects a physical model
+        records=RIDGE.records,
     output:
-        RIDGE.path,
+        "results/{variant}/ridge/{cell}.h5",
     log:
-        RIDGE.log,
+        "logs/{variant}/ridge/{cell}.h5.log",
     group:
         RIDGE.group("readout")
     conda:
@@ -24,17 +27,19 @@ rule ridge:
     params:
         recipe=RIDGE.recipe,
     shell:
-        RUN_JOB
+        RIDGE.shell("scripts/ridge.py")
 
 
 rule tuning:
     """Choose a model's settings on the training samples, then forecast as `ridge` does."""
     input:
-        TUNING.inputs,
+        series=TUNING.input("series"),
+        pod=TUNING.input("pod"),
+        records=TUNING.records,
     output:
-        TUNING.path,
+        "results/{variant}/tuning/{cell}.h5",
     log:
-        TUNING.log,
+        "logs/{variant}/tuning/{cell}.h5.log",
     group:
         TUNING.group("readout")
     conda:
@@ -45,17 +50,18 @@ rule tuning:
     params:
         recipe=TUNING.recipe,
     shell:
-        RUN_JOB
+        TUNING.shell("scripts/tuning.py")
 
 
 rule conditioning:
     """The extreme singular values of the training rows, which give κ at any α."""
     input:
-        CONDITIONING.inputs,
+        features=CONDITIONING.input("features"),
+        records=CONDITIONING.records,
     output:
-        CONDITIONING.path,
+        "results/{variant}/conditioning/{cell}.h5",
     log:
-        CONDITIONING.log,
+        "logs/{variant}/conditioning/{cell}.h5.log",
     group:
         CONDITIONING.group("readout")
     conda:
@@ -66,17 +72,19 @@ rule conditioning:
     params:
         recipe=CONDITIONING.recipe,
     shell:
-        RUN_JOB
+        CONDITIONING.shell("scripts/conditioning.py")
 
 
 rule diagnostics:
     """The spectrum, effective rank and held-out skill of the centred features."""
     input:
-        DIAGNOSTICS.inputs,
+        features=DIAGNOSTICS.input("features"),
+        series=DIAGNOSTICS.input("series"),
+        records=DIAGNOSTICS.records,
     output:
-        DIAGNOSTICS.path,
+        "results/{variant}/diagnostics/{cell}.h5",
     log:
-        DIAGNOSTICS.log,
+        "logs/{variant}/diagnostics/{cell}.h5.log",
     group:
         DIAGNOSTICS.group("readout")
     conda:
@@ -87,4 +95,4 @@ rule diagnostics:
     params:
         recipe=DIAGNOSTICS.recipe,
     shell:
-        RUN_JOB
+        DIAGNOSTICS.shell("scripts/diagnostics.py")

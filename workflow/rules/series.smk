@@ -1,19 +1,19 @@
 # From a system's equations to the series that a reservoir reads.
 
-TRAJECTORY = Stage(PLAN, "results/{variant}/trajectory/{cell}.h5")
-POD = Stage(PLAN, "results/{variant}/pod/{cell}.h5")
-PROJECTION = Stage(PLAN, "results/{variant}/projection/{cell}.h5")
-LYAPUNOV = Stage(PLAN, "results/{variant}/lyapunov/{cell}.h5")
+TRAJECTORY = step(PLAN.cell_job("trajectory"))
+POD = step(PLAN.cell_job("pod"))
+PROJECTION = step(PLAN.cell_job("projection"))
+LYAPUNOV = step(PLAN.cell_job("lyapunov"))
 
 
 rule trajectory:
-    """Integrate a system."""
+    """Simulate a system."""
     input:
-        TRAJECTORY.inputs,
+        records=TRAJECTORY.records,
     output:
-        TRAJECTORY.path,
+        "results/{variant}/trajectory/{cell}.h5",
     log:
-        TRAJECTORY.log,
+        "logs/{variant}/trajectory/{cell}.h5.log",
     group:
         TRAJECTORY.group("series")
     conda:
@@ -24,17 +24,18 @@ rule trajectory:
     params:
         recipe=TRAJECTORY.recipe,
     shell:
-        RUN_JOB
+        TRAJECTORY.shell("scripts/trajectory.py")
 
 
 rule pod:
     """Fit the POD modes of a gridded system, on a run of its own."""
     input:
-        POD.inputs,
+        trajectory=POD.input("trajectory"),
+        records=POD.records,
     output:
-        POD.path,
+        "results/{variant}/pod/{cell}.h5",
     log:
-        POD.log,
+        "logs/{variant}/pod/{cell}.h5.log",
     conda:
         ENVIRONMENT
     threads: POD.threads
@@ -43,17 +44,19 @@ rule pod:
     params:
         recipe=POD.recipe,
     shell:
-        RUN_JOB
+        POD.shell("scripts/pod.py")
 
 
 rule projection:
     """Project each run, and the linear core's forecasts of it, on the POD modes."""
     input:
-        PROJECTION.inputs,
+        trajectory=PROJECTION.input("trajectory"),
+        pod=PROJECTION.input("pod"),
+        records=PROJECTION.records,
     output:
-        PROJECTION.path,
+        "results/{variant}/projection/{cell}.h5",
     log:
-        PROJECTION.log,
+        "logs/{variant}/projection/{cell}.h5.log",
     conda:
         ENVIRONMENT
     threads: PROJECTION.threads
@@ -62,17 +65,17 @@ rule projection:
     params:
         recipe=PROJECTION.recipe,
     shell:
-        RUN_JOB
+        PROJECTION.shell("scripts/projection.py")
 
 
 rule lyapunov:
     """Measure a system's largest Lyapunov exponent."""
     input:
-        LYAPUNOV.inputs,
+        records=LYAPUNOV.records,
     output:
-        LYAPUNOV.path,
+        "results/{variant}/lyapunov/{cell}.h5",
     log:
-        LYAPUNOV.log,
+        "logs/{variant}/lyapunov/{cell}.h5.log",
     group:
         LYAPUNOV.group("series")
     conda:
@@ -83,4 +86,4 @@ rule lyapunov:
     params:
         recipe=LYAPUNOV.recipe,
     shell:
-        RUN_JOB
+        LYAPUNOV.shell("scripts/lyapunov.py")

@@ -1,18 +1,21 @@
 # From single cells to whole studies.
 
-SCORES = Stage(PLAN, "results/{variant}/scores/{study}.h5", PLAN.scores)
-STATISTICS = Stage(PLAN, "results/{variant}/statistics/{study}.h5", PLAN.statistics)
+SCORES = step(PLAN.scores)
+STATISTICS = step(PLAN.statistics)
 
 
 rule scores:
-    """Gather a study's per-seed scores."""
+    """Gather a study's score for each cell, seed and metric."""
     input:
-        SCORES.inputs,
+        results=SCORES.input("results"),  # of ridge, tuning, conditioning, diagnostics or lyapunov
+        records=SCORES.records,
     output:
-        SCORES.path,
-        report(*SCORES.with_suffixes(".csv"), "../report/scores.rst", "Scores", "{variant}"),
+        "results/{variant}/scores/{study}.h5",
+        report(
+            "results/{variant}/scores/{study}.csv", "../report/scores.rst", "Scores", "{variant}"
+        ),
     log:
-        SCORES.log,
+        "logs/{variant}/scores/{study}.h5.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -22,17 +25,18 @@ rule scores:
     params:
         recipe=SCORES.recipe,
     shell:
-        RUN_JOB
+        SCORES.shell("scripts/scores.py")
 
 
 rule statistics:
     """Means, wins, Wilcoxon tests and effect sizes."""
     input:
-        STATISTICS.inputs,
+        scores=STATISTICS.input("scores"),
+        records=STATISTICS.records,
     output:
-        STATISTICS.path,
+        "results/{variant}/statistics/{study}.h5",
     log:
-        STATISTICS.log,
+        "logs/{variant}/statistics/{study}.h5.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -42,4 +46,4 @@ rule statistics:
     params:
         recipe=STATISTICS.recipe,
     shell:
-        RUN_JOB
+        STATISTICS.shell("scripts/statistics.py")

@@ -1,20 +1,38 @@
 import numpy as np
 
-from qrcflow.core.types import Variable
-from qrcflow.diagnostics.skill import assess
+from qrcflow.core.settings import Settings
+from qrcflow.core.types import Array, Variable
+from qrcflow.diagnostics.assessment import assess
+from qrcflow.models.rows import first_row
+from qrcflow.readouts import Rows, Target
+from qrcflow.readouts.linear.treatment import Controls, treat
 from scripts.job import Job
-from scripts.stored_features import read_features
-from scripts.stored_problems import problems
+from scripts.stored.features import read_features
+from scripts.stored.problems import read_runs
 
 
 def main(job: Job) -> None:
-    readout, results = job.settings["readout"], []
-    with job.read(0) as file:
-        for run, (seed, problem) in enumerate(problems(job, series_input=1)):
-            features = read_features(file, run, reducible=True)[:-1]
-            targets = problem.targets(readout["target"])
-            persistence = problem.series[:-1] - problem.base(readout["target"])
-            found = assess(features, targets, persistence, problem.train - 1, readout, seed)
+    settings, window, results = job.settings, job.settings[Rows].window, []
+    with job.read("features") as file:
+        for index, (seed, problem, _, _) in enumerate(read_runs(job)):
+            (sequence,), first = (
+                problem.sequences,
+                first_row(settings, problem.washout) - window + 1,
+            )
+            rows, train = slice(first, len(sequence.inputs)), sequence.train - first
+            features = read_features(file, index, reducible=True)[rows]
+            base = problem.base(sequence, settings[Target].target)
+            previous = np.roll(sequence.targets, 1, axis=0)
+            previous = sequence.inputs[:, problem.fed_back] if problem.fed_back else previous
+            found = assess(
+                _controlled(features, train, settings[Controls], seed),
+                (sequence.targets - base)[rows],
+                (previous - base)[rows],
+                sequence.inputs[rows],
+                train,
+                window,
+                seed,
+            )
             results.append(
                 {
                     "spectrum": Variable(found.spectrum, ("direction",)),
@@ -22,7 +40,14 @@ def main(job: Job) -> None:
                     "degrees_of_freedom": Variable(found.degrees_of_freedom),
                     "skill_over_blind": Variable(found.over_blind.value),
                     "skill_over_persistence": Variable(found.over_persistence.value),
-                    "informative": Variable(np.float64(found.over_blind.real)),
+                    "informative": Variable(np.float64(found.informative)),
                 }
             )
     job.write_by_seed(results)
+
+
+def _controlled(features: Array, train: int, controls: Controls, seed: int) -> Array:
+    """Shuffled in the training rows, and cut to their leading directions, if that is asked."""
+    treated = treat(features[:train], Settings({"readout": vars(controls)}), seed)
+    later = features[train:] if treated.basis is None else features[train:] @ treated.basis
+    return np.vstack([treated.features, later])

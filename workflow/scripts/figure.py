@@ -2,8 +2,12 @@ from importlib import import_module
 
 from qrcflow.report.plots.style import save
 from scripts.job import Job
-from scripts.stored_studies import read_studies
+from scripts.stored.studies import read_studies
 
 
 def main(job: Job) -> None:
-    save(import_module(job.settings["plot"]).draw(*read_studies(job)), job.outputs[0])
+    if "illustration" in job.values:
+        figure = import_module(job.values["illustration"]).draw(job)
+    else:
+        figure = import_module(job.values["plot"]).draw(*read_studies(job))
+    save(figure, job.outputs[0])

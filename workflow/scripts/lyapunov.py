@@ -1,19 +1,15 @@
 from qrcflow.core.types import Variable
-from qrcflow.diagnostics.lyapunov import largest_exponent
+from qrcflow.diagnostics.lyapunov import Lyapunov, largest_exponent
 from qrcflow.tasks import systems
-from qrcflow.tasks.ode import Flow
+from qrcflow.tasks.dynamics import Map
 from scripts.job import Job
 
 
 def main(job: Job) -> None:
-    settings, flow = job.settings, systems.load(job.settings)
-    assert isinstance(flow, Flow)
+    system, duration = systems.load(job.settings), job.settings[Lyapunov].duration
+    assert isinstance(system, Map)
     exponents = largest_exponent(
-        flow.tendency(settings),
-        flow.start(settings["size"]),
-        settings[flow.name]["dt"],
-        settings["lyapunov"]["duration"],
-        settings["seeds"],
+        system.step(), system.start(), system.dt, duration, job.settings.seeds
     )
-    flow.require_stable(exponents, settings)
+    system.require_stable(exponents)
     job.write_by_seed([{"lyapunov": Variable(value, (), "1/model time")} for value in exponents])

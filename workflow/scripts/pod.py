@@ -1,18 +1,15 @@
-from dataclasses import fields
-
-import h5py
-
 from qrcflow.core.types import Variable
-from qrcflow.io import storage
+from qrcflow.tasks.gridded import load_gridded
 from qrcflow.tasks.pod import Pod
 from scripts.job import Job
 
 
 def main(job: Job) -> None:
-    section = job.settings[job.settings["system"]]
-    with job.read(0) as file:
+    system = load_gridded(job.settings)
+    fit = job.settings[system.pod_fit]
+    with job.read("trajectory") as file:
         snapshots, units = file["fields"][0], file["fields"].attrs["units"]
-    pod = Pod.fit(snapshots, section["pod_modes"], section["mode_signs"] or ())
+    pod = Pod.fit(snapshots, fit.pod_modes, fit.mode_signs or ())
     job.write(
         {
             "scale": Variable(pod.scale, ("field", "x", "y"), units),
@@ -21,7 +18,3 @@ def main(job: Job) -> None:
             "singular_values": Variable(pod.singular_values, ("mode",)),
         }
     )
-
-
-def read_pod(file: h5py.File) -> Pod:
-    return Pod(*(storage.get(file, field.name) for field in fields(Pod)))

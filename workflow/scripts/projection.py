@@ -2,19 +2,17 @@ import numpy as np
 
 from qrcflow.core.progress import Progress
 from qrcflow.core.types import Variable
-from qrcflow.tasks import systems
+from qrcflow.tasks.gridded import load_gridded
 from scripts.job import Job
-from scripts.pod import read_pod
+from scripts.stored.problems import read_pod
 
 SNAPSHOTS_AT_ONCE = 16
 
 
 def main(job: Job) -> None:
-    system = systems.load(job.settings)
-    core, (train, total) = system.core(job.settings), system.samples(job.settings)
-    with job.read(1) as file:
-        pod = read_pod(file)
-    with job.read(0) as file:
+    system = load_gridded(job.settings)
+    core, (train, total), pod = system.core(), system.samples(), read_pod(job)
+    with job.read("trajectory") as file:
         runs = file["fields"]
         series, forecasts = np.empty((2, len(runs), total, len(pod.modes)))
         progress = Progress(len(runs) * total, "snapshots")

@@ -1,13 +1,16 @@
+from qrcflow import reservoirs
 from qrcflow.io import storage
-from qrcflow.reservoirs import qrc
-from qrcflow.tasks import systems
+from qrcflow.reservoirs.delays import Delayed
+from qrcflow.reservoirs.qrc import MeasuredCircuit
 from scripts.job import Job
-from scripts.stored_series import read_series
+from scripts.stored.problems import read_runs
 
 
 def main(job: Job) -> None:
-    settings, seed = job.settings, job.settings["seed"]
-    with job.read(0) as file:
-        series = read_series(file, settings["seeds"].index(seed), settings["size"])
-    reservoir = qrc.build(settings, series[: systems.load(settings).samples(settings)[0]], seed)
-    storage.write_text(job.outputs[0], reservoir.quantum.to_qasm(reservoir.angles(series[:1])[0]))
+    run = next(run for run in read_runs(job) if run.seed == job.values["seed"])
+    reservoir = reservoirs.build(job.settings, run.problem.training_inputs(), run.seed)
+    inputs = run.series[:1]
+    if isinstance(reservoir, Delayed):
+        inputs, reservoir = reservoir.delayed(inputs), reservoir.inner
+    assert isinstance(reservoir, MeasuredCircuit)
+    storage.write_text(job.outputs[0], reservoir.quantum.to_qasm(reservoir.angles(inputs)[0]))

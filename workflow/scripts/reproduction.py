@@ -5,7 +5,7 @@ from qrcflow.core.types import Row
 from qrcflow.io import storage
 from qrcflow.report.pages.reproduction import SECTIONS, page
 from scripts.job import Job
-from scripts.stored_studies import read_studies
+from scripts.stored.studies import read_studies
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 TYPES = {"size": int, "model": str, "seed": int, "metric": str, "value": float}
@@ -19,7 +19,7 @@ def read_reference(study: str) -> list[Row]:
 
 
 def main(job: Job) -> None:
-    studies, names = read_studies(job), job.settings["variants"]
+    studies, names = read_studies(job), job.values["variants"]
     each = len(studies) // len(names)
     variants = {
         name: {study.name: study for study in studies[k * each : (k + 1) * each]}

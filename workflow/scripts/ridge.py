@@ -1,19 +1,23 @@
-from qrcflow.models.evaluation import evaluate
+from qrcflow.core.types import Variable
+from qrcflow.models.model import Model
+from qrcflow.models.scoring import Forecast, predict
+from qrcflow.readouts import ReadoutChoice
 from qrcflow.readouts.linear.treatment import sees_only_inner_products
 from scripts.job import Job
-from scripts.stored_features import read_features
-from scripts.stored_problems import problems
+from scripts.stored.features import read_features
+from scripts.stored.predictions import as_variables
+from scripts.stored.problems import read_runs
 
 
 def main(job: Job) -> None:
-    settings = job.settings
+    settings, results = job.settings, []
+    is_invariant = settings[ReadoutChoice].kind == "ridge" and sees_only_inner_products(settings)
     # A closed loop makes new features, which the readout must take as they are.
-    reducible = not settings["forecast"]["closed_loop"] and sees_only_inner_products(
-        settings["readout"]
-    )
-    with job.read(0) as file:
-        results = [
-            evaluate(problem, read_features(file, run, reducible), settings, seed)
-            for run, (seed, problem) in enumerate(problems(job, series_input=1))
-        ]
+    reducible = is_invariant and not settings[Forecast].closed_loop
+    with job.read("features") as file:
+        for index, run in enumerate(read_runs(job)):
+            features = [read_features(file, index, reducible)]
+            model = Model.fit(run.problem, settings, run.seed, features)
+            predictions = predict(model, features, run.time)
+            results.append(as_variables(predictions) | {"alpha": Variable(model.alpha)})
     job.write_by_seed(results)

@@ -1,35 +1,73 @@
 import json
+import logging
 
-from qrcflow.core.settings import overlay
-from qrcflow.core.types import Row, Variable
+import h5py
+import numpy as np
+
+from qrcflow.core.nested import overlay
+from qrcflow.core.types import Array, Nested, Row, Variable
 from qrcflow.diagnostics.conditioning import condition_number
 from qrcflow.io import storage
-from qrcflow.models.metrics import CURVES
+from qrcflow.metrics import CURVES, metric_named, score
+from qrcflow.report.stats.summary import group
 from qrcflow.report.tables.formats import csv_text
 from scripts.job import Job
-from scripts.stored_tables import put_table
+from scripts.stored.predictions import read_predictions
+from scripts.stored.tables import put_table
 
 
 def main(job: Job) -> None:
-    settings, rows = job.settings, list[Row]()
+    study, rows = job.values, list[Row]()
     with job.create() as output:
-        for index, source in enumerate(settings["sources"]):
-            labels = {key: source["labels"][key] for key in [*settings["swept"], "size", "model"]}
+        for index, source in enumerate(study["sources"]):
+            labels = {key: source["labels"][key] for key in [*study["swept"], "size", "model"]}
             cell = output.create_group(f"cells/{index}")
-            with job.read(source["input"]) as file:
+            with job.read("results", source["input"]) as file:
                 used = overlay(storage.settings_of(file), source.get("settings", {}))
                 cell.attrs.update(labels=json.dumps(labels), settings=json.dumps(used))
                 for name, axis in CURVES.items():
                     if name in file:
                         storage.put(cell, {name: Variable(file[name][()], ("seed", axis))})
-                values = {name: file[name][()] for name in settings["metrics"] if name in file}
+                seeds = file["seed"][()].tolist()
+                values = [_values(file, run, study["metrics"]) for run in range(len(seeds))]
                 if file.attrs["kind"] == "conditioning":
-                    extremes = file["singular_values"][()]
-                    values["kappa"] = condition_number(extremes, used["readout"]["alpha"])
-                rows += [
-                    labels | {"seed": int(seed), "metric": name, "value": float(by_seed[run])}
-                    for run, seed in enumerate(file["seed"][()])
-                    for name, by_seed in values.items()
-                ]
+                    alphas = _alphas(job, source, len(seeds))
+                    storage.put(cell, {"alpha": Variable(alphas, ("seed",))})
+                    kappas = condition_number(file["singular_values"][()], alphas)
+                    values = [{"kappa": float(kappa)} for kappa in kappas]
+            rows += [
+                labels | {"seed": seed, "metric": name, "value": value}
+                for seed, by_name in zip(seeds, values, strict=True)
+                for name, value in by_name.items()
+            ]
         put_table(output, "scores", rows)
     storage.write_text(job.outputs[1], csv_text(rows))
+    _warn_of_idle_sweeps(rows, study["swept"])
+
+
+def _values(file: h5py.File, run: int, names: list[str]) -> dict[str, float]:
+    """A metric that the cell's job did not store is computed from its predictions."""
+    found = {name: float(file[name][run]) for name in names if name in file}
+    missing = [each for each in map(metric_named, names) if each.compute and each.name not in found]
+    if missing and "truth" in file:
+        found |= score(read_predictions(file, run), missing)
+    return {name: found[name] for name in names if name in found}
+
+
+def _alphas(job: Job, source: Nested, seeds: int) -> Array:
+    """The α that each seed's readout used."""
+    if "alpha_input" not in source:
+        return np.full(seeds, source["settings"]["readout"]["alpha"])
+    with job.read("results", source["alpha_input"]) as file:
+        return file["alpha"][()]
+
+
+def _warn_of_idle_sweeps(rows: list[Row], swept: list[str]) -> None:
+    """The planner knows which keys are read. Only the scores show that one made no difference."""
+    rows = [{key: str(value) for key, value in row.items()} for row in rows]
+    for column in swept:
+        alike = group(rows, [key for key in rows[0] if key not in (column, "value")]).values()
+        if max(map(len, alike)) > 1 and all(len(group(each, ["value"])) == 1 for each in alike):
+            logging.getLogger("qrcflow").warning(
+                "Warning: the sweep of %s changed no score.", column
+            )

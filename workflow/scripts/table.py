@@ -2,7 +2,7 @@ from qrcflow.io import storage
 from qrcflow.report.tables.formats import csv_text, latex_text, markdown_text
 from qrcflow.report.tables.studies import table
 from scripts.job import Job
-from scripts.stored_studies import read_studies
+from scripts.stored.studies import read_studies
 
 
 def main(job: Job) -> None:

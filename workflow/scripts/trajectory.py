@@ -3,4 +3,4 @@ from scripts.job import Job
 
 
 def main(job: Job) -> None:
-    job.write(systems.load(job.settings).simulate(job.settings))
+    job.write(systems.load(job.settings).simulate())

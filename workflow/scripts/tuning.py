@@ -1,20 +1,21 @@
 import json
 
-from qrcflow import reservoirs
-from qrcflow.core.settings import overlay
+from qrcflow.core.nested import nest
 from qrcflow.core.types import Variable
-from qrcflow.models.evaluation import evaluate
+from qrcflow.models.model import Model
+from qrcflow.models.scoring import predict
 from qrcflow.models.tuning import tune
 from scripts.job import Job
-from scripts.stored_problems import problems
+from scripts.stored.predictions import as_variables
+from scripts.stored.problems import read_runs
 
 
 def main(job: Job) -> None:
     results = []
-    for seed, problem in problems(job, series_input=0):
-        chosen = tune(problem, job.settings, seed)
-        settings = overlay(job.settings, chosen)
-        reservoir = reservoirs.build(settings, problem.series[: problem.train], seed)
-        scores = evaluate(problem, reservoir.run(problem.series), settings, seed)
-        results.append(scores | {"chosen": Variable(json.dumps(chosen, sort_keys=True))})
+    for run in read_runs(job):
+        point = tune(run.problem, job.settings, run.seed).point
+        model = Model.fit(run.problem, job.settings.at(point), run.seed)
+        chosen = Variable(json.dumps(nest(point), sort_keys=True))
+        variables = as_variables(predict(model, time=run.time))
+        results.append(variables | {"alpha": Variable(model.alpha), "chosen": chosen})
     job.write_by_seed(results)

@@ -6,13 +6,18 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 
 # Squares of larger values overflow when they are summed.
 LARGEST = 1e140
+
+
+def require(holds: bool, key: str, value: object, allowed: str) -> None:
+    """For a setting whose allowed values depend on other settings."""
+    if not holds:
+        raise QrcflowError(f"Config key {key} is {value}; it must be {allowed}.")
 
 
 def as_numbers(data: Any, what: str) -> Array:
@@ -70,5 +75,7 @@ def row_count(name: str, value: Any, rows: int) -> int:
 @contextmanager
 def one_thread() -> Iterator[None]:
     """BLAS rounds differently with more threads, and the seed alone must fix a result."""
+    from threadpoolctl import threadpool_limits
+
     with threadpool_limits(1, "blas"):
         yield

@@ -6,8 +6,11 @@ import numpy as np
 
 Array = np.ndarray[Any, np.dtype[Any]]
 
-Settings = dict[str, Any]
-"""A nested mapping with the keys of config.yaml."""
+Nested = dict[str, Any]
+"""A mapping as YAML or JSON holds it, such as the config."""
+
+Point = dict[str, Any]
+"""One value for each of some dotted keys, such as {"circuit.layers": 3}."""
 
 Row = dict[str, Any]
 """One line of a table, by column name."""

@@ -14,6 +14,6 @@ def singular_extremes(features: Array, window: int) -> Array:
     return np.array([values[0], values[-1] if rows >= window * features.shape[1] else 0.0])
 
 
-def condition_number(extremes: Array, alpha: float) -> Array:
+def condition_number(extremes: Array, alpha: float | Array) -> Array:
     """κ = cond(FᵀF + αI) = (σ²_max + α) / (σ²_min + α): (…, 2) → (…)."""
     return (extremes[..., 0] ** 2 + alpha) / (extremes[..., 1] ** 2 + alpha)

@@ -10,9 +10,8 @@ from qrcflow.core.checks import as_matrix, one_thread, row_count, whole_number
 from qrcflow.core.types import Array
 from qrcflow.diagnostics.assessment import Assessment, assess
 from qrcflow.diagnostics.conditioning import condition_number, singular_extremes
-from qrcflow.diagnostics.held_out import VALIDATION as VALIDATION
 from qrcflow.errors import QrcflowError
-from qrcflow.models.forecaster.custom import as_reservoir, is_reservoir
+from qrcflow.reservoirs.custom import as_reservoir, is_reservoir
 
 FEWEST_TRAINING_ROWS, FEWEST_TEST_ROWS = 10, 4
 # With fewer test rows than this, even perfect features often do not pass.
@@ -141,7 +140,7 @@ def diagnose(
                 "For other targets, run the reservoir on the inputs and pass its features."
             )
         _split(train, len(targets) - 1, window)
-        features = as_reservoir(features, targets, seed).run(targets)[:-1]
+        features = as_reservoir(features, targets, seed).features(targets)[:-1]
         targets, previous, inputs = targets[1:], targets[:-1], targets[:-1]
     else:
         features, previous = as_matrix(features, "`features`"), np.roll(targets, 1, axis=0)

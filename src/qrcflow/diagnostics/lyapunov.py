@@ -1,18 +1,30 @@
-"""The largest Lyapunov exponent of a flow."""
+"""The largest Lyapunov exponent of a map or a flow."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from qrcflow.core.progress import Progress
+from qrcflow.core.settings import Positive, Section
 from qrcflow.core.types import Array
-from qrcflow.tasks.ode import Tendency, rk4_step
+from qrcflow.tasks.dynamics import Step
 
 SEPARATION = 1e-8
 STEPS_BETWEEN_RESCALINGS = 10
 SETTLING_SHARE = 0.2
 
 
+@dataclass(frozen=True)
+class Lyapunov(Section):
+    KEY = "lyapunov"
+
+    duration: Positive = 300.0
+    """Model time over which the exponent is averaged."""
+
+
 def largest_exponent(
-    tendency: Tendency, start: Array, dt: float, duration: float, seeds: list[int]
+    step: Step, start: Array, dt: float, duration: float, seeds: Sequence[int]
 ) -> Array:
     """λ = mean of ln(growth of the distance to a close neighbour) per unit time: (seeds,).
 
@@ -32,7 +44,7 @@ def largest_exponent(
             offsets *= SEPARATION / np.linalg.norm(offsets, axis=1, keepdims=True)
             pair = np.array([states, states + offsets])
             for _ in range(STEPS_BETWEEN_RESCALINGS):
-                pair = rk4_step(tendency, pair, dt)
+                pair = step(pair)
             states, offsets = pair[0], pair[1] - pair[0]
             row[:] = np.log(np.linalg.norm(offsets, axis=1) / SEPARATION)
             progress.advance()

@@ -13,7 +13,7 @@ import h5py
 import numpy as np
 
 from qrcflow import __version__
-from qrcflow.core.types import Array, Settings, Variable
+from qrcflow.core.types import Array, Nested, Variable
 from qrcflow.errors import QrcflowError
 from qrcflow.io.packing import pack
 
@@ -55,7 +55,7 @@ def write_text(path: str | Path, text: str) -> None:
 
 
 @contextmanager
-def create(path: str | Path, kind: str, settings: Settings, **labels: str) -> Iterator[h5py.File]:
+def create(path: str | Path, kind: str, settings: Nested, **labels: str) -> Iterator[h5py.File]:
     """Open a new file that states its kind, its format version and what made it."""
     # No locking: it fails on many network file systems, and a file has only one writer.
     # The layout of HDF5 1.10 has checksums on the file's structure. No chunk cache: HDF5 would
@@ -205,5 +205,5 @@ def get(group: h5py.Group, name: str) -> Array:
     return np.asarray(dataset.asstr()[()] if is_text else dataset[()])
 
 
-def settings_of(group: h5py.Group) -> Settings:
+def settings_of(group: h5py.Group) -> Nested:
     return json.loads(group.attrs["settings"])

@@ -1,21 +1,87 @@
 """Readouts: from a window of features to a target.
 
 Row t joins the features of samples t − w + 1 … t, so features (T, d) go with targets
-(T − w + 1, K). Each module here is one value of `readout.kind`, and provides
+(T − w + 1, O). Each file here is one value of `readout.kind`, and has
 
-    SETTINGS                                     the dotted config keys that it reads
+    SETTINGS                                     the sections that it reads
     fit(features, targets, settings, seed) -> Path
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
+from itertools import pairwise
 from types import ModuleType
-from typing import NamedTuple, Protocol
+from typing import Annotated, Literal, NamedTuple, Protocol
 
 import numpy as np
 
-from qrcflow.core.types import Array, Settings
+from qrcflow.core.settings import (
+    Count,
+    Distinct,
+    Fraction,
+    ModuleOf,
+    Natural,
+    Positive,
+    Section,
+    Settings,
+)
+from qrcflow.core.types import Array
+
+
+@dataclass(frozen=True)
+class ReadoutChoice(Section):
+    KEY = "readout"
+
+    kind: Annotated[str, ModuleOf(__path__[0], helpers=("linear",))] = "ridge"
+    """What is fitted to the features."""
+
+
+@dataclass(frozen=True)
+class Rows(Section):
+    KEY = "readout"
+
+    window: Count = 5
+    """w, the number of samples whose features the readout sees at once."""
+    washout: Natural = 0
+    """First rows that are left out of training, while the reservoir forgets its initial state."""
+
+
+@dataclass(frozen=True)
+class Target(Section):
+    KEY = "readout"
+
+    target: Literal["state", "delta", "residual"] = "state"
+    """Learn the next state, its change, or the error of the system's linear core."""
+
+
+@dataclass(frozen=True)
+class Penalty(Section):
+    KEY = "readout"
+
+    alpha: Positive = 1.0
+    """α, the ridge penalty."""
+    alphas: Distinct[Positive] | None = None
+    """If set, α is chosen from these on the last training rows."""
+
+    def unused(self, settings: Settings) -> dict[str, str]:
+        return {"alpha": "readout.alphas"} if self.alphas else {}
+
+    @property
+    def candidates(self) -> Sequence[float]:
+        return self.alphas or [self.alpha]
+
+
+@dataclass(frozen=True)
+class Validation(Section):
+    KEY = "readout"
+
+    validation: Fraction = 0.2
+    """The share of the training rows on which α and tuned settings are judged."""
+
+    def edges(self, samples: int, rows: int) -> list[int]:
+        """A share of the samples, not of the rows, so that every window has the same test."""
+        return [rows - min(max(1, round(samples * self.validation)), rows - 1), rows]
 
 
 class Readout(Protocol):
@@ -23,7 +89,7 @@ class Readout(Protocol):
     def window(self) -> int: ...
 
     def predict(self, features: Array) -> Array:
-        """(T, d) → (T − w + 1, K)"""
+        """(…, T, d) → (…, T − w + 1, O)"""
 
 
 Path = Callable[[float], Readout]
@@ -34,16 +100,17 @@ Path = Callable[[float], Readout]
 class Linear:
     """y_t = bias + Σ_j f_{t−w+1+j} · weights[j]"""
 
-    weights: Array  # (w, d, K)
-    bias: Array  # (K,)
+    weights: Array  # (w, d, O)
+    bias: Array  # (O,)
 
     @property
     def window(self) -> int:
         return len(self.weights)
 
     def predict(self, features: Array) -> Array:
-        rows = len(features) - self.window + 1
-        return self.bias + sum(features[j : j + rows] @ part for j, part in enumerate(self.weights))
+        rows = features.shape[-2] - self.window + 1
+        terms = (features[..., j : j + rows, :] @ part for j, part in enumerate(self.weights))
+        return self.bias + sum(terms)
 
 
 class Trained(NamedTuple):
@@ -52,41 +119,52 @@ class Trained(NamedTuple):
 
 
 def module(settings: Settings) -> ModuleType:
-    return import_module(f"{__name__}.{settings['readout']['kind']}")
+    return import_module(f"{__name__}.{settings[ReadoutChoice].kind}")
+
+
+def has_penalty(settings: Settings) -> bool:
+    return Penalty in module(settings).SETTINGS
+
+
+def sections(settings: Settings) -> tuple[type[Section], ...]:
+    """All that `train` reads."""
+    validates = has_penalty(settings) and settings[Penalty].alphas
+    return ReadoutChoice, Rows, *module(settings).SETTINGS, *([Validation] if validates else [])
 
 
 def constant(value: Array, features: Array, targets: Array) -> Path:
-    """The readout that always answers `value`, (K,)."""
+    """The readout that always answers `value`, (O,)."""
     window = len(features) - len(targets) + 1
     return lambda alpha: Linear(np.zeros((window, features.shape[1], len(value))), value)
 
 
-def penalties(settings: Settings) -> list[float]:
-    return settings["readout"]["alphas"] or [settings["readout"]["alpha"]]
+def validate(
+    features: Array, targets: Array, settings: Settings, seed: int, edges: Sequence[int]
+) -> Array:
+    """The MSE at each α and for each target column, on rows that the fit has not seen: (A, O).
 
-
-def validate(features: Array, targets: Array, settings: Settings, seed: int) -> dict[float, float]:
-    """MSE at each α on the last training rows, after fitting on the rows before them."""
-    # A share of the samples, not of the rows, so that every window is judged on the same rows.
-    held = min(max(1, round(len(features) * settings["readout"]["validation"])), len(targets) - 1)
-    path = module(settings).fit(features[:-held], targets[:-held], settings, seed)
-    later = features[len(targets) - held :]
-    return {
-        alpha: float(np.mean((path(alpha).predict(later) - targets[-held:]) ** 2))
-        for alpha in penalties(settings)
-    }
+    Each fold is fitted on the rows before one of the `edges`, and judged up to the next.
+    """
+    alphas, back = settings[Penalty].candidates, len(features) - len(targets)
+    squares = np.zeros((len(alphas), targets.shape[1]))
+    unrefined = settings.at({"readout.refine": False})  # It would cost a second fit for each α.
+    for start, end in pairwise(edges):
+        path = module(settings).fit(features[: start + back], targets[:start], unrefined, seed)
+        for sums, alpha in zip(squares, alphas, strict=True):
+            errors = path(alpha).predict(features[start : end + back]) - targets[start:end]
+            sums += np.sum(errors**2, axis=0)
+    return np.nan_to_num(squares / (edges[-1] - edges[0]), nan=np.inf)
 
 
 def choose_alpha(features: Array, targets: Array, settings: Settings, seed: int) -> float:
     """`readout.alpha`, or the best of `readout.alphas`; the largest where several are equal."""
-    if len(alphas := penalties(settings)) == 1:
+    if len(alphas := settings[Penalty].candidates) == 1:
         return alphas[0]
-    errors = validate(features, targets, settings, seed)
-    return min(errors, key=lambda alpha: (errors[alpha], -alpha))
+    edges = settings[Validation].edges(len(features), len(targets))
+    errors = validate(features, targets, settings, seed, edges).mean(axis=1)
+    return -min(zip(errors, (-alpha for alpha in alphas), strict=True))[1]
 
 
 def train(features: Array, targets: Array, settings: Settings, seed: int) -> Trained:
-    # Readouts without a penalty do not read those keys, and are not given them.
-    has_penalty = "readout" in module(settings).SETTINGS
-    alpha = choose_alpha(features, targets, settings, seed) if has_penalty else 0.0
+    alpha = choose_alpha(features, targets, settings, seed) if has_penalty(settings) else 0.0
     return Trained(module(settings).fit(features, targets, settings, seed)(alpha), alpha)

@@ -1,6 +1,7 @@
 """Always the last training target: with a state target, persistence held through the test."""
 
-from qrcflow.core.types import Array, Settings
+from qrcflow.core.settings import Settings
+from qrcflow.core.types import Array
 from qrcflow.readouts import Path, constant
 
 SETTINGS = ()

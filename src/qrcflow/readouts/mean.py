@@ -1,6 +1,7 @@
 """Always the mean of the training targets."""
 
-from qrcflow.core.types import Array, Settings
+from qrcflow.core.settings import Settings
+from qrcflow.core.types import Array
 from qrcflow.readouts import Path, constant
 
 SETTINGS = ()

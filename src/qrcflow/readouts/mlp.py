@@ -9,12 +9,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qrcflow.core.types import Array, Settings
-from qrcflow.readouts import Linear, Path, penalties
+from qrcflow.core.settings import Count, NonNegative, Section, Settings
+from qrcflow.core.types import Array
+from qrcflow.readouts import Linear, Path, Penalty, Rows
 from qrcflow.readouts.linear.factorization import factorize, windowed
-from qrcflow.reservoirs import qubit_count, standardizer
+from qrcflow.reservoirs import Qubits, qubit_count, standardizer
 
-SETTINGS = ("readout", "mlp", "circuit.qubits")
+
+@dataclass(frozen=True)
+class Mlp(Section):
+    KEY = "mlp"
+
+    iterations: Count = 150
+    """Of L-BFGS."""
+    decay: NonNegative = 0.01
+    """The penalty on the weights of both layers while L-BFGS runs."""
+
+
+SETTINGS = (Penalty, Mlp, Qubits)
 
 
 @dataclass(frozen=True)
@@ -39,14 +51,14 @@ def fit(features: Array, targets: Array, settings: Settings, seed: int) -> Path:
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.neural_network import MLPRegressor
 
-    window, outputs = settings["readout"]["window"], targets.shape[1]
+    window, outputs = settings[Rows].window, targets.shape[1]
     units = hidden_units(window, features.shape[1], outputs, qubit_count(settings, outputs))
     network = MLPRegressor(
         hidden_layer_sizes=(units,),
         activation="tanh",
         solver="lbfgs",
-        alpha=settings["mlp"]["decay"],
-        max_iter=settings["mlp"]["iterations"],
+        alpha=settings[Mlp].decay,
+        max_iter=settings[Mlp].iterations,
         tol=0,
         random_state=seed % 2**32,
     )
@@ -61,5 +73,7 @@ def fit(features: Array, targets: Array, settings: Settings, seed: int) -> Path:
     weights = network.coefs_[0].reshape(window, -1, units)
     bias = network.intercepts_[0] + np.einsum("d,wdh->h", offset, weights)
     hidden = Linear(weights * slope[:, None], bias)
-    factors = factorize(np.tanh(hidden.predict(features)), targets, min(penalties(settings)), True)
+    factors = factorize(
+        np.tanh(hidden.predict(features)), targets, min(settings[Penalty].candidates), True
+    )
     return lambda alpha: Perceptron(hidden, Linear(*factors.solve(alpha)))

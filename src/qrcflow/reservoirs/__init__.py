@@ -1,30 +1,90 @@
-"""Reservoirs: maps, with or without memory, from a series to its features.
+"""Reservoirs: maps from inputs and a state to features and the next state.
 
-Each module here is one value of `features.kind`, and provides
+Each file here, apart from `custom` and `delays`, is one value of `features.kind`. It has
 
-    SETTINGS                           the dotted config keys that it reads
+    SETTINGS                                       the sections that it reads
     cost(settings, components) -> Cost
-    build(settings, train, seed) -> Reservoir      train is the training series, (T, K)
+    build(settings, train, seed) -> Reservoir      train holds the training inputs, (T, K)
     loaded_modules(settings) -> list[str]          optional: what it imports by name
 
-The workflow imports these modules to plan its jobs, so heavy imports belong inside `build`.
+The workflow imports these files to plan its jobs, so heavy imports belong inside `build`.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from importlib import import_module
 from types import ModuleType
-from typing import NamedTuple, Protocol
+from typing import Annotated, Any, NamedTuple
 
-from qrcflow.core.types import Array, Settings
+import numpy as np
+from annotated_types import Ge, Le
+
+from qrcflow.core.settings import ModuleOf, Section, Settings
+from qrcflow.core.types import Array
+
+State = Any
+"""An array whose first axis is the batch, or a tuple of states."""
+
+MOST_QUBITS = 100
 
 
-class Reservoir(Protocol):
-    def run(self, inputs: Array) -> Array:
-        """(T, K) → (T, d). Memory carries over between calls, so one row is a closed-loop step."""
+@dataclass(frozen=True)
+class Features(Section):
+    KEY = "features"
 
-    def reset(self) -> None:
-        """Forget every input so far."""
+    kind: Annotated[str, ModuleOf(__path__[0], ("custom", "delays"), or_import_path=True)] = "qrc"
+    """The reservoir: one of ours, or your own. Models set it."""
+
+
+@dataclass(frozen=True)
+class Options(Section):
+    KEY = "features"
+
+    options: dict[str, Any] = field(default_factory=dict)
+    """Keyword arguments for your own reservoir. Each can be swept and searched."""
+
+
+@dataclass(frozen=True)
+class Qubits(Section):
+    KEY = "circuit"
+
+    qubits: Annotated[int, Ge(1), Le(MOST_QUBITS)] | None = None
+    """q. Null is one for each input. Matched models, such as the ESN, have 2^q features."""
+
+
+class Reservoir(ABC):
+    memory: int | None = None
+    """How many earlier inputs decide the state. None if all of them may."""
+    is_batched = True
+    """False if it is much quicker to finish one run before the next."""
+
+    @abstractmethod
+    def start(self, batch: int) -> State:
+        """The state of `batch` runs before any input."""
+
+    @abstractmethod
+    def advance(self, inputs: Array, state: State) -> tuple[Array, State]:
+        """(B, T, K) → features (B, T, d), and the state after them. `state` is left as it is."""
+
+    def features(self, inputs: Array) -> Array:
+        """Of one run from the start: (T, K) → (T, d)."""
+        return self.advance(inputs[None], self.start(1))[0][0]
+
+
+class Memoryless(Reservoir):
+    """A reservoir whose features depend on the current input alone."""
+
+    memory = 0
+
+    def __init__(self, function: Callable[[Array], Array]) -> None:
+        self.function = function
+
+    def start(self, batch: int) -> State:
+        return ()
+
+    def advance(self, inputs: Array, state: State) -> tuple[Array, State]:
+        return by_row(self.function, inputs), state
 
 
 class Cost(NamedTuple):
@@ -38,34 +98,82 @@ class Cost(NamedTuple):
     threads: int = 1
 
 
-@dataclass(frozen=True)
-class Memoryless:
-    """A reservoir whose features depend on the current sample alone."""
+def by_row(function: Callable[[Array], Array], inputs: Array) -> Array:
+    """Apply a function of rows, (n, K) → (n, d), to a batch: (B, T, K) → (B, T, d)."""
+    return function(inputs.reshape(-1, inputs.shape[2])).reshape(*inputs.shape[:2], -1)
 
-    features: Callable[[Array], Array]
 
-    def run(self, inputs: Array) -> Array:
-        return self.features(inputs)
+def take(state: State, runs: Any) -> State:
+    """The state of some runs of a batch, given as a list or a slice."""
+    return tuple(take(part, runs) for part in state) if isinstance(state, tuple) else state[runs]
 
-    def reset(self) -> None:
-        """There is nothing to forget."""
+
+def join(states: Sequence[State]) -> State:
+    """Several batches as one."""
+    if isinstance(states[0], tuple):
+        return tuple(map(join, zip(*states, strict=True)))
+    return np.concatenate(states)
+
+
+def object_state(items: Sequence[Any]) -> State:
+    """A state that holds any Python object for each run."""
+    return np.fromiter(items, object, len(items))
+
+
+def is_custom(settings: Settings) -> bool:
+    """In the library, `features.kind` may be the user's function or object itself."""
+    kind = settings[Features].kind
+    return not isinstance(kind, str) or ":" in kind
 
 
 def module(settings: Settings) -> ModuleType:
-    return import_module(f"{__name__}.{settings['features']['kind']}")
+    name = "custom" if is_custom(settings) else settings[Features].kind
+    return import_module(f"{__name__}.{name}")
+
+
+def sections(settings: Settings) -> tuple[type[Section], ...]:
+    """All that `build` reads."""
+    from qrcflow.reservoirs.delays import Inputs
+
+    return Features, Inputs, *module(settings).SETTINGS
+
+
+def modules(settings: Settings) -> list[str]:
+    """All that `build` imports by name."""
+    kind = module(settings)
+    return [kind.__name__, *getattr(kind, "loaded_modules", lambda _: [])(settings)]
+
+
+def cost(settings: Settings, components: int) -> Cost:
+    from qrcflow.reservoirs.delays import Inputs
+
+    return module(settings).cost(settings, components * settings[Inputs].delays)
 
 
 def build(settings: Settings, train: Array, seed: int) -> Reservoir:
-    return module(settings).build(settings, train, seed)
+    from qrcflow.reservoirs.delays import Delayed, Inputs
+
+    def inner(inputs: Array) -> Reservoir:
+        return module(settings).build(settings, inputs, seed)
+
+    return inner(train) if settings[Inputs] == Inputs() else Delayed(settings[Inputs], train, inner)
 
 
 def qubit_count(settings: Settings, components: int) -> int:
-    """q, which is K unless set. Matched models have 2^q features."""
-    return settings["circuit"]["qubits"] or components
+    return settings[Qubits].qubits or components
 
 
-def standardizer(train: Array) -> Callable[[Array], Array]:
-    """x → (x − mean) / std, by the training series."""
-    mean, std = train.mean(axis=0), train.std(axis=0)
-    std[std == 0] = 1.0
-    return lambda inputs: (inputs - mean) / std
+@dataclass(frozen=True)
+class Standardizer:
+    """x → (x − mean) / std, by the training inputs."""
+
+    mean: Array
+    std: Array
+
+    def __call__(self, inputs: Array) -> Array:
+        return (inputs - self.mean) / self.std
+
+
+def standardizer(train: Array) -> Standardizer:
+    std = train.std(axis=0)
+    return Standardizer(train.mean(axis=0), np.where(std == 0, 1.0, std))

@@ -1,11 +1,18 @@
 """The control that ignores its input: 2^q features, each always 2^−q."""
 
+from functools import partial
+
 import numpy as np
 
-from qrcflow.core.types import Array, Settings
-from qrcflow.reservoirs import Cost, Memoryless, qubit_count
+from qrcflow.core.settings import Settings
+from qrcflow.core.types import Array
+from qrcflow.reservoirs import Cost, Memoryless, Qubits, qubit_count
 
-SETTINGS = ("circuit.qubits",)
+SETTINGS = (Qubits,)
+
+
+def uniform(width: int, inputs: Array) -> Array:
+    return np.full((len(inputs), width), 1 / width)
 
 
 def cost(settings: Settings, components: int) -> Cost:
@@ -13,5 +20,4 @@ def cost(settings: Settings, components: int) -> Cost:
 
 
 def build(settings: Settings, train: Array, seed: int) -> Memoryless:
-    width = cost(settings, train.shape[1]).width
-    return Memoryless(lambda inputs: np.full((len(inputs), width), 1 / width))
+    return Memoryless(partial(uniform, cost(settings, train.shape[1]).width))

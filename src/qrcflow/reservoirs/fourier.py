@@ -4,12 +4,29 @@ f(x) = √(2 / n) cos(Ω z + b), with z the standardised state, Ω ~ N(0, 1 / (K
 b ~ U(0, 2π). Their inner products approximate a Gaussian kernel of length scale ℓ √K.
 """
 
+from dataclasses import dataclass
+from functools import partial
+
 import numpy as np
 
-from qrcflow.core.types import Array, Settings
-from qrcflow.reservoirs import Cost, Memoryless, qubit_count, standardizer
+from qrcflow.core.settings import Positive, Section, Settings
+from qrcflow.core.types import Array
+from qrcflow.reservoirs import Cost, Memoryless, Qubits, Standardizer, qubit_count, standardizer
 
-SETTINGS = ("fourier", "circuit.qubits")
+
+@dataclass(frozen=True)
+class Fourier(Section):
+    KEY = "fourier"
+
+    length_scale: Positive = 1.0
+    """ℓ of the Gaussian kernel, in standard deviations of the input."""
+
+
+SETTINGS = (Fourier, Qubits)
+
+
+def cosines(standardize: Standardizer, frequencies: Array, phases: Array, inputs: Array) -> Array:
+    return np.sqrt(2 / len(phases)) * np.cos(standardize(inputs) @ frequencies + phases)
 
 
 def cost(settings: Settings, components: int) -> Cost:
@@ -21,10 +38,7 @@ def build(settings: Settings, train: Array, seed: int) -> Memoryless:
     components = train.shape[1]
     width = cost(settings, components).width
     rng = np.random.default_rng(seed)
-    spread = 1 / (settings["fourier"]["length_scale"] * np.sqrt(components))
+    spread = 1 / (settings[Fourier].length_scale * np.sqrt(components))
     frequencies = rng.normal(0, spread, (components, width))
     phases = rng.uniform(0, 2 * np.pi, width)
-    standardize = standardizer(train)
-    return Memoryless(
-        lambda inputs: np.sqrt(2 / width) * np.cos(standardize(inputs) @ frequencies + phases)
-    )
+    return Memoryless(partial(cosines, standardizer(train), frequencies, phases))

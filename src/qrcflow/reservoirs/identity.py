@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from qrcflow.core.types import Array, Settings
+from qrcflow.core.settings import Settings
+from qrcflow.core.types import Array
 from qrcflow.reservoirs import Cost, Memoryless
 
 SETTINGS = ()

@@ -1,43 +1,58 @@
 """A next-generation reservoir: monomials of the last few standardised states."""
 
+from dataclasses import dataclass
 from itertools import combinations_with_replacement
 from math import comb
+from typing import Annotated
 
 import numpy as np
+from annotated_types import Ge, Le
 
-from qrcflow.core.types import Array, Settings
-from qrcflow.reservoirs import Cost, standardizer
+from qrcflow.core.settings import Section, Settings
+from qrcflow.core.types import Array
+from qrcflow.reservoirs import Cost, Reservoir, State, standardizer
 
-SETTINGS = ("polynomial",)
+
+@dataclass(frozen=True)
+class Polynomial(Section):
+    KEY = "polynomial"
+
+    degree: Annotated[int, Ge(1), Le(10)] = 2
+    """The most factors in a product."""
+    delays: Annotated[int, Ge(1), Le(1000)] = 2
+    """The states that the factors are taken from, the latest included."""
 
 
-class Monomials:
+SETTINGS = (Polynomial,)
+
+
+class Monomials(Reservoir):
     """Every product of 1 to `degree` entries of (z_{t−delays+1}, …, z_t); z is 0 before t = 0."""
 
-    def __init__(self, train: Array, degree: int, delays: int) -> None:
-        self.standardize, self.delays, self.components = standardizer(train), delays, train.shape[1]
-        entries = range(self.components * delays)
+    def __init__(self, train: Array, polynomial: Polynomial) -> None:
+        self.standardize, self.components = standardizer(train), train.shape[1]
+        self.delays, self.memory = polynomial.delays, polynomial.delays - 1
+        entries = range(self.components * self.delays)
         self.factors = [
             np.array(list(combinations_with_replacement(entries, count)))
-            for count in range(1, degree + 1)
+            for count in range(1, polynomial.degree + 1)
         ]
-        self.reset()
 
-    def reset(self) -> None:
-        self.past = np.zeros((self.delays - 1, self.components))
+    def start(self, batch: int) -> State:
+        return np.zeros((batch, self.delays - 1, self.components))
 
-    def run(self, inputs: Array) -> Array:
-        states = np.vstack([self.past, self.standardize(inputs)])
-        self.past = states[len(inputs) :]
-        delayed = np.hstack([states[lag : lag + len(inputs)] for lag in range(self.delays)])
-        return np.hstack([delayed[:, factors].prod(axis=2) for factors in self.factors])
+    def advance(self, inputs: Array, state: State) -> tuple[Array, State]:
+        rows, count = np.concatenate([state, self.standardize(inputs)], axis=1), inputs.shape[1]
+        delayed = np.dstack([rows[:, lag : lag + count] for lag in range(self.delays)])
+        products = [delayed[..., factors].prod(axis=-1) for factors in self.factors]
+        return np.dstack(products), rows[:, count:]
 
 
 def cost(settings: Settings, components: int) -> Cost:
-    degree, delays = settings["polynomial"]["degree"], settings["polynomial"]["delays"]
+    degree, delays = settings[Polynomial].degree, settings[Polynomial].delays
     width = comb(components * delays + degree, degree) - 1
     return Cost(width, 100.0 * degree * width, 3e-8 * width, advice="Lower polynomial.degree.")
 
 
 def build(settings: Settings, train: Array, seed: int) -> Monomials:
-    return Monomials(train, **settings["polynomial"])
+    return Monomials(train, settings[Polynomial])

@@ -1,10 +1,37 @@
 """From states of the system to one angle per qubit."""
 
+import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from qrcflow.core.types import Array, Settings
+from qrcflow.core.checks import require
+from qrcflow.core.settings import Natural, NonNegative, Positive, Section, Settings, Several
+from qrcflow.core.types import Array
+
+
+@dataclass(frozen=True)
+class Angles(Section):
+    KEY = "circuit"
+
+    order: Several[Natural] | None = None
+    """π, the component that each qubit takes, repeated as needed. Null is 0, 1, …"""
+    scaling: Literal["per_state", "global"] = "per_state"
+    """Scale each state by its own range, or each component by its range in training."""
+    span: Positive = 2 * math.pi
+    """The angles cover [0, span]."""
+    margin: NonNegative = 0.1
+    """Global scaling widens the training range by this share on each side."""
+
+    def unused(self, settings: Settings) -> dict[str, str]:
+        return {"margin": "circuit.scaling"} if self.scaling == "per_state" else {}
+
+    def components(self, count: int, qubits: int) -> Array:
+        """Which of `count` components each qubit takes."""
+        order = self.order or range(count)
+        require(max(order) < count, "circuit.order", self.order, f"components 0 to {count - 1}")
+        return np.resize(order, qubits)
 
 
 @dataclass(frozen=True)
@@ -21,15 +48,15 @@ class AngleMap:
     width: Array | None = None
 
     @classmethod
-    def fit(cls, train: Array, qubits: int, circuit: Settings) -> "AngleMap":
+    def fit(cls, train: Array, qubits: int, angles: Angles) -> "AngleMap":
         """Intervals come from the training states, (T, K), widened on both sides by the margin."""
-        order = np.resize(circuit["order"] or np.arange(train.shape[1]), qubits)
-        if circuit["scaling"] == "per_state":
-            return cls(order, circuit["span"])
-        width = np.ptp(train, axis=0) * (1 + 2 * circuit["margin"])
+        order = angles.components(train.shape[1], qubits)
+        if angles.scaling == "per_state":
+            return cls(order, angles.span)
+        width = np.ptp(train, axis=0) * (1 + 2 * angles.margin)
         width[width == 0] = 1.0
         middle = (train.min(axis=0) + train.max(axis=0)) / 2
-        return cls(order, circuit["span"], middle - width / 2, width)
+        return cls(order, angles.span, middle - width / 2, width)
 
     def __call__(self, states: Array) -> Array:
         """(samples, K) → (samples, q)"""

@@ -1,11 +1,33 @@
 """What a device would report: flipped bits, finite shots, and expectation values."""
 
+from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
+from typing import Annotated, Literal
 
 import numpy as np
+from annotated_types import Ge, Le
 
+from qrcflow.core.settings import Rate, Section
 from qrcflow.core.types import Array
+
+
+@dataclass(frozen=True)
+class Shots(Section):
+    KEY = "measurement"
+
+    shots: Annotated[int, Ge(1), Le(10**15)] | None = None
+    """Runs of each circuit. Null gives exact values."""
+
+
+@dataclass(frozen=True)
+class Measurement(Section):
+    KEY = "measurement"
+
+    observables: Literal["probabilities", "z", "zz"] = "probabilities"
+    """The features: every outcome's probability, each ⟨Z⟩, or each ⟨Z⟩ and ⟨ZZ⟩."""
+    leak: Rate = 1.0
+    """Below 1, m ← (1 − leak) m + leak f gives the features f a memory."""
 
 
 def with_readout_error(probabilities: Array, error: float) -> Array:

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Collection
+from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from qrcflow.core.machine import require_memory
+from qrcflow.core.settings import Count, Probability, Section, Settings, field_names
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.simulators.ansatz import ENCODINGS, ENTANGLERS, Ansatz
@@ -21,6 +23,51 @@ if TYPE_CHECKING:
 BACKENDS = {"qsim": 40, "numba": 136, "cirq": 96}
 BYTES_PER_DENSITY_ENTRY = 160
 MOST_QUBITS = 100
+
+
+@dataclass(frozen=True)
+class Circuit(Section):
+    KEY = "circuit"
+
+    layers: Count = 2
+    """Layers of random rotations and entangling gates."""
+    coupling: float = 0.5
+    """c, in the phase RZ(c φ) after each entangling gate."""
+    ring: bool = False
+    """Also entangle the last qubit with the first."""
+    encoding: Literal["ry", "amplitude", "iqp"] = "ry"
+    """How the angles φ enter the state."""
+    entangler: Literal["cnot", "cz", "none"] = "cnot"
+    """The gate between neighbours."""
+
+
+@dataclass(frozen=True)
+class Noise(Section):
+    KEY = "noise"
+
+    depolarizing: Probability = 0.0
+    """On every qubit, after the encoding and after each layer."""
+    damping: Probability = 0.0
+    """Amplitude damping, at the same places."""
+    readout_error: Probability = 0.0
+    """The chance that a measured bit flips."""
+
+    @property
+    def affects_gates(self) -> bool:
+        return bool(self.depolarizing or self.damping)
+
+
+@dataclass(frozen=True)
+class Simulator(Section):
+    KEY = "circuit"
+
+    backend: Literal["qsim", "numba", "cirq"] = "qsim"
+    """qsim is single precision, numba double precision, and cirq the slow reference."""
+
+    def unused(self, settings: Settings) -> dict[str, str]:
+        noise = settings[Noise]
+        cause = "noise.depolarizing" if noise.depolarizing else "noise.damping"
+        return {"backend": cause} if noise.affects_gates else {}
 
 
 def backend_module(backend: str, noisy: bool) -> str:
@@ -42,24 +89,41 @@ class QuantumReservoir:
     `ring`) the `entangler` (cnot, cz or none) from i to i+1 and RZ(coupling · φ_i) on i+1.
     θ is uniform on [0, 2π), drawn from `seed`.
 
-    `backend` is qsim (single precision), numba (double precision) or cirq (the slow reference).
-    With `depolarizing` or `damping` above 0, those channels act on every qubit after the encoding
-    and after each layer, and the exact average comes from a density matrix on any back end.
+    Parameters
+    ----------
+    qubits : int
+        q. There are 2^q features.
+    seed : int
+        Draws θ.
+    layers, coupling, ring, encoding, entangler
+        As above.
+    backend : str
+        qsim (single precision), numba (double precision) or cirq (the slow reference).
+    depolarizing, damping : float
+        Above 0, these channels act on every qubit after the encoding and after each layer. The
+        exact average then comes from a density matrix, on any back end.
+
+    Examples
+    --------
+    >>> reservoir = QuantumReservoir(3, seed=0, backend="numba")
+    >>> probabilities = reservoir.probabilities([[0.3, 1.1, 2.5]])
+    >>> probabilities.shape, round(float(probabilities[0, 0]), 6)
+    ((1, 8), 0.246313)
     """
 
     def __init__(
         self,
         qubits: int,
         seed: int = 0,
-        layers: int = 2,
-        coupling: float = 0.5,
-        ring: bool = False,
-        backend: str = "qsim",
+        layers: int = Circuit.layers,
+        coupling: float = Circuit.coupling,
+        ring: bool = Circuit.ring,
+        backend: str = Simulator.backend,
         *,
-        encoding: str = "ry",
-        entangler: str = "cnot",
-        depolarizing: float = 0.0,
-        damping: float = 0.0,
+        encoding: str = Circuit.encoding,
+        entangler: str = Circuit.entangler,
+        depolarizing: float = Noise.depolarizing,
+        damping: float = Noise.damping,
     ) -> None:
         _require_number("qubits", qubits, Integral, 1, MOST_QUBITS)
         _require_number("seed", seed, Integral, 0, math.inf)
@@ -71,7 +135,7 @@ class QuantumReservoir:
         _require_choice("backend", backend, BACKENDS)
         _require_choice("encoding", encoding, ENCODINGS)
         _require_choice("entangler", entangler, ENTANGLERS)
-        self.qubits, self.backend = int(qubits), backend
+        self.qubits, self.seed, self.backend = int(qubits), int(seed), backend
         self._noise = (depolarizing, damping) if depolarizing or damping else None
         needed = simulation_bytes(self.qubits, layers, backend, self._noise is not None)
         require_memory(needed, f"{qubits} qubits")
@@ -105,6 +169,14 @@ class QuantumReservoir:
         circuit = reservoir_circuit(self._ansatz, self._checked(angles, "({},)", 1))
         circuit.append(cirq.measure(*cirq.LineQubit.range(self.qubits), key="bits"))
         return circuit.to_qasm(precision=15)
+
+    def _settings(self) -> dict[str, Any]:
+        """The dotted keys that give this circuit as a model."""
+        drawn = {f"circuit.{name}": getattr(self._ansatz, name) for name in field_names(Circuit)}
+        noise = zip(("noise.depolarizing", "noise.damping"), self._noise or (), strict=False)
+        return (
+            drawn | dict(noise) | {"circuit.qubits": self.qubits, "circuit.backend": self.backend}
+        )
 
     @cached_property
     def _simulator(self) -> Any:

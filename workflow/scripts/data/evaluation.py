@@ -1,32 +1,38 @@
 from qrcflow.core.progress import Progress
 from qrcflow.core.types import Variable
 from qrcflow.io import storage
-from qrcflow.models.forecaster.custom import takes_seed
-from qrcflow.models.forecaster.design import Design
-from qrcflow.models.forecaster.model import Model
-from qrcflow.models.forecaster.reduction import Reduction, nmse_weights
-from qrcflow.models.forecaster.scoring import score
-from scripts.data.stored import import_reservoir, read_all, read_series
+from qrcflow.metrics import errors, score
+from qrcflow.models.forecaster.reduction import Reduction
+from qrcflow.models.forecaster.scoring import predict_series
+from qrcflow.models.forecaster.series_model import SeriesModel
+from qrcflow.reservoirs.custom import takes
+from scripts.data.stored import definition, read_all, read_series
 from scripts.job import Job
+
+WITHOUT_RANDOMNESS = ("identity", "polynomial", "blind")
+METRICS = ("nmse", "rollout_nmse", "valid_steps", "diverged")
 
 
 def main(job: Job) -> None:
     """Each seed draws its own reservoir, with the settings that the first seed chose."""
-    settings, data, chosen = job.settings, read_series(job), read_all(job, 1)["chosen"]
-    split, custom = data.split(settings["train"]), import_reservoir(settings)
+    settings, data, chosen = job.values, read_series(job), read_all(job, "tuning")["chosen"]
+    split, model, point = data.split(settings["train"]), definition(settings), chosen["settings"]
     reduction = Reduction.fit(data.values[:split], data.groups, chosen["modes"])
     series = reduction.project(data.values[:split])
-    weights = nmse_weights(data.values[split:], data.groups)
-    is_random = takes_seed(custom) if custom else "circuit.qubits" in chosen["settings"]
+    is_ours = isinstance(model.kind, str)
+    is_random = model.kind not in WITHOUT_RANDOMNESS if is_ours else takes(model.kind, "seed")
+    is_random |= point.get("readout.kind") == "mlp" or point.get("readout.shuffle", False)
     seeds = settings["seeds"] if is_random else settings["seeds"][:1]
     results, progress = [], Progress(len(seeds), "seeds")
     for seed in seeds:
-        design = Design(settings["model"], seed, chosen["settings"], custom)
-        model = Model.fit(design, reduction, series)
-        results.append(score(model, data.values[split - 1 :], weights, settings["horizon"]))
+        fitted = SeriesModel.fit(model.at(point), seed, reduction, series)
+        found = predict_series(fitted, data.values[split - 1 :], data.groups, settings["horizon"])
+        scores = score(found, [each for each in errors.METRICS if each.name in METRICS])
+        by_lead = {"lead_nmse": Variable(errors.lead_nmse(found), ("lead",))}
+        results.append({name: Variable(value) for name, value in scores.items()} | by_lead)
         progress.advance()
     results *= len(settings["seeds"]) // len(seeds)
-    with job.read(1) as tuning, job.create() as file:
+    with job.read("tuning") as tuning, job.create() as file:
         for name in tuning:
             tuning.copy(name, file)
         storage.put(file, {"seed": Variable(settings["seeds"], ("seed",))})

@@ -11,28 +11,29 @@ from qrcflow.models.forecaster.band import LEVEL
 from qrcflow.models.forecaster.estimator import Forecaster
 from qrcflow.models.forecaster.layout import encode_index
 from qrcflow.report.tables.formats import csv_text
-from scripts.data.stored import import_reservoir, read_series
+from scripts.data.stored import read_series
 from scripts.job import Job
 
 MOST_VALUES = 20_000_000
 
 
 def main(job: Job) -> None:
-    data, horizon = read_series(job), job.settings["horizon"]
+    data, horizon = read_series(job), job.values["horizon"]
     if horizon * data.values.shape[1] > MOST_VALUES:
         raise QrcflowError(
             f"A forecast of {horizon:,} steps and {data.values.shape[1]:,} columns is over the "
             f"limit of {MOST_VALUES:,} values. Lower `horizon`."
         )
-    with job.read(1):
-        model = Forecaster.load(job.inputs[1], import_reservoir(job.settings))
-    level = job.settings["level"] or LEVEL
+    with job.read("model") as file:
+        name = storage.settings_of(file)["name"]
+    model = Forecaster.load(job.inputs["model"][0], job.values.get("reservoirs", {}).get(name))
+    level = job.values["level"] or LEVEL
     with warnings.catch_warnings(record=True, action="always", category=RuntimeWarning) as caught:
         parts = {"forecast": model.forecast(horizon)}
         band = model.band(horizon, level=level)
     parts |= {"lower": band.lower, "upper": band.upper}
     index, times = encode_index(band.lower.index)
-    about = {"model": model.fitted_.model.design.name, "seed": model.seed, "level": level}
+    about = {"model": name, "seed": model.seed, "level": level}
     about |= {"index": index, "test_rows": model.holdout}
     about["warnings"] = list(dict.fromkeys(str(warning.message) for warning in caught or []))
     results = {

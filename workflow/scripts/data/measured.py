@@ -4,27 +4,29 @@ import numpy as np
 
 from qrcflow.core.types import Variable
 from qrcflow.errors import QrcflowError
-from qrcflow.models.forecaster.reduction import Reduction, nmse_weights
-from qrcflow.models.forecaster.scoring import diagnose_design, predict_recorded
+from qrcflow.metrics.errors import nmse
+from qrcflow.models.forecaster.reduction import Reduction
+from qrcflow.models.forecaster.scoring import RECORDED, diagnose_model, predict_recorded
 from scripts.data.stored import Series, read_series
 from scripts.data.tuning import stored
 from scripts.job import Job
 
 
 def main(job: Job) -> None:
-    data, features, seed = read_series(job), read_series(job, 1), job.settings["seed"]
+    data, features, seed = read_series(job), read_series(job, "features"), job.values["seed"]
     _require_same_rows(data, features)
-    split = data.split(job.settings["train"])
-    reduction = Reduction.fit(data.values[:split], data.groups, job.settings["modes"])
-    design, predictions = predict_recorded(features.values, data.values, reduction, split, seed)
-    errors = (predictions - data.values[split:]) ** 2
-    nmse = np.mean(errors @ nmse_weights(data.values[split:], data.groups))
-    diagnosis = diagnose_design(design, reduction.project(data.values), split, features.values)
+    split = data.split(job.values["train"])
+    reduction = Reduction.fit(data.values[:split], data.groups, job.values["modes"])
+    point, found = predict_recorded(
+        features.values, data.values, data.groups, reduction, split, seed
+    )
+    series = reduction.project(data.values)
+    diagnosis = diagnose_model(RECORDED.at(point), seed, series, split, features.values)
     job.write(
         {
             "seed": Variable([seed], ("seed",)),
-            "nmse": Variable([nmse], ("seed",)),
-            "chosen": Variable(json.dumps({"settings": design.point}), (), "JSON"),
+            "nmse": Variable([nmse(found)], ("seed",)),
+            "chosen": Variable(json.dumps({"settings": point}), (), "JSON"),
             "notes": Variable(
                 [f"{features.about['path']}: {n}" for n in features.notes], ("note",)
             ),

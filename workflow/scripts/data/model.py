@@ -1,6 +1,9 @@
+from dataclasses import replace
+
+from qrcflow.models import catalogue
 from qrcflow.models.forecaster import saving
 from qrcflow.models.forecaster.estimator import Forecaster
-from scripts.data.stored import import_reservoir, read_all, read_series
+from scripts.data.stored import definition, read_all, read_series
 from scripts.job import Job
 
 
@@ -10,16 +13,18 @@ def main(job: Job) -> None:
     The test rows are its holdout, so the band rests on errors that no choice has seen.
     """
     data = read_series(job)
-    tunings = [read_all(job, index) for index in range(1, job.input_count)]
+    tunings = [read_all(job, "tunings", index) for index in range(job.count("tunings"))]
     best = min(tunings, key=lambda tuning: tuning["validation_nmse"])
+    model = definition(best["settings"])
     parameters = {
-        "model": best["settings"]["model"],
+        "model": model.kind,
         "seed": best["settings"]["seed"],
         "settings": best["chosen"]["settings"],
         "modes": best["chosen"]["modes"],
-        "holdout": len(data.values) - data.split(job.settings["train"]),
+        "holdout": len(data.values) - data.split(job.values["train"]),
     }
-    own = {"model": custom} if (custom := import_reservoir(job.settings)) else {}
-    fitted = Forecaster(**parameters | own).fit(data.frame()).fitted_
-    labels = {key: job.recipe[key] for key in ("fingerprint", "code_digest")}
-    saving.write(job.outputs[0], parameters, fitted, **labels)
+    fitted = replace(Forecaster(**parameters).fit(data.frame()).fitted_, definition=model)
+    # The config may define this model, and then the library knows it only by its kind.
+    is_known = model.name in catalogue.models() or not isinstance(model.kind, str)
+    parameters["model"] = model.name if is_known else model.kind
+    saving.write(job.outputs[0], parameters, fitted, **job.labels)

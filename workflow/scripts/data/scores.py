@@ -26,10 +26,10 @@ def main(job: Job) -> None:
             ]
     storage.write_text(job.outputs[0], csv_text(rows))
     lines = [
-        f"{job.settings['name']} ({data.about['path']})",
+        f"{job.values['name']} ({data.about['path']})",
         *data.notes,
         *summary(len(data.values), forecast, models),
         f"Files: {job.outputs[0].parent}/ has forecast.csv, scores.csv and model.h5, "
-        f"and {job.settings['figures']}/ the figures.",
+        f"and {job.values['figures']}/ the figures.",
     ]
     storage.write_text(job.outputs[1], "\n  ".join(lines) + "\n")

@@ -10,13 +10,13 @@ from scripts.job import Job
 
 
 def main(job: Job) -> None:
-    frame = read_series(**job.settings)
+    frame = read_series(**job.values)
     for note in frame.attrs["notes"]:
         logging.getLogger("qrcflow").info("%s", note)
     values, columns = frame.to_numpy(), list(frame.columns)
-    require_finite(values, job.settings["path"], columns)
+    require_finite(values, job.values["path"], columns)
     index, times = encode_index(frame.index)
-    about = frame.attrs | {"path": job.settings["path"], "columns": columns, "index": index}
+    about = frame.attrs | {"path": job.values["path"], "columns": columns, "index": index}
     about["grid"] = {name: asdict(grid) for name, grid in about.get("grid", {}).items()}
     job.write(
         {

@@ -1,20 +1,17 @@
 """Read what the jobs of a dataset have stored."""
 
 import json
-import sys
 from dataclasses import dataclass
-from pathlib import Path
-from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from qrcflow.core.checks import row_count
-from qrcflow.core.types import Array, Settings
+from qrcflow.core.types import Array, Nested
 from qrcflow.errors import QrcflowError
 from qrcflow.io import storage
-from qrcflow.models.forecaster.custom import describe
-from qrcflow.models.forecaster.spaces import FEWEST_HELD, FEWEST_ROWS
+from qrcflow.models.forecaster.spaces import FEWEST_HELD, FEWEST_ROWS, Definition
+from qrcflow.reservoirs.custom import imported
 from scripts.job import Job
 
 if TYPE_CHECKING:
@@ -27,7 +24,7 @@ class Series:
     groups: Array
     time: Array
     notes: list[str]
-    about: Settings  # path, columns, index, units, time_unit and grid
+    about: Nested  # path, columns, index, units, time_unit and grid
 
     def split(self, train: float) -> int:
         """The number of training rows."""
@@ -53,16 +50,16 @@ class Series:
         return frame
 
 
-def read_series(job: Job, index: int = 0) -> Series:
-    found = read_all(job, index)
+def read_series(job: Job, name: str = "series") -> Series:
+    found = read_all(job, name)
     values, notes = np.ascontiguousarray(found["values"]), found["notes"].tolist()
     return Series(values, found["groups"], found["time"], notes, found["about"])
 
 
-def read_all(job: Job, index: int) -> dict[str, Any]:
+def read_all(job: Job, input_name: str, index: int = 0) -> dict[str, Any]:
     """Every dataset of an input by name, with JSON parsed and single numbers unwrapped."""
     found = {}
-    with job.read(index) as file:
+    with job.read(input_name, index) as file:
         for name in file:
             values = storage.get(file, name)
             is_json = file[name].attrs["units"] == "JSON"
@@ -70,25 +67,16 @@ def read_all(job: Job, index: int) -> dict[str, Any]:
         return found | {"settings": storage.settings_of(file)}
 
 
-def import_reservoir(settings: Settings) -> Any:
-    """What `reservoir` names, or None if the job has no use for it."""
-    if "reservoir" not in settings:
-        return None
-    module, _, name = settings["reservoir"].rpartition(":")
-    file = Path(module).expanduser()
-    folder, module = (file.parent, file.stem) if file.suffix == ".py" else (Path(), module)
-    sys.path.insert(0, str(folder.absolute()))
-    # Cached bytecode would hide an edit made within the same second.
-    sys.dont_write_bytecode = True
-    try:
-        return resolve_name(f"{module}:{name}")
-    except Exception as error:
-        message = f"Reservoir {settings['reservoir']} cannot be imported: {describe(error)}"
-        raise QrcflowError(message) from error
+def definition(settings: Nested) -> Definition:
+    """The model of a tuning or an evaluation, with a user's reservoir imported."""
+    kind = settings["kind"]
+    return Definition(
+        settings["model"], imported(kind) if ":" in kind else kind, settings.get("space", {})
+    )
 
 
-def read_results(job: Job) -> tuple[Series, Settings, dict[str, Settings]]:
+def read_results(job: Job) -> tuple[Series, Nested, dict[str, Nested]]:
     """The series, the forecast, and each model's evaluation by its name."""
-    evaluations = [read_all(job, index) for index in range(2, job.input_count)]
+    evaluations = [read_all(job, "evaluations", k) for k in range(job.count("evaluations"))]
     models = {found["settings"]["model"]: found for found in evaluations}
-    return read_series(job), read_all(job, 1), models
+    return read_series(job), read_all(job, "forecast"), models

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from qrcflow.core.types import Settings
+from qrcflow.core.types import Nested
 from qrcflow.models.forecaster.scoring import ranking
 
 FEW_TEST_ROWS = 40
 
 
-def summary(rows: int, forecast: Settings, models: dict[str, Settings]) -> list[str]:
+def summary(rows: int, forecast: Nested, models: dict[str, Nested]) -> list[str]:
     about, chosen = forecast["about"], models[forecast["about"]["model"]]["chosen"]
     lines = [note for found in models.values() for note in found.get("notes", [])]
     if chosen["modes"]:
@@ -41,7 +41,7 @@ def summary(rows: int, forecast: Settings, models: dict[str, Settings]) -> list[
     return lines + about["warnings"]
 
 
-def _contest(title: str, models: dict[str, Settings], metric: str) -> str:
+def _contest(title: str, models: dict[str, Nested], metric: str) -> str:
     ranked, winners = ranking(models, metric)
     if not winners:
         return f"{title}, no model won: NMSE has no value, since the test rows are constant."

@@ -1,10 +1,11 @@
 import json
 
+from qrcflow import readouts
 from qrcflow.core.types import Variable
 from qrcflow.diagnostics.diagnosis import Diagnosis
-from qrcflow.models.forecaster.scoring import diagnose_design
-from qrcflow.models.forecaster.tuning import tune
-from scripts.data.stored import import_reservoir, read_series
+from qrcflow.models.forecaster.scoring import diagnose_model
+from qrcflow.models.forecaster.series_model import tune_series
+from scripts.data.stored import definition, read_series
 from scripts.job import Job
 
 DIAGNOSTICS = (
@@ -19,21 +20,18 @@ DIAGNOSTICS = (
 
 def main(job: Job) -> None:
     """The choice sees the training rows alone. The diagnosis, made after it, sees the test too."""
-    settings, data = job.settings, read_series(job)
-    split = data.split(settings["train"])
-    design, reduction, error, trials = tune(
-        data.values[:split],
-        data.groups,
-        import_reservoir(settings) or settings["model"],
-        *(settings[key] for key in ("seed", "budget", "settings", "modes")),
+    settings, data, model = job.values, read_series(job), definition(job.values)
+    split, seed = data.split(settings["train"]), settings["seed"]
+    tuned, reduction = tune_series(
+        data.values[:split], data.groups, model, seed, settings["budget"], settings["modes"]
     )
-    chosen = {"settings": design.point, "modes": reduction.count, "kept": reduction.kept}
+    chosen = {"settings": tuned.point, "modes": reduction.count, "kept": reduction.kept}
     results = {
-        "chosen": Variable(json.dumps(chosen | {"trials": trials}), (), "JSON"),
-        "validation_nmse": Variable(error),
+        "chosen": Variable(json.dumps(chosen | {"trials": tuned.trials}), (), "JSON"),
+        "validation_nmse": Variable(tuned.error),
     }
-    if design.name != "persistence":
-        results |= stored(diagnose_design(design, reduction.project(data.values), split))
+    if readouts.has_penalty(best := model.at(tuned.point)):
+        results |= stored(diagnose_model(best, seed, reduction.project(data.values), split))
     job.write(results)
 
 

@@ -1,4 +1,4 @@
-"""Forecast anyone's series: reduce it, delay it, run a reservoir, and read out the next row.
+"""A user's series as a problem: scale and reduce it, tune a model, and restore its units.
 
-Only `estimator` and `layout` import scikit-learn and pandas, so the workflow's jobs start quickly.
+Only `estimator`, `layout` and `saving` import scikit-learn and pandas, so jobs start quickly.
 """

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qrcflow.core.types import Array
-from qrcflow.models.forecaster.model import Model
+from qrcflow.models.forecaster.series_model import SeriesModel
 
 LEVEL = 0.9
 STEPS_PER_HALF, FEWEST_STARTS, MOST_STARTS = 10_000, 20, 200
@@ -18,16 +18,16 @@ class Calibration(NamedTuple):
     coverage: Array  # the share of the later errors that fell inside, (measured leads,)
 
 
-def _error_sizes(model: Model, held: Array, starts: Array, leads: int) -> Iterator[Array]:
+def _error_sizes(model: SeriesModel, held: Array, starts: Array, leads: int) -> Iterator[Array]:
     """|forecast − truth| from each start, (starts, C), a lead at a time: C can be a whole field."""
-    series = np.concatenate([model.series, model.reduction.project(held)])
-    runs = [model.rollout(series[: len(model.series) + k + 1], leads).states for k in starts]
+    later = model.reduction.project(held)
+    loops = model.roll_out(model.end, later, (starts + 1).tolist(), leads).predictions
     restore = model.reduction.restorer(held[starts])
-    for lead, states in enumerate(np.stack(runs, axis=1), 1):
+    for lead, states in enumerate(loops.swapaxes(0, 1), 1):
         yield np.abs(restore(states, lead) - held[starts + lead])
 
 
-def calibrate(model: Model, held: Array, steps: int, level: float) -> Calibration:
+def calibrate(model: SeriesModel, held: Array, steps: int, level: float) -> Calibration:
     """The first half of the held-out rows, (n, C), sets the widths, and the second tests them.
 
     At each lead the width is the ⌈level · (m + 1)⌉-th smallest of m absolute errors (split
@@ -39,7 +39,7 @@ def calibrate(model: Model, held: Array, steps: int, level: float) -> Calibratio
     leads = min(steps, max(1, half // 2))
     count = min(half - leads, np.clip(STEPS_PER_HALF // leads, FEWEST_STARTS, MOST_STARTS))
     # Drawn at random, since evenly spaced starts can all fall on one phase of a cycle.
-    rng = np.random.default_rng([model.design.seed, 7])
+    rng = np.random.default_rng([model.model.seed, 7])
     starts = rng.choice(half - leads, count, replace=False)
     rank = min(count, math.ceil(level * (count + 1))) - 1
     earlier = _error_sizes(model, held, starts, leads)

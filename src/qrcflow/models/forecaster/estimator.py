@@ -13,16 +13,19 @@ from sklearn.utils.validation import check_is_fitted
 
 from qrcflow.core.checks import one_thread, row_count, whole_number
 from qrcflow.core.machine import require_memory
-from qrcflow.core.types import Array, Settings
+from qrcflow.core.types import Array, Nested, Point
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.future import future_index
+from qrcflow.metrics.errors import normalized
 from qrcflow.models.forecaster import saving
 from qrcflow.models.forecaster.band import LEVEL, calibrate
+from qrcflow.models.forecaster.choices import checked_space, definition_of
 from qrcflow.models.forecaster.layout import Layout, decode_index, encode_index, is_labelled
-from qrcflow.models.forecaster.model import Model
-from qrcflow.models.forecaster.reduction import Reduction, nmse_weights
-from qrcflow.models.forecaster.spaces import BUDGET, FEWEST_HELD, FEWEST_ROWS
-from qrcflow.models.forecaster.tuning import tune
+from qrcflow.models.forecaster.reduction import Reduction
+from qrcflow.models.forecaster.series_model import SeriesModel, tune_series
+from qrcflow.models.forecaster.spaces import BUDGET, FEWEST_HELD, FEWEST_ROWS, Space
+from qrcflow.models.rows import lookback
+from qrcflow.simulators.quantum_reservoir import QuantumReservoir
 
 
 class Band(NamedTuple):
@@ -33,20 +36,39 @@ class Band(NamedTuple):
 
 
 class Forecaster(BaseEstimator):
-    """Learns x_{t+1} from x_t, x_{t−1}, … by a reservoir and a ridge readout.
+    """Learns x_{t+1} from x_t, x_{t−1}, … by a reservoir and a readout.
 
     X has a row for each time, oldest first: an array (T,), (T, C) or (T, *grid), a Series or a
     DataFrame. Results come back in the same form. docs/library.md has examples.
 
-    model     qrc, esn, linear, persistence, or your own reservoir
-    seed      draws the reservoir, and fixes the result
-    budget    settings to try, by validation in time order
-    settings  dotted key → a value, or a list to choose from, in place of the usual values
-    modes     POD modes to keep; None uses POD only above 10 columns
-    holdout   the share or number of last rows whose errors calibrate and test the band
+    Parameters
+    ----------
+    model : str, QuantumReservoir, or your own reservoir
+        Any model that a study takes, such as qrc, esn, linear, polynomial or persistence.
+    seed : int
+        Draws the reservoir, and fixes the result. A QuantumReservoir brings its own.
+    budget : int
+        Settings to try, by validation in time order.
+    settings : dict, optional
+        Dotted key → a value, or a list to choose from, in place of the usual values.
+    modes : int, optional
+        POD modes to keep. By default, POD is used only above 10 columns.
+    holdout : float or int
+        The share or number of last rows whose errors calibrate and test the band.
 
-    `fit` sets `settings_`, `validation_error_`, `n_trials_`, `n_components_`, `n_features_in_`
-    and, for named columns, `feature_names_in_`.
+    Attributes
+    ----------
+    settings_, validation_error_, n_trials_
+        What the search chose, its error, and the number of its trials.
+    n_components_, n_features_in_, feature_names_in_
+        The components after POD, the columns, and their names if they have any.
+
+    Examples
+    --------
+    >>> wave = np.sin(np.arange(110) / 4)
+    >>> model = Forecaster("polynomial", budget=3).fit(wave[:100])
+    >>> bool(np.abs(model.forecast(10) - wave[100:]).max() < 0.01)
+    True
     """
 
     def __init__(
@@ -55,7 +77,7 @@ class Forecaster(BaseEstimator):
         *,
         seed: int = 0,
         budget: int = BUDGET,
-        settings: Settings | None = None,
+        settings: Nested | None = None,
         modes: int | None = None,
         holdout: float = 0.3,
     ) -> None:
@@ -67,11 +89,16 @@ class Forecaster(BaseEstimator):
         """Choose the settings and train on X. As in scikit-learn, `y` is ignored."""
         layout = Layout.of(X)
         values = layout.values(X, "X")
-        design, reduction, error, trials = tune(
-            values, layout.groups, self.model, self.seed, self.budget, self.settings, self.modes
+        given = checked_space({} if self.settings is None else self.settings)
+        definition = definition_of(self.model).given(given)
+        seed = self.model.seed if isinstance(self.model, QuantumReservoir) else self.seed
+        tuned, reduction = tune_series(
+            values, layout.groups, definition, seed, self.budget, self.modes
         )
+        _warn_of_unused(given, tuned.point, definition.name)
+        settings = definition.at(tuned.point)
         split = len(values) - row_count("holdout", self.holdout, len(values))
-        if not max(design.lookback + 3, FEWEST_ROWS // 2) <= split <= len(values) - FEWEST_HELD:
+        if not max(lookback(settings) + 3, FEWEST_ROWS // 2) <= split <= len(values) - FEWEST_HELD:
             raise QrcflowError(
                 f"`holdout` is {self.holdout}; of {len(values)} rows it must take at least "
                 f"{FEWEST_HELD}, and leave enough to train on."
@@ -80,11 +107,11 @@ class Forecaster(BaseEstimator):
         fitted = saving.Fitted(
             layout,
             decode_index(*encode_index(X.index)) if is_labelled(X) else None,
-            Model.fit(design, reduction, reduction.project(values)),
-            Model.fit(design, early, early.project(values[:split])),
+            definition,
+            tuned,
+            SeriesModel.fit(settings, seed, reduction, reduction.project(values)),
+            SeriesModel.fit(settings, seed, early, early.project(values[:split])),
             values[split:].copy(),
-            error,
-            trials,
         )
         return self._adopt(fitted)
 
@@ -98,10 +125,10 @@ class Forecaster(BaseEstimator):
         fitted, model = self.fitted_, self.fitted_.model
         values, rows = fitted.layout.values(X, "X"), len(model.series)
         if np.array_equal(values[rows - len(fitted.held) : rows], fitted.held):
-            past, last = np.zeros_like(model.series[:1]), model.reduction.mean
+            after, last = model.model.read(np.zeros_like(model.series[:1])), model.reduction.mean
         else:
-            past, last = model.series, fitted.held[-1]
-        predictions = model.one_step(past, np.vstack([last, values]))
+            after, last = model.end, fitted.held[-1]
+        predictions = model.one_step(after, np.vstack([last, values]))
         return fitted.layout.dress(predictions, X.index if is_labelled(X) else None)
 
     def score(self, X: Any, y: None = None) -> float:
@@ -109,7 +136,7 @@ class Forecaster(BaseEstimator):
         predictions, layout = self.predict(X), self.fitted_.layout
         values = layout.values(X, "X")
         errors = layout.values(predictions, "The prediction") - values
-        return float(1 - np.mean(errors**2 @ nmse_weights(values, layout.groups)))
+        return float(1 - normalized(errors, values, layout.groups).mean())
 
     def forecast(self, steps: int, history: Any = None) -> Any:
         """The `steps` rows after `history`, or after the fitted rows, each fed back as input.
@@ -132,8 +159,8 @@ class Forecaster(BaseEstimator):
     def save(self, path: str | Path) -> None:
         """Write one HDF5 file. It holds the fitted rows too, to forecast from."""
         check_is_fitted(self)
-        parameters = self.get_params(deep=False) | {"model": self.fitted_.model.design.name}
-        plain = json.dumps(parameters, default=lambda number: number.item())
+        parameters = self.get_params(deep=False) | {"model": self.fitted_.definition.name}
+        plain = json.dumps(parameters, default=lambda number: number.tolist())
         saving.write(path, json.loads(plain), self.fitted_)
 
     @classmethod
@@ -144,8 +171,8 @@ class Forecaster(BaseEstimator):
         return cls(**parameters)._adopt(fitted)
 
     def _adopt(self, fitted: saving.Fitted) -> Self:
-        self.fitted_, self.settings_ = fitted, dict(fitted.model.design.point)
-        self.validation_error_, self.n_trials_ = fitted.validation_error, fitted.trials
+        self.fitted_, self.settings_ = fitted, dict(fitted.tuned.point)
+        self.validation_error_, self.n_trials_ = fitted.tuned.error, fitted.tuned.trials
         self.n_features_in_, self.n_components_ = fitted.held.shape[1], fitted.model.series.shape[1]
         self.__dict__.pop("feature_names_in_", None)
         if (names := fitted.layout.columns) and all(isinstance(name, str) for name in names):
@@ -158,15 +185,25 @@ class Forecaster(BaseEstimator):
         fitted, model = self.fitted_, self.fitted_.model
         steps = whole_number("steps", steps, 1)
         require_memory(40.0 * steps * self.n_features_in_, f"A forecast of {steps:,} steps")
-        series, last, index = model.series, fitted.held[-1], fitted.index
+        values, index = None, fitted.index
         if history is not None:
             values = fitted.layout.values(history, "`history`")
-            series, last = model.reduction.project(values), values[-1]
             index = history.index if is_labelled(history) else None
-        predictions, diverged = model.forecast(series, last, steps)
+        predictions, diverged = model.forecast(values, fitted.held[-1], steps)
         if diverged:
             message = (
                 f"The forecast diverged at step {diverged}, and is held near the data's range."
             )
             warnings.warn(message, RuntimeWarning, stacklevel=4)
         return predictions, None if index is None else future_index(index, steps)
+
+
+def _warn_of_unused(given: Space, chosen: Point, model: str) -> None:
+    for key, values in given.items():
+        if key == "readout.alphas" or chosen.get(key, ...) in values:
+            continue
+        if key in chosen and not key.startswith("readout."):
+            outcome = f"became {chosen[key]}: each component needs a qubit, and delays get the rest"
+        else:
+            outcome = f"has no effect on the model {model}"
+        warnings.warn(f"Setting {key} {outcome}.", stacklevel=4)

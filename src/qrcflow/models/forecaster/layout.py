@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from qrcflow.core.checks import as_numbers, require_finite
-from qrcflow.core.types import Array, Settings
+from qrcflow.core.types import Array, Nested
 from qrcflow.errors import QrcflowError
 
 
@@ -98,7 +98,7 @@ def _label(name: Any) -> Any:
     return name if isinstance(name, str | int | float | None) else str(name)
 
 
-def encode_index(index: pd.Index) -> tuple[Settings, Array]:
+def encode_index(index: pd.Index) -> tuple[Nested, Array]:
     """A description for JSON, and numbers. Labels that are not times become row positions."""
     if index.inferred_type in ("date", "datetime"):
         index = pd.DatetimeIndex(index)
@@ -116,7 +116,7 @@ def encode_index(index: pd.Index) -> tuple[Settings, Array]:
     return about | {"dtype": str(numbers.dtype)}, numbers
 
 
-def decode_index(about: Settings, numbers: Array) -> pd.Index:
+def decode_index(about: Nested, numbers: Array) -> pd.Index:
     dtype = pd.api.types.pandas_dtype(about["dtype"])
     name = _label(about["name"])
     if isinstance(dtype, pd.PeriodDtype):

@@ -7,27 +7,14 @@ from typing import Any
 import numpy as np
 
 from qrcflow.core.types import Array
+from qrcflow.metrics.errors import pooled_variance
 from qrcflow.tasks.pod import Pod
 
 MOST_DIRECT_COLUMNS = 10
-MOST_MODES = 8
+MOST_AUTOMATIC_MODES = 8
 KEPT_VARIANCE = 0.9999
 # An SVD of more rows than this, on a table as wide, takes long and finds the same leading modes.
 MOST_SNAPSHOTS = 1500
-
-
-def pooled_variance(values: Array, groups: Array) -> Array:
-    """Each column's variance, averaged within its group: (T, C) → (C,). 0 where constant."""
-    variance = np.where(np.ptp(values, axis=0) > 0, values.var(axis=0), 0.0)
-    return (np.bincount(groups, variance) / np.bincount(groups).clip(1))[groups]
-
-
-def nmse_weights(test: Array, groups: Array) -> Array:
-    """w such that error² · w is the mean, over the columns that vary, of error² / test variance."""
-    variance = pooled_variance(test, groups)
-    if not (varies := variance > 0).any():
-        return np.full_like(variance, np.nan)
-    return np.divide(1 / varies.sum(), variance, out=np.zeros_like(variance), where=varies)
 
 
 @dataclass(frozen=True)
@@ -52,7 +39,7 @@ class Reduction:
         snapshots = scaled
         if min(scaled.shape) > MOST_SNAPSHOTS:
             snapshots = np.random.default_rng(0).permutation(scaled)[:MOST_SNAPSHOTS]
-        pod = Pod.fit(snapshots[:, None], count or MOST_MODES)
+        pod = Pod.fit(snapshots[:, None], count or MOST_AUTOMATIC_MODES)
         energy = np.cumsum(pod.singular_values**2)
         enough = int(np.searchsorted(energy, KEPT_VARIANCE * energy[-1])) + 1
         modes = pod.modes[: count or enough, 0]

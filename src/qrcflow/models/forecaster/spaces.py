@@ -1,64 +1,55 @@
-"""Each model's fixed settings, and the values that its search may try.
+"""The settings under which any model forecasts a user's series, and the values that it may try.
 
-These are the library's own, apart from config.yaml, which holds the paper's.
+They play the part of a task: a model's own entry, and then the user's settings, go over them.
 """
 
-import math
-from numbers import Integral, Real
+from dataclasses import dataclass
 from typing import Any
 
-from qrcflow.core.settings import nest, overlay
-from qrcflow.core.types import Settings
-from qrcflow.errors import QrcflowError
-
-Point = dict[str, Any]
-"""One value for each dotted key of a space."""
+from qrcflow import readouts, reservoirs
+from qrcflow.core.nested import flatten, nest
+from qrcflow.core.settings import Settings
+from qrcflow.core.types import Nested, Point
+from qrcflow.readouts import Target
 
 Space = dict[str, list[Any]]
 """Dotted key → its values. The search starts from the first of each, and takes keys in order."""
 
 BUDGET = 30
 FEWEST_ROWS, FEWEST_HELD = 20, 4
-MOST_QUBITS = 12
+MOST_MODES = MOST_DELAYS = 12
 CUSTOM, MEASURED = "custom", "measured"  # a user's reservoir, and features from a file
 
-FIXED: Settings = {
-    "inputs": {"delays": 1, "stretch": 1.0, "compression": 0.0, "changes": False},
-    # The margin leaves room for values that the training rows never reached.
-    "circuit": {"backend": "numba", "scaling": "global", "margin": 1.0, "order": None}
-    | {"ring": False, "encoding": "ry", "entangler": "cnot"},
-    "measurement": {"observables": "probabilities", "shots": None, "leak": 1.0},
-    "noise": {"depolarizing": 0.0, "damping": 0.0, "readout_error": 0.0},
-    "esn": {"density": 0.1, "connections": 10, "connections_above": 256},
-    "readout": {"intercept": True, "scaling": "equal_norm", "directions": None, "shuffle": False},
+FIXED: Point = {
+    "circuit.backend": "numba",
+    "circuit.scaling": "global",
+    "circuit.margin": 1.0,  # room for values that the training rows never reached
+    "esn.connections": 10,
+    "esn.connections_above": 256,
+    "readout.intercept": True,
+    "readout.scaling": "equal_norm",
+    "readout.refine": True,
+    "tuning.strategy": "descent",
 }
-KINDS = {
-    "qrc": ("qrc", "ridge"),
-    "esn": ("esn", "ridge"),
-    "linear": ("identity", "ridge"),
-    "persistence": ("identity", "zero"),
-    CUSTOM: (CUSTOM, "ridge"),
-}
-
-# One factorization serves every target and α, so trying them all counts as one trial.
 READOUT: Space = {
     "readout.target": ["delta", "state"],
     "readout.alpha": [10.0**power for power in range(5, -31, -1)],
 }
 COMPRESSION: Space = {"inputs.compression": [1.0, 0.0, 3.0]}
-RESERVOIR: Space = {
+MATCHED: Space = {
     "inputs.changes": [False, True],
     "circuit.qubits": [9, 8, 6],
     "readout.window": [1, 2],
     "readout.scaling": ["equal_norm", "standard"],
 }
+# By `features.kind`.
 SPACES: dict[str, Space] = {
     "qrc": {
         **COMPRESSION,
         "circuit.span": [1.5, 0.1, 0.5, 3.0],
         "inputs.stretch": [1.0, 1.4, 3.0, 8.0, 14.0],
-        "inputs.delays": [MOST_QUBITS, 4, 2, 1],
-        **RESERVOIR,
+        "inputs.delays": [MOST_DELAYS, 4, 2, 1],
+        **MATCHED,
         "circuit.coupling": [1.5, 0.5, 3.0],
         "circuit.layers": [5, 2, 8],
     },
@@ -67,70 +58,87 @@ SPACES: dict[str, Space] = {
         "esn.spectral_radius": [0.7, 0.01, 0.1, 0.4, 0.95],
         "esn.input_scale": [0.3, 0.01, 0.1, 1.0],
         "esn.leak": [1.0, 0.5, 0.2],
-        **RESERVOIR,
+        **MATCHED,
         "esn.bias": [0.5, 0.1, 1.5],
-        "inputs.delays": [1, 3, MOST_QUBITS],
+        "inputs.delays": [1, 3, MOST_DELAYS],
     },
-    "linear": {
+    "fourier": {
+        **COMPRESSION,
+        "fourier.length_scale": [3.0, 1.0, 10.0, 30.0],
+        "inputs.stretch": [1.0, 1.4, 3.0, 8.0, 14.0],
+        "inputs.delays": [MOST_DELAYS, 4, 2, 1],
+        **MATCHED,
+    },
+    "polynomial": {
+        "polynomial.degree": [2, 3, 5],
+        "polynomial.delays": [2, 1, 4, 8],
+        **COMPRESSION,
+        "inputs.changes": [False, True],
+        "readout.window": [1, 2],
+        "readout.scaling": ["equal_norm", "standard"],
+    },
+    "identity": {
         "readout.window": [1, 2, 3, 4, 6, 9, 13, 18, 25, 36, 54, 80, 128],
         "inputs.changes": [False, True],
     },
-    "persistence": {"readout.window": [1], "readout.target": ["delta"], "readout.alpha": [1.0]},
-    CUSTOM: {"readout.window": [1, 2, 3, 5, 8]},
 }
-MODELS = [name for name in SPACES if name != CUSTOM]
-KNOWN = {key: values for space in [*SPACES.values(), READOUT] for key, values in space.items()}
-# Where these differ from "above 0".
-RANGES = {
-    "circuit.qubits": (1, MOST_QUBITS),
-    "circuit.coupling": (0, math.inf),
-    "inputs.stretch": (1, math.inf),
-    "inputs.compression": (0, math.inf),
-    "esn.spectral_radius": (0, math.inf),
-    "esn.bias": (0, math.inf),
-    "esn.leak": (1e-3, 1),
-}
+ANY_OTHER: Space = {"readout.window": [1, 2, 3, 5, 8]}
 
 
-def space_of(model: str, given: Settings, components: int) -> Space:
-    """`given` maps dotted keys to a value or a list. Keys of other models are passed over."""
-    own = READOUT | SPACES[model]
-    if "inputs.delays" in own and 2 * components <= own["circuit.qubits"][0]:
-        # The delays give the memory, at a fraction of the cost of a window.
-        own["readout.window"] = [1]
-    chosen = checked_space(given) if model != "persistence" else {}
-    return {key: chosen.get(key, values) for key, values in own.items()}
+@dataclass(frozen=True)
+class Definition:
+    """A model before its tuning."""
 
+    name: str
+    kind: Any  # `features.kind`, or the user's function or object
+    space: Space  # what the model and the user fix or search
 
-def checked_space(given: Settings) -> Space:
-    if not isinstance(given, dict):
-        raise QrcflowError(f"`settings` must map dotted keys to values, not be {given!r}.")
-    space = {}
-    for key, values in given.items():
-        if key not in KNOWN:
-            raise QrcflowError(f"There is no setting {key!r}. Settings: {', '.join(KNOWN)}.")
-        values = list(values) if isinstance(values, list | tuple) else [values]
-        space[key] = [_checked(key, value, KNOWN[key]) for value in values or [None]]
-    return space
+    @classmethod
+    def of_entry(cls, name: str, entry: Nested) -> "Definition":
+        """From a checked entry of `models`."""
+        fixed = {key: [v] for key, v in flatten(entry).items() if not key.startswith("search.")}
+        space = fixed | {key: values for key, values in entry.get("search", {}).items() if values}
+        return cls(name, space.pop("features.kind", [reservoirs.Features.kind])[0], {}).given(space)
 
+    def given(self, space: Space) -> "Definition":
+        """With more settings on top. The search itself chooses α, so `alphas` become its values."""
+        if "readout.alpha" not in self.keys():
+            return self  # Nothing is trained, and another target would make it another model.
+        alphas = space.get("readout.alphas", [None])[0]
+        space = {key: values for key, values in space.items() if key != "readout.alphas"}
+        chosen = {"readout.alpha": sorted(alphas, reverse=True)} if alphas else {}
+        return Definition(self.name, self.kind, self.space | space | chosen)
 
-def _checked(key: str, value: Any, usual: list[Any]) -> Any:
-    kind = type(usual[0])
-    if kind in (bool, str):
-        fits, allowed = value in usual, " or ".join(map(str, usual))
-    else:
-        low, high = RANGES.get(key, (math.ulp(0), math.inf))
-        is_number = isinstance(value, Integral if kind is int else Real)
-        fits = is_number and math.isfinite(value) and low <= value <= high
-        limits = f"from {low} to {high}" if key in RANGES else "above 0"
-        allowed = f"a {'whole ' * (kind is int)}number {limits.removesuffix(' to inf')}"
-    if not fits:
-        raise QrcflowError(f"Setting {key} is {value!r}; it must be {allowed}.")
-    return kind(value)
+    def at(self, point: Point) -> Settings:
+        return Settings(nest(FIXED | {"features.kind": self.kind} | point))
 
+    def keys(self) -> set[str]:
+        """Those that this model reads."""
+        kinds = self.space.get("readout.kind", [readouts.ReadoutChoice.kind])
+        each = [self.at({"readout.kind": kind}) for kind in kinds]
+        if not any(map(readouts.has_penalty, each)):
+            return {"readout.kind", "readout.target"}
+        sections = [s for one in each for s in (*reservoirs.sections(one), *readouts.sections(one))]
+        options = [key for key in self.space if key.startswith("features.options.")]
+        is_custom = reservoirs.is_custom(each[0])
+        return {*each[0].of(Target, *sections), *options * is_custom} - {"features.kind"}
 
-def settings_at(model: str, point: Point) -> Settings:
-    """All that the reservoirs and the readouts read."""
-    features, readout = KINDS[model]
-    kinds = {"features.kind": features, "readout.kind": readout, "readout.alphas": None}
-    return overlay(FIXED, nest(kinds | point))
+    def searching(self, components: int, budget: int) -> Settings:
+        """The settings for the tuner."""
+        keys = self.keys()
+        if "readout.alpha" not in keys:
+            own: Space = {
+                "readout.window": [1],
+                "readout.target": ["delta"],
+                "readout.alpha": [1.0],
+            }
+        else:
+            is_ours = isinstance(self.kind, str)
+            own = READOUT | (SPACES.get(self.kind, ANY_OTHER) if is_ours else ANY_OTHER)
+        if "inputs.delays" in own and 2 * components <= own["circuit.qubits"][0]:
+            # The delays give the memory, at a fraction of the cost of a window.
+            own["readout.window"] = [1]
+        own |= {key: values for key, values in self.space.items() if key in keys}
+        if "readout.kind" in own:
+            own = {k: v for k, v in own.items() if k in keys or len(v) == 1}
+        return self.at({"tuning.budget": budget, "search": own})

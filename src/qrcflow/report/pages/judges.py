@@ -17,6 +17,7 @@ from qrcflow.report.stats.sweeps import (
     sign_changes,
 )
 from qrcflow.report.tables.numbers import extent, interval, rounded
+from qrcflow.reservoirs import Qubits
 
 Judgement = tuple[str, str]
 NOT_RUN = "not run", "The study does not make this comparison."
@@ -100,7 +101,7 @@ def needs_all_directions(study: Study) -> Judgement:
     """It fails if half of the directions or fewer give the same error."""
     size = max(study.distinct("size"))
     rows = where(study.comparisons, model="qrc", against="qrc_full", size=size)
-    total = 2 ** (study.cells[0].settings["circuit"]["qubits"] or size) if rows else 0
+    total = 2 ** (study.cells[0].settings[Qubits].qubits or size) if rows else 0
     fewer = [row for row in rows if 0 < (row.get("directions") or 0) < total]
     if not fewer:
         return NOT_RUN

@@ -3,8 +3,10 @@
 from typing import Any
 
 from qrcflow.report.stats.study import Study
-from qrcflow.reservoirs.esn import fixed_connections
+from qrcflow.reservoirs import Features, Qubits, qubit_count
+from qrcflow.reservoirs.esn import Esn
 from qrcflow.tasks import systems
+from qrcflow.tasks.gridded import GriddedSystem
 
 
 def spell(value: Any) -> str:
@@ -12,8 +14,9 @@ def spell(value: Any) -> str:
 
 
 def size_label(study: Study) -> str:
-    matched = all(cell.settings.get("circuit", {}).get("qubits") is None for cell in study.cells)
-    noun = "POD modes" if study.cells[0].settings["system"] == "swe" else "variables"
+    matched = all(cell.settings[Qubits].qubits is None for cell in study.cells)
+    is_gridded = isinstance(systems.load(study.cells[0].settings), GriddedSystem)
+    noun = "POD modes" if is_gridded else "variables"
     return f"{noun} {study.size_symbol}" + (" = qubits q" if matched else "")
 
 
@@ -22,7 +25,7 @@ def describe(study: Study) -> str:
     settings, sizes = study.cells[0].settings, study.distinct("size")
     system = systems.load(settings)
     size = f"{study.size_symbol} = {sizes[0]}, " if len(sizes) == 1 else ""
-    data = f"{system.title}, {size}{system.samples(settings)[0]:,} training samples"
+    data = f"{system.title}, {size}{system.samples()[0]:,} training samples"
     return "\n".join(filter(None, [data, connections_note(study)]))
 
 
@@ -31,9 +34,9 @@ def connections_note(study: Study) -> str:
     sparse = [
         (cell.labels["size"], connections)
         for cell in study.cells
-        if "esn" in cell.settings
-        for qubits in [cell.settings["circuit"]["qubits"] or cell.labels["size"]]
-        if (connections := fixed_connections(2**qubits, cell.settings["esn"]))
+        if cell.settings[Features].kind == "esn"
+        for qubits in [qubit_count(cell.settings, cell.labels["size"])]
+        if (connections := cell.settings[Esn].fixed_connections(2**qubits))
     ]
     if not sparse:
         return ""

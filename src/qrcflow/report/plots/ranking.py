@@ -7,7 +7,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from qrcflow.models.metrics import METRICS
+from qrcflow.metrics import metric_named
 from qrcflow.report.plots.seeds import draw_seeds, log_if_positive
 from qrcflow.report.plots.style import PAGE, legend_below, model_style, new_figure
 from qrcflow.report.stats.study import Study
@@ -34,7 +34,7 @@ def draw_ranking(study: Study) -> Figure:
 
 
 def _panel(axes: Axes, study: Study, metric: str, models: list[str], sizes: list[int]) -> None:
-    logarithmic, lane = METRICS[metric].logarithmic, 0.8 / len(sizes)
+    logarithmic, lane = metric_named(metric).logarithmic, 0.8 / len(sizes)
     limit = OFF_SCALE * np.median(study.values(metric=metric)) if metric.endswith("mse") else np.inf
     for place, model in enumerate(models):
         if place % 2:
@@ -55,5 +55,5 @@ def _panel(axes: Axes, study: Study, metric: str, models: list[str], sizes: list
             draw_seeds(axes, [place + offset], [values], style, 0.4 * lane, sideways=True)
     if logarithmic:
         log_if_positive(axes, study.values(metric=metric), "x")
-    axes.set_xlabel(METRICS[metric].label)
+    axes.set_xlabel(metric_named(metric).label)
     axes.grid(axis="x", linewidth=0.3, alpha=0.5)

@@ -66,10 +66,27 @@ def draw_models(
     lane = 0.55 / len(models) if len(models) > 2 else 0.0
     for index, model in enumerate(models):
         values = [study.values(metric=metric, model=model, **fixed, **{along: t}) for t in ticks]
+        if along in study.references.get(model, ()):
+            draw_reference(axes, values[0], model_style(model))
+            continue
         shifted = places + lane * (index - (len(models) - 1) / 2)
         draw_seeds(axes, list(shifted), values, model_style(model), lane / 2 or 0.3)
     axes.set_xticks(places, [spell(tick) for tick in ticks])
     axes.set_xlabel(size_label(study) if along == "size" else along.replace("_", " "))
+
+
+def draw_reference(axes: Axes, seeds: Array, style: dict[str, Any]) -> None:
+    """A model that the sweep does not reach: a level line at its mean, and a band of ± std."""
+    mean, std = mean_and_std(seeds)
+    level: dict[str, Any] = style | {
+        "label": f"{style['label']} (reference)",
+        "marker": "",
+        "linestyle": "--",
+    }
+    axes.axhline(mean if np.isfinite(mean) else np.nan, **level)
+    if np.isfinite(std):
+        low = max(mean - std, seeds.min())
+        axes.axhspan(low, mean + std, color=style["color"], alpha=0.1, linewidth=0)
 
 
 def draw_band(axes: Axes, along: Array, curves: Array, style: dict[str, Any]) -> None:

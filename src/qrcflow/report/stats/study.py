@@ -1,9 +1,11 @@
 """Everything that a table, a figure or a page may show of one study."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from qrcflow.core.types import Array, Row, Settings
+from qrcflow.core.settings import Settings
+from qrcflow.core.types import Array, Row
+from qrcflow.readouts import Penalty, Rows
 from qrcflow.report.stats.summary import column, where
 from qrcflow.tasks import systems
 
@@ -12,13 +14,14 @@ from qrcflow.tasks import systems
 class Cell:
     labels: Row  # the swept values, size and model
     settings: Settings
-    curves: dict[str, Array]  # each (seeds, length)
+    curves: dict[str, Array]  # each (seeds, …)
 
     @property
     def kappa_bound(self) -> float:
         """κ ≤ (rows · w + α) / α for probabilities, however many, since their norm is at most 1."""
-        window, alpha = self.settings["readout"]["window"], self.settings["readout"]["alpha"]
-        rows = systems.load(self.settings).samples(self.settings)[0] - window
+        window, alpha = self.settings[Rows].window, self.settings[Penalty].alpha
+        alpha = self.curves["alpha"].min() if "alpha" in self.curves else alpha
+        rows = systems.load(self.settings).samples()[0] - window
         return (rows * window + alpha) / alpha
 
 
@@ -30,11 +33,14 @@ class Study:
     summary: list[Row]
     comparisons: list[Row]
     cells: list[Cell]
+    # Model → the swept columns that do not reach it.
+    references: dict[str, list[str]] = field(default_factory=dict)
+    notes: list[Row] = field(default_factory=list)  # each a `text`, with the labels it applies to
 
     @property
     def size_symbol(self) -> str:
         """The paper counts Lorenz-96 variables by N and POD coefficients by K."""
-        return "N" if self.cells[0].settings["system"] == "l96" else "K"
+        return "N" if systems.load(self.cells[0].settings).name == "l96" else "K"
 
     def distinct(self, name: str, **wanted: Any) -> list[Any]:
         """A column's values, in order of first appearance."""

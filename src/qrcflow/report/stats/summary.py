@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qrcflow.core.types import Array, Row
-from qrcflow.models.metrics import METRICS
+from qrcflow.metrics import metric_named
 from qrcflow.report.stats import paired
 
 TIE = "tie"
@@ -46,7 +46,7 @@ def compare(
     """One row per metric, pair of models and cell. Holm's correction spans the cells."""
     keys, comparisons = [*swept, "size"], []
     for (metric,), of_metric in group(scores, ["metric"]).items():
-        if METRICS[metric].better is None:
+        if metric_named(metric).better is None:
             continue
         cells = {key: group(rows, ["model"]) for key, rows in group(of_metric, keys).items()}
         for model, against in pairs:
@@ -58,7 +58,7 @@ def compare(
                     against,
                     column(models[model,], "value"),
                     column(models[against,], "value"),
-                    METRICS[metric].better == "lower",
+                    metric_named(metric).better == "lower",
                 )
                 for cell, models in cells.items()
                 if (model,) in models and (against,) in models

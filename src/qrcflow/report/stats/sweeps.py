@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from qrcflow.core.types import Array
-from qrcflow.models.metrics import SYSTEM_MODEL
+from qrcflow.metrics import SYSTEM_MODEL
 from qrcflow.report.stats.study import Study
 
 # Rival → the share of the exact circuit's gain over it that enough shots must keep, in words too.

@@ -9,7 +9,7 @@ from qrcflow.report.tables.numbers import interval, rounded, spread
 
 
 def table(study: Study) -> tuple[list[Row], list[Row]]:
-    is_the_papers = study.distinct("metric") == ["kappa"] and not study.swept
+    is_the_papers = study.distinct("metric") == ["kappa"] and not (study.swept or study.notes)
     if is_the_papers and study.distinct("model") == ["qrc", "esn"]:
         return conditioning_table(study)
     return statistics_table(study)
@@ -41,16 +41,38 @@ def statistics_table(study: Study) -> tuple[list[Row], list[Row]]:
                 theirs = by_model[row["against"]]
                 others = {f"against_{key}": theirs[key] for key in ("mean", "std", "diverged")}
                 numbers.append(ours | {"against": row["against"]} | others | row)
-                text.append(_labels(study, ours) | _comparison(row, ours, theirs))
+                shown = _labels(study, ours, theirs) | _comparison(row, ours, theirs)
+                notes = [shown["note"], *_notes(study, ours), *_notes(study, theirs)]
+                text.append(shown | {"note": "; ".join(filter(None, notes))})
             if not own and not where(comparisons, against=model):
                 numbers.append(ours)
-                text.append(_labels(study, ours))
+                noted = {"note": "; ".join(notes)} if (notes := _notes(study, ours)) else {}
+                text.append(_labels(study, ours) | noted)
+    # A reference has the same row at every swept value.
+    text = [row for index, row in enumerate(text) if row not in text[:index]]
+    text += [
+        {"metric": note["metric"], "model": note["model"], "note": note["text"]}
+        for note in study.notes
+        if "metric" in note
+    ]
     columns = dict.fromkeys(key for row in text for key in row)
     return numbers, [{key: row.get(key, "") for key in columns} for row in text]
 
 
-def _labels(study: Study, summary: Row) -> Row:
+def _notes(study: Study, summary: Row) -> list[str]:
+    model = summary["model"]
+    labelled = [(n["text"], {k: v for k, v in n.items() if k != "text"}) for n in study.notes]
+    notes = [text for text, labels in labelled if where([summary], **labels)]
+    if columns := study.references.get(model):
+        notes.append(f"{model} is a reference: it does not depend on {', '.join(columns)}")
+    return notes
+
+
+def _labels(study: Study, summary: Row, *others: Row) -> Row:
     swept = {name: "none" if summary[name] is None else summary[name] for name in study.swept}
+    for name in swept:
+        if all(name in study.references.get(row["model"], ()) for row in (summary, *others)):
+            swept[name] = "any"
     named = {key: summary[key] for key in ("metric", "model")}
     return swept | {study.size_symbol: summary["size"], **named, "mean ± std": spread(summary)}
 

@@ -1,41 +1,66 @@
-"""Dynamical systems. Each module here is one value of `system`, and provides a `SYSTEM`."""
+"""Dynamical systems. Each file here is one value of `system`, and names its class `SYSTEM`."""
 
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from importlib import import_module
-from typing import Protocol
+from typing import Annotated, ClassVar
 
-from qrcflow.core.types import Array, Settings, Variable
+from qrcflow.core.settings import ModuleOf, Section, Settings
+from qrcflow.core.types import Array, Variable
+from qrcflow.tasks.problem import Physics, Problem
 
 
-class System(Protocol):
+@dataclass(frozen=True)
+class SystemChoice(Section):
+    KEY = ""
+
+    system: Annotated[str, ModuleOf(__path__[0])] = "l96"
+    """What is simulated. Tasks set it."""
+
+
+class System(ABC):
+    title: ClassVar[str]
+    allowed_sizes: ClassVar[range]
+    sizes_key: ClassVar[str | None] = None  # the setting that `sizes` reads
+    washout = 0
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+
     @property
-    def title(self) -> str: ...
+    def name(self) -> str:
+        return self.settings[SystemChoice].system
 
-    @property
-    def gridded(self) -> bool:
-        """Whether states are fields, which reach the reservoir through POD."""
+    def sizes(self) -> Sequence[int]:
+        """The numbers of components, K, that a study covers unless it gives its own."""
+        return self.allowed_sizes
 
-    @property
-    def allowed_sizes(self) -> range: ...
+    @abstractmethod
+    def sections(self) -> tuple[type[Section], ...]:
+        """The settings that `simulate` reads."""
 
-    def sizes(self, settings: Settings) -> list[int]:
-        """The numbers of components, K, that a study sweeps."""
-
-    def uses(self, settings: Settings) -> list[str]:
-        """The dotted config keys that `simulate` reads."""
-
-    def samples(self, settings: Settings) -> tuple[int, int]:
+    @abstractmethod
+    def samples(self) -> tuple[int, int]:
         """The number of training samples, and of all samples."""
 
-    def cost(self, settings: Settings) -> tuple[float, float]:
-        """Rough bytes and seconds that `simulate` needs."""
+    @abstractmethod
+    def cost(self) -> tuple[float, float]:
+        """Rough bytes and seconds that `simulate` needs. It refuses settings that disagree."""
 
-    def simulate(self, settings: Settings) -> dict[str, Variable]:
-        """`time`, and `series` (run, sample, component) or `fields` (run, sample, field, x, y)."""
+    @abstractmethod
+    def simulate(self) -> dict[str, Variable]:
+        """`time`, and `series` (run, sample, component): one run for each seed, or one for all."""
 
-    def core(self, settings: Settings) -> Callable[[Array], Array]:
-        """A crude model that advances fields by one sample. Gridded systems have one."""
+    def training_rows(self) -> int:
+        """Of its problem. In a forecast, the last training sample is only ever a target."""
+        return self.samples()[0] - 1
+
+    def problem(self, run: Mapping[str, Array], physics: Physics | None = None) -> Problem:
+        """From one run's variables. By default, each sample is predicted from those before it."""
+        train = self.samples()[0]
+        return Problem.of_series(run["series"], train, self.washout, run.get("core"), physics)
 
 
 def load(settings: Settings) -> System:
-    return import_module(f"{__name__}.{settings['system']}").SYSTEM
+    return import_module(f"{__name__}.{settings[SystemChoice].system}").SYSTEM(settings)

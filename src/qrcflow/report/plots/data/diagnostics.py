@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from qrcflow.core.types import Settings
+from qrcflow.core.types import Nested
 from qrcflow.report.plots.data.errors import name_rows
 from qrcflow.report.plots.style import (
     BLACK,
@@ -19,7 +19,7 @@ ROUNDING = 1e-17
 REFERENCES = {"skill_over_blind": -0.15, "skill_over_persistence": 0.15}
 
 
-def draw(models: dict[str, Settings]) -> Figure:
+def draw(models: dict[str, Nested]) -> Figure:
     models = {name: found for name, found in models.items() if "spectrum" in found}
     figure, (spectra, kappas, skills) = new_figure(PAGE, 2.5, 1, 3)
     if not models:

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from qrcflow.core.types import Settings
+from qrcflow.core.types import Nested
 from qrcflow.models.forecaster.scoring import ranking
 from qrcflow.report.plots.style import GREY, PAGE, legend_below, log_axis, model_style, new_figure
 
@@ -13,7 +13,7 @@ from qrcflow.report.plots.style import GREY, PAGE, legend_below, log_axis, model
 SMALLEST = 1e-32
 
 
-def draw(models: dict[str, Settings], forecast: Settings) -> Figure:
+def draw(models: dict[str, Nested], forecast: Nested) -> Figure:
     figure, (steps, loops, coverage) = new_figure(PAGE, 2.5, 1, 3)
     for place, (name, found) in enumerate(models.items()):
         style, values = model_style(name), np.maximum(found["nmse"], SMALLEST)
@@ -57,7 +57,7 @@ def name_rows(axes: Axes, models: list[str]) -> None:
     axes.grid(axis="y", color="0.9", lw=0.5)
 
 
-def _title(start: str, models: dict[str, Settings], metric: str) -> str:
+def _title(start: str, models: dict[str, Nested], metric: str) -> str:
     winners = ranking(models, metric)[1]
     if len(winners) != 1:
         return f"{start}: {'a tie' if winners else 'constant test rows'}"

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from qrcflow.core.types import Settings
+from qrcflow.core.types import Nested
 from qrcflow.io.readers.grid import Grid
 from qrcflow.report.plots.style import BLACK, GREY, PAGE, legend_below, model_style, new_figure
 
@@ -16,7 +16,7 @@ MOST_PANELS = 4
 PANEL_HEIGHT, MAP_HEIGHT = 1.15, 1.9
 
 
-def draw(data: pd.DataFrame, parts: list[pd.DataFrame], found: Settings) -> Figure:
+def draw(data: pd.DataFrame, parts: list[pd.DataFrame], found: Nested) -> Figure:
     """`parts` are the forecast and its lower and upper bounds."""
     about, columns = found["about"], list(data.columns)
     maps = [(name, grid) for name, grid in data.attrs["grid"].items() if len(grid.shape) == 2][:1]

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from qrcflow.models.metrics import METRICS
+from qrcflow.metrics import metric_named
 from qrcflow.report.plots.labels import connections_note
 from qrcflow.report.plots.seeds import draw_models
 from qrcflow.report.plots.style import COLUMN, legend_below, new_figure
@@ -13,7 +13,7 @@ def draw(study: Study) -> Figure:
     figure, (axes,) = new_figure(COLUMN, 2.7)
     draw_models(axes, study, "teacher_mse", "size", ["qrc", "esn"])
     axes.set_ylim(bottom=0)
-    axes.set_ylabel(METRICS["teacher_mse"].label)
+    axes.set_ylabel(metric_named("teacher_mse").label)
     axes.set_title(connections_note(study), fontsize=6.5)
     legend_below(figure, 3)
     return figure

@@ -16,7 +16,7 @@ def draw(block_a: Study, block_b: Study) -> Figure:
     for row, (study, name) in enumerate([(block_a, "Block A"), (block_b, "Block B")]):
         for axes, size in zip(panels[row * len(sizes) :], sizes, strict=False):
             for cell in study.cells_where(size=size):
-                errors, basin = cell.curves["lead_mse"], Basin.from_settings(cell.settings)
+                errors, basin = cell.curves["lead_mse"], cell.settings[Basin]
                 hours = (
                     basin.steps_per_snapshot * basin.dt / 3600 * np.arange(1, errors.shape[1] + 1)
                 )

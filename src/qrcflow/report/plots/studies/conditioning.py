@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from qrcflow.models.metrics import METRICS
+from qrcflow.metrics import metric_named
 from qrcflow.report.plots.labels import connections_note
 from qrcflow.report.plots.seeds import draw_models
 from qrcflow.report.plots.style import BLUE, COLUMN, log_axis, new_figure
@@ -16,7 +16,7 @@ def draw(study: Study) -> Figure:
     label = f"QRC bound, (rows·w + α)/α = {bound:g}"
     axes.axhline(bound, color=BLUE, linestyle="--", linewidth=0.8, label=label)
     log_axis(axes)
-    axes.set_ylabel(METRICS["kappa"].label)
+    axes.set_ylabel(metric_named("kappa").label)
     axes.set_title(connections_note(study), fontsize=6.5)
     figure.legend(loc="outside lower center", ncols=3, columnspacing=1.0, handlelength=1.6)
     return figure

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from qrcflow.models.metrics import METRICS
+from qrcflow.metrics import metric_named
 from qrcflow.report.plots.labels import describe
 from qrcflow.report.plots.seeds import draw_band, draw_models, log_if_positive
 from qrcflow.report.plots.style import GREY, PAGE, legend_below, log_axis, model_style, new_figure
@@ -33,8 +33,8 @@ def draw(study: Study) -> Figure:
             axes.remove()
             continue
         draw_models(axes, study, metric, "size")
-        axes.set_ylabel(METRICS[metric].label)
-        if METRICS[metric].logarithmic:
+        axes.set_ylabel(metric_named(metric).label)
+        if metric_named(metric).logarithmic:
             log_if_positive(axes, study.values(metric=metric))
         if metric.startswith("skill"):
             axes.axhline(0, color=GREY, linewidth=0.5, zorder=0)

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from qrcflow.models.metrics import SYSTEM_MODEL
+from qrcflow.metrics import SYSTEM_MODEL
 from qrcflow.report.plots.labels import describe
 from qrcflow.report.plots.seeds import draw_seeds, log_if_positive
 from qrcflow.report.plots.style import BLACK, GREY, PAGE, legend_below, model_style, new_figure

@@ -5,7 +5,7 @@ import math
 
 from matplotlib.figure import Figure
 
-from qrcflow.models.metrics import METRICS
+from qrcflow.metrics import metric_named
 from qrcflow.report.plots.labels import describe, spell
 from qrcflow.report.plots.ranking import draw_ranking
 from qrcflow.report.plots.seeds import draw_models, log_if_positive
@@ -41,9 +41,9 @@ def _lines(study: Study, varied: list[str]) -> Figure:
         names = [study.size_symbol if name == "size" else name for name in split]
         axes.set_title(", ".join(f"{n} = {spell(v)}" for n, v in zip(names, point, strict=True)))
         if len(metrics) > 1 or index % columns == 0:
-            axes.set_ylabel(METRICS[metric].label)
+            axes.set_ylabel(metric_named(metric).label)
     for axes, (metric, _) in zip(panels, itertools.product(metrics, points), strict=False):
-        if METRICS[metric].logarithmic:
+        if metric_named(metric).logarithmic:
             log_if_positive(axes, study.values(metric=metric))
     for unused in panels[count:]:
         unused.remove()

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
-from qrcflow.models.metrics import METRICS
+from qrcflow.metrics import metric_named
 from qrcflow.report.plots.labels import describe, size_label
 from qrcflow.report.plots.seeds import draw_models, log_if_positive
 from qrcflow.report.plots.style import ORANGE, PAGE, PURPLE, SUPERSCRIPTS, legend_below, new_figure
@@ -21,7 +21,7 @@ def draw(study: Study) -> Figure:
         draw_models(axes, study, "teacher_mse", "shots", size=size)
         log_if_positive(axes, study.values(metric="teacher_mse", size=size))
         axes.set_xticks(axes.get_xticks(), [_count(t.get_text()) for t in axes.get_xticklabels()])
-        axes.set(title=f"{study.size_symbol} = {size}", ylabel=METRICS["teacher_mse"].label)
+        axes.set(title=f"{study.size_symbol} = {size}", ylabel=metric_named("teacher_mse").label)
     axes = panels[len(sizes)]
     for (rival, (share, goal)), colour, marker in zip(
         SHOT_GOALS.items(), (PURPLE, ORANGE), "sv", strict=True

@@ -3,20 +3,31 @@
 A state is (3, n, n): u at (i+½, j), v at (i, j+½) and h at (i, j), indexed [x, y].
 """
 
-from dataclasses import fields
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
+from annotated_types import Ge, Le
 
 from qrcflow.core.machine import map_in_threads
 from qrcflow.core.progress import Progress
-from qrcflow.core.types import Array, Settings, Variable
+from qrcflow.core.settings import Distinct, Section, Seeds
+from qrcflow.core.types import Array, Variable
+from qrcflow.tasks.gridded import Correction, GriddedSystem, PodFit, Snapshots, Split
 from qrcflow.tasks.systems.swe.basin import Basin
 from qrcflow.tasks.systems.swe.core import LinearCore
 
-BASIN_KEYS = [f"swe.{field.name}" for field in fields(Basin)]
+
+@dataclass(frozen=True)
+class Modes(Section):
+    KEY = "swe"
+
+    modes: Distinct[Annotated[int, Ge(1), Le(100)]] = (5, 6, 7, 8)
+    """K, the numbers of POD coefficients that are forecast."""
 
 
-def run(basin: Basin, seeds: list[int], snapshots: int) -> Array:
+def run(basin: Basin, seeds: Sequence[int], snapshots: int) -> Array:
     """One run per seed: (seeds, snapshots, 3, n, n), float32."""
     from qrcflow.tasks.systems.swe.solver import fill_snapshots
 
@@ -29,39 +40,40 @@ def run(basin: Basin, seeds: list[int], snapshots: int) -> Array:
     return runs
 
 
-class ShallowWater:
+class ShallowWater(GriddedSystem):
     title = "Shallow water"
-    gridded = True
-    allowed_sizes = range(1, 101)
+    allowed_sizes, sizes_key = range(1, 101), "swe.modes"
+    snapshots, split = Snapshots.under("swe"), Split.under("swe")
+    pod_fit, correction = PodFit.under("swe"), Correction.under("swe")
 
-    def sizes(self, settings: Settings) -> list[int]:
-        return settings["swe"]["modes"]
+    def sizes(self) -> Sequence[int]:
+        return self.settings[Modes].modes
 
-    def uses(self, settings: Settings) -> list[str]:
-        return [*BASIN_KEYS, "swe.snapshots", "seeds"]
+    def sections(self) -> tuple[type[Section], ...]:
+        return Basin, self.snapshots, Seeds
 
-    def samples(self, settings: Settings) -> tuple[int, int]:
-        return settings["swe"]["train_snapshots"], settings["swe"]["snapshots"]
+    def field_values(self) -> int:
+        return 3 * self.settings[Basin].grid ** 2
 
-    def cost(self, settings: Settings) -> tuple[float, float]:
-        basin = Basin.from_settings(settings)
-        cells = len(settings["seeds"]) * settings["swe"]["snapshots"] * basin.grid**2
-        return 12.0 * cells, 5e-8 * cells * basin.steps_per_snapshot
+    def cost(self) -> tuple[float, float]:
+        values = len(self.settings.seeds) * self.settings[self.snapshots].snapshots
+        values *= self.field_values()
+        return 4.0 * values, 1.7e-8 * values * self.settings[Basin].steps_per_snapshot
 
-    def simulate(self, settings: Settings) -> dict[str, Variable]:
-        basin, snapshots = Basin.from_settings(settings), settings["swe"]["snapshots"]
+    def simulate(self) -> dict[str, Variable]:
+        basin, snapshots = self.settings[Basin], self.settings[self.snapshots].snapshots
         time = np.arange(snapshots) * basin.steps_per_snapshot * basin.dt
         return {
             "fields": Variable(
-                run(basin, settings["seeds"], snapshots),
+                run(basin, self.settings.seeds, snapshots),
                 ("run", "sample", "field", "x", "y"),
                 "u: m/s, v: m/s, h: m",
             ),
             "time": Variable(time, ("sample",), "s"),
         }
 
-    def core(self, settings: Settings) -> LinearCore:
-        return LinearCore(Basin.from_settings(settings))
+    def core(self) -> LinearCore:
+        return LinearCore(self.settings[Basin])
 
 
-SYSTEM = ShallowWater()
+SYSTEM = ShallowWater

@@ -1,32 +1,40 @@
 """The constants of a shallow-water run, and its initial state."""
 
 import itertools
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
+from annotated_types import Ge
 
-from qrcflow.core.types import Array, Settings
+from qrcflow.core.settings import NonNegative, Positive, Section
+from qrcflow.core.types import Array
 
 LARGEST_WAVENUMBER = 4
 
 
 @dataclass(frozen=True)
-class Basin:
-    """The keys of the same names under `swe`, in SI units."""
+class Basin(Section):
+    KEY = "swe"
 
-    grid: int
-    length: float
-    gravity: float
-    depth: float
-    coriolis: float
-    viscosity: float
-    amplitude: float
-    cfl: float
-    interval: float
-
-    @classmethod
-    def from_settings(cls, settings: Settings) -> "Basin":
-        return cls(**{field.name: settings["swe"][field.name] for field in fields(cls)})
+    grid: Annotated[int, Ge(4)] = 64
+    """Cells along each side."""
+    length: Positive = 1e6
+    """The side of the basin, in m."""
+    gravity: Positive = 9.81
+    """In m/s²."""
+    depth: Positive = 100.0
+    """At rest, in m."""
+    coriolis: Positive = 1e-4
+    """In 1/s."""
+    viscosity: NonNegative = 1e7
+    """The hyperviscosity, in m⁴/s."""
+    amplitude: Positive = 3.0
+    """The standard deviation of the initial surface, in m."""
+    cfl: Positive = 0.3
+    """The time step is cfl · cell width / wave speed."""
+    interval: Positive = 7200.0
+    """Seconds between snapshots."""
 
     @property
     def spacing(self) -> float:

@@ -1,0 +1,205 @@
+"""Check values against the annotations of the settings, with errors that name the key.
+
+pydantic does the checking. Jobs never import this module, since their settings are checked already.
+"""
+
+import difflib
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from types import UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
+
+from annotated_types import Ge, Gt, Le, Lt, MinLen, Predicate
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from qrcflow.core.nested import flatten, nest, overlay
+from qrcflow.core.settings import Distinct, ModuleOf, Section, all_different, field_names
+from qrcflow.errors import QrcflowError
+
+WORDS = {"true": True, "false": False, "null": None, "none": None, "~": None}
+IMPORT_PATH = r"(.+\.py|\w[\w.]*):\w[\w.]*"
+NOUNS = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
+LIMITS = {Ge: "at least", Gt: "above", Le: "at most", Lt: "below"}
+
+Tree = dict[str, Any]
+"""Key → an annotation, another tree, `Named`, `Grid`, or a pair: an annotation or a tree."""
+
+
+@dataclass(frozen=True)
+class Described:
+    """In an annotation, the words for what it allows."""
+
+    words: str
+
+
+def text_like(pattern: str, words: str) -> Any:
+    return Annotated[
+        str, Predicate(lambda text: bool(re.fullmatch(pattern, text))), Described(words)
+    ]
+
+
+Name = text_like(r"\w[\w.-]*", "a name of letters, digits, '_', '-' and '.'")
+ImportPath = text_like(IMPORT_PATH, "FILE.py:NAME or MODULE:NAME")
+
+
+@dataclass(frozen=True)
+class Named:
+    """A mapping whose keys the user chooses. If `removable`, null takes an inherited entry out."""
+
+    entry: Any
+    names: Any = Name
+    removable: bool = False
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Dotted key of `tree` → the values to try. A null takes an inherited key out."""
+
+    tree: Tree
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    return "".join(difflib.get_close_matches(name, list(known), n=1, cutoff=0))
+
+
+def unknown(noun: str, name: str, known: Iterable[str], place: str = "") -> QrcflowError:
+    where = f" in {place}" if place else ""
+    return QrcflowError(f"Unknown {noun} '{name}'{where}. Did you mean '{nearest(name, known)}'?")
+
+
+def tree_of(sections: Iterable[type[Section]]) -> Tree:
+    """The annotations of the sections' fields, nested as in the config."""
+    found: Tree = {}
+    for section in sections:
+        hints = get_type_hints(section, include_extras=True)
+        found |= {section.dotted(name): _resolved(hints[name]) for name in field_names(section)}
+    return nest(found)
+
+
+def _resolved(hint: Any) -> Any:
+    if get_origin(hint) is dict:
+        return Named(Any, text_like(r"[^\W\d]\w*", "the name of a keyword argument"))
+    for mark in getattr(hint, "__metadata__", ()):
+        if isinstance(mark, ModuleOf):
+            files: Any = Literal[tuple(mark.names())]
+            return files | ImportPath if mark.or_import_path else files
+    return hint
+
+
+def leaf_at(tree: Tree, key: str) -> Any:
+    """The annotation of a dotted key, or None if there is no such setting."""
+    leaves, parent = flatten(tree), key.rpartition(".")[0]
+    if isinstance(leaves.get(parent), Named):
+        return leaves[parent].entry
+    return None if isinstance(leaves.get(key), Named | Grid) else leaves.get(key)
+
+
+def validated(value: Any, node: Any, key: str = "") -> Any:
+    """`value`, with numbers, flags and nulls that arrived as text turned into what they spell."""
+    if isinstance(node, tuple):
+        node = node[isinstance(value, dict)]
+    if not isinstance(node, dict | Named | Grid):
+        return checked(value, node, f"Config key {key}")
+    # A heading with every line under it commented out reads as null.
+    if not isinstance(value := {} if value is None else value, dict):
+        raise QrcflowError(f"Config key {key} is {value!r}; it must hold keys and values.")
+    prefix, value = f"{key}." if key else "", {str(name): below for name, below in value.items()}
+    if isinstance(node, Grid):
+        return {k: _choices(v, node.tree, prefix, k) for k, v in flatten(value).items()}
+    parts = []
+    for name, below in value.items():
+        if isinstance(node, Named):
+            checked(name, node.names, f"Config key {prefix}{name}")
+            is_removed = node.removable and (below is None or _word(below) == [None])
+            parts.append(
+                {name: None if is_removed else validated(below, node.entry, prefix + name)}
+            )
+            continue
+        first, _, rest = name.partition(".")
+        if first not in node or (rest and not isinstance(node[first], dict | Named | Grid | tuple)):
+            # A key of the right name in the wrong place is nearer than any misspelling.
+            misplaced = [path for path in flatten(node) if path.endswith(f".{name}")]
+            raise unknown("config key", prefix + name, [prefix + nearest(name, misplaced or node)])
+        below = nest({rest: below}) if rest else below
+        parts.append({first: validated(below, node[first], prefix + first)})
+    return overlay({}, *parts)
+
+
+def _choices(values: Any, tree: Tree, prefix: str, key: str) -> list[Any] | None:
+    if (leaf := leaf_at(tree, key)) is None:
+        raise unknown("config key", prefix + key, [prefix + nearest(key, flatten(tree))])
+    what = f"Config key {prefix}{key}"
+    values = checked(values, Annotated[Sequence[Any], MinLen(1)] | None, what)
+    return values and checked([checked(v, leaf, what) for v in values], Distinct[Any], what)
+
+
+def checked(value: Any, annotation: Any, what: str) -> Any:
+    """The first reading of `value` that the annotation allows."""
+    if annotation is Any:
+        return _spelled(value, whole=False)
+    for reading in _readings(value):
+        with suppress(ValidationError):
+            return _adapter(annotation).validate_python(reading)
+    given = json.dumps(_spelled(value, whole=False), default=str, ensure_ascii=False)
+    words = describe(annotation)
+    rule = f", which it cannot be. {words}" if words.endswith(".") else f"; it must be {words}."
+    raise QrcflowError(f"{what} is {given}{rule}")
+
+
+@cache
+def _adapter(annotation: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(annotation, config=ConfigDict(strict=True, allow_inf_nan=False))
+
+
+def _readings(value: Any) -> Iterator[Any]:
+    """YAML reads `1e-3` as text, and nested `--config` values all arrive as text."""
+    yield from _word(value)
+    yield value
+    yield _spelled(value, whole=True)
+
+
+def _word(value: Any) -> list[Any]:
+    return [WORDS[value.lower()]] if isinstance(value, str) and value.lower() in WORDS else []
+
+
+def _spelled(value: Any, whole: bool) -> Any:
+    """Text as the number or word that it spells; if `whole`, 4.0 as 4."""
+    if isinstance(value, list):
+        return [_spelled(item, whole) for item in value]
+    if isinstance(value, dict):
+        return {key: _spelled(item, whole) for key, item in value.items()}
+    if isinstance(value, str) and value.lower() != "none":
+        if re.fullmatch(r"[-+]?\d{1,30}", value):
+            return int(value)
+        is_number = re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", value)
+        value = float(value) if is_number else next(iter(_word(value)), value)
+    return int(value) if whole and isinstance(value, float) and value.is_integer() else value
+
+
+def describe(annotation: Any) -> str:
+    """What an annotation allows, in words."""
+    marks: list[Any] = []
+    if get_origin(annotation) is Annotated:
+        annotation, *marks = get_args(annotation)
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if own := [mark.words for mark in marks if isinstance(mark, Described)]:
+        return own[-1]
+    if origin in (Union, UnionType):
+        return ", or ".join(map(describe, arguments))
+    if origin is Literal:
+        return f"one of {', '.join(map(str, arguments))}"
+    if origin is Sequence:
+        filled = "non-empty " * any(isinstance(mark, MinLen) for mark in marks)
+        different = "different " * (Predicate(all_different) in marks)
+        each = "" if arguments[0] is Any else f", each {describe(arguments[0])}"
+        return f"a {filled}list of {different}values{each}"
+    limits = [
+        f"{LIMITS[type(mark)]} {getattr(mark, type(mark).__name__.lower()):g}"
+        for mark in marks
+        if type(mark) in LIMITS
+    ]
+    return NOUNS.get(annotation, "null") + f", {' and '.join(limits)}" * bool(limits)

@@ -1,0 +1,86 @@
+"""Any reservoir can be fed the past of its input, so that one series can fill many qubits."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from annotated_types import Ge
+
+from qrcflow.core.settings import Count, NonNegative, Section
+from qrcflow.core.types import Array
+from qrcflow.reservoirs import Reservoir, State, standardizer
+
+
+@dataclass(frozen=True)
+class Inputs(Section):
+    KEY = "inputs"
+
+    delays: Count = 1
+    """Values of each component that the reservoir is fed at once, the latest included."""
+    stretch: Annotated[float, Ge(1)] = 1.0
+    """Above 1, older delays average ever longer blocks, and reach this many times further back."""
+    compression: NonNegative = 0.0
+    """c in asinh(c (x − min x)), which spreads out the low values of a spiky series."""
+    changes: bool = False
+    """Feed x_t − x_{t−1}, for a series with a trend."""
+
+    @property
+    def reach(self) -> int:
+        """The number of rows, the latest included, that the delays draw on."""
+        return round(self.delays * self.stretch) + self.changes
+
+
+def block_edges(count: int, rows: int) -> Array:
+    """Cut lags 0 … rows − 1 into `count` blocks whose lengths grow geometrically from 1."""
+    growth = np.geomspace(1, max(rows, 2), 2000)[:, None]
+    ends = np.cumsum(growth ** np.arange(count), axis=1)
+    nearest = ends[np.abs(ends[:, -1] - rows).argmin()]
+    return np.r_[0, nearest[:-1].round(), rows].astype(int)
+
+
+class Delayed(Reservoir):
+    """Feeds a reservoir u_t = (mean of v_{t−j} over the lags j of each block): (T, delays · K).
+
+    v is the input, after `changes` and `compression`; either of those also standardises it. With
+    `stretch` 1, each block is one lag. Before its first row, the input is held at its first value.
+    """
+
+    def __init__(self, inputs: Inputs, train: Array, build: Callable[[Array], Reservoir]) -> None:
+        self.inputs = inputs
+        self.edges = block_edges(inputs.delays, inputs.reach - inputs.changes)
+        values = np.diff(train, axis=0) if inputs.changes else train
+        self.floor = values.min(axis=0)
+        is_transformed = inputs.changes or inputs.compression
+        self.standardize = standardizer(self._compress(values)) if is_transformed else np.asarray
+        self.inner = build(self.delayed(train))
+        self.is_batched = self.inner.is_batched
+        if self.inner.memory is not None:
+            self.memory = self.inner.memory + inputs.reach - 1
+
+    def start(self, batch: int) -> State:
+        return self._no_past(batch), self.inner.start(batch)
+
+    def advance(self, inputs: Array, state: State) -> tuple[Array, State]:
+        delayed, past = self._delays(inputs, state[0])
+        features, inner = self.inner.advance(delayed, state[1])
+        return features, (past, inner)
+
+    def delayed(self, inputs: Array) -> Array:
+        """What the inner reservoir is fed in one run from the start: (T, K) → (T, delays · K)."""
+        return self._delays(inputs[None], self._no_past(1))[0][0]
+
+    def _no_past(self, batch: int) -> Array:
+        return np.full((batch, self.inputs.reach - 1, len(self.floor)), np.nan)
+
+    def _compress(self, values: Array) -> Array:
+        strength = self.inputs.compression
+        return np.arcsinh(strength * (values - self.floor)) if strength else values
+
+    def _delays(self, inputs: Array, past: Array) -> tuple[Array, Array]:
+        rows = np.concatenate([np.where(np.isnan(past), inputs[:, :1], past), inputs], axis=1)
+        values = np.diff(rows, axis=1) if self.inputs.changes else rows
+        values, (batch, count, _) = self.standardize(self._compress(values)), inputs.shape
+        lagged = values[:, np.arange(count)[:, None] + np.arange(self.edges[-1])[::-1]]
+        means = np.add.reduceat(lagged, self.edges[:-1], axis=2) / np.diff(self.edges)[:, None]
+        return means.reshape(batch, count, -1), rows[:, count:]

@@ -1,0 +1,158 @@
+"""Maps and flows: how they step, and how a run is sampled into a series."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import partial
+from typing import Annotated, Generic, TypeVar
+
+import numpy as np
+from annotated_types import Ge
+
+from qrcflow.core.progress import Progress
+from qrcflow.core.settings import Count, Natural, NonNegative, Positive, Section, Seeds, field_names
+from qrcflow.core.types import Array, Variable
+from qrcflow.errors import QrcflowError
+from qrcflow.tasks.systems import System
+
+Tendency = Callable[[Array], Array]
+"""dx/dt, for states along the last axis."""
+
+Step = Callable[[Array], Array]
+"""The states one step later."""
+
+SECONDS_PER_STEP = 1e-4
+
+
+@dataclass(frozen=True)
+class Sampling(Section):
+    """A system's section adds its parameters to these, and may give them other defaults."""
+
+    spinup: Natural = 2000
+    """Steps before the first sample."""
+    stride: Count | None = 1
+    """Steps between samples."""
+    train_samples: Annotated[int, Ge(2)] = 3000
+    """Samples to train on."""
+    test_samples: Count = 4000
+    """Samples to test on, after those."""
+    perturbation: NonNegative = 1.0
+    """Above 0, each seed has its own start, this far from the common one."""
+
+    def steps(self) -> Array:
+        """The step of each sample."""
+        if self.stride is None:
+            raise QrcflowError(f"Config key {self.KEY}.stride is null; it must be at least 1.")
+        return self.spinup + self.stride * np.arange(self.train_samples + self.test_samples)
+
+
+@dataclass(frozen=True)
+class FlowSampling(Sampling):
+    dt: Positive = 0.01
+    """The step of the Runge–Kutta solver."""
+
+
+Own = TypeVar("Own", bound=Sampling)
+OfFlow = TypeVar("OfFlow", bound=FlowSampling)
+
+
+def rk4_step(tendency: Tendency, dt: float, state: Array) -> Array:
+    k1 = tendency(state)
+    k2 = tendency(state + dt / 2 * k1)
+    k3 = tendency(state + dt / 2 * k2)
+    k4 = tendency(state + dt * k3)
+    return state + dt / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
+
+
+def iterate(step: Step, start: Array, steps: Array) -> Array:
+    """The states at the ascending `steps`, where `start` is step 0: (…, K) → (…, samples, K)."""
+    states = np.full((*start.shape[:-1], len(steps), start.shape[-1]), np.nan)
+    state, progress = start, Progress(len(steps), "samples")
+    with np.errstate(over="ignore", invalid="ignore"):
+        for sample, count in enumerate(np.diff(steps, prepend=0)):
+            for _ in range(count):
+                state = step(state)
+            if not np.isfinite(state).all():
+                break
+            states[..., sample, :] = state
+            progress.advance()
+    return states
+
+
+def integrate(tendency: Tendency, start: Array, dt: float, steps: Array) -> Array:
+    return iterate(partial(rk4_step, tendency, dt), start, steps)
+
+
+class Map(System, Generic[Own]):
+    """A system that moves in steps, x ← f(x)."""
+
+    section: type[Own]
+
+    @abstractmethod
+    def step(self) -> Step: ...
+
+    @property
+    def own(self) -> Own:
+        return self.settings[self.section]
+
+    @property
+    def dt(self) -> float:
+        return 1.0
+
+    def start(self) -> Array:
+        return np.ones(self.settings.size)
+
+    def sections(self) -> tuple[type[Section], ...]:
+        return (self.section, Seeds) if self.own.perturbation else (self.section,)
+
+    def samples(self) -> tuple[int, int]:
+        return self.own.train_samples, self.own.train_samples + self.own.test_samples
+
+    def cost(self) -> tuple[float, float]:
+        values = self.samples()[1] * self.settings.size * len(self.settings.seeds)
+        return 16.0 * values, SECONDS_PER_STEP * float(self.own.steps()[-1])
+
+    def simulate(self) -> dict[str, Variable]:
+        starts = self.start()[None]
+        if self.own.perturbation:
+            # A stream of its own, apart from that which draws the same seed's reservoir.
+            rngs = [np.random.default_rng([seed, 3]) for seed in self.settings.seeds]
+            draws = np.array([rng.normal(size=starts.shape[1]) for rng in rngs])
+            starts = starts + self.own.perturbation * draws
+        steps = self.own.steps()
+        series = self.require_stable(iterate(self.step(), starts, steps))
+        return {
+            "series": Variable(series, ("run", "sample", "component")),
+            "time": Variable(steps * self.dt, ("sample",), "model time"),
+        }
+
+    def remedy(self) -> str:
+        return f"Change them, or lower {self.name}.perturbation."
+
+    def require_stable(self, values: Array) -> Array:
+        if not (np.abs(values) < 1e100).all():
+            common = field_names(FlowSampling)
+            given = [
+                f"{self.name}.{field.name} = {getattr(self.own, field.name):g}"
+                for field in fields(self.own)
+                if field.name not in common and isinstance(getattr(self.own, field.name), float)
+            ]
+            raise QrcflowError(f"The run is unstable with {', '.join(given)}. {self.remedy()}")
+        return values
+
+
+class Flow(Map[OfFlow]):
+    """An ordinary differential equation, stepped by RK4."""
+
+    @abstractmethod
+    def tendency(self) -> Tendency: ...
+
+    @property
+    def dt(self) -> float:
+        return self.own.dt
+
+    def step(self) -> Step:
+        return partial(rk4_step, self.tendency(), self.dt)
+
+    def remedy(self) -> str:
+        return f"Lower {self.name}.dt, now {self.dt:g}."

@@ -1,0 +1,43 @@
+"""The Hénon map: x ← 1 − a x² + y, y ← b x, from (0, 0)."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from annotated_types import Ge
+
+from qrcflow.core.settings import Count, NonNegative
+from qrcflow.core.types import Array
+from qrcflow.tasks.dynamics import Map, Sampling, Step
+
+
+@dataclass(frozen=True)
+class Parameters(Sampling):
+    KEY = "henon"
+
+    a: float = 1.4
+    """a in the equations."""
+    b: float = 0.3
+    """b in the equations."""
+    train_samples: Annotated[int, Ge(2)] = 1000
+    test_samples: Count = 200
+    perturbation: NonNegative = 0.01
+
+
+class Henon(Map[Parameters]):
+    title, section, allowed_sizes = "Hénon map", Parameters, range(2, 3)
+
+    def start(self) -> Array:
+        return np.zeros(2)
+
+    def step(self) -> Step:
+        a, b = self.own.a, self.own.b
+
+        def step(state: Array) -> Array:
+            x, y = state.T
+            return np.array([1 - a * x**2 + y, b * x]).T
+
+        return step
+
+
+SYSTEM = Henon

@@ -1,0 +1,33 @@
+# What the circuit's dimension and its parts are worth.
+
+models:
+  # The circuit with one part replaced
+  qrc_amplitude: {features: {kind: qrc}, circuit: {encoding: amplitude}}
+  qrc_iqp: {features: {kind: qrc}, circuit: {encoding: iqp}}
+  qrc_cz: {features: {kind: qrc}, circuit: {entangler: cz}}
+  qrc_z: {features: {kind: qrc}, measurement: {observables: z}}
+  qrc_zz: {features: {kind: qrc}, measurement: {observables: zz}}
+  qrc_leaky: {features: {kind: qrc}, measurement: {leak: 0.5}}
+  # References that stay put while a study sweeps
+  qrc_matched: {features: {kind: qrc}, circuit: {qubits: null}}
+  qrc_full: {features: {kind: qrc}, readout: {directions: null}}
+
+studies:
+  qubits:
+    task: working
+    sizes: [5]
+    sweep: {circuit.qubits: [5, 6, 7, 8, 9, 10]}
+    models: [qrc, qrc_matched, qrc_zz, linear]
+    metrics: [teacher_mse]
+  directions:
+    task: working
+    sizes: [8]
+    sweep: {readout.directions: [2, 4, 8, 16, 32, 64, 128, 256]}
+    models: [qrc, qrc_full]
+    metrics: [teacher_mse]
+  parts:
+    task: working
+    sizes: [8]
+    models:
+      [qrc, qrc_amplitude, qrc_iqp, qrc_cz, qrc_unentangled, qrc_z, qrc_zz, qrc_leaky, linear]
+    metrics: [teacher_mse]

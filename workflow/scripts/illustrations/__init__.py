@@ -1,0 +1,1 @@
+"""Figures that show no study. Each has `draw(job)`."""
