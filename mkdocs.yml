@@ -53,9 +53,11 @@ nav:
       - method.md
       - paper.md
       - studies.md
+      - diagnostic.md
   - Reference:
       - settings.md
       - reference.md
+      - settings.md
       - outputs.md
       - data-files.md
       - performance.md

@@ -25,6 +25,8 @@ from qrcflow.readouts.linear.treatment import Controls, Scaling
 from qrcflow.reservoirs import Features, Options
 from qrcflow.reservoirs.delays import Inputs
 from qrcflow.simulators.angles import Angles
+from qrcflow.simulators.installed import installed_backend
+from qrcflow.simulators.quantum_reservoir import Simulator
 from qrcflow.tasks import systems
 from qrcflow.tasks.gridded import GriddedSystem, load_gridded
 from qrcflow.tasks.systems import SystemChoice
@@ -47,7 +49,7 @@ class CellPlan:
         """A searched key stands at its first value, so that no other value of it reruns a job."""
         settings = self.layers.settings
         return settings.at(
-            {"size": self.size}
+            {"size": self.size, "circuit.backend": installed_backend(settings[Simulator].backend)}
             | {k: v[0] for k, v in settings.search.items() if k in self._searchable(settings)}
         )
 

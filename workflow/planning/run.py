@@ -6,7 +6,6 @@ import os
 import sys
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from snakemake.io import local
 from snakemake.logging import logger
@@ -28,14 +27,14 @@ class Run:
     # Paths go through the environment: in the command, they would rerun a moved project.
     job_command = '"$QRCFLOW_PYTHON" "$QRCFLOW_ROOT/workflow/run_job.py"'
 
-    def __init__(self, workflow: Any, root: Path) -> None:
-        self.snakemake = snakemake = Internals(workflow)
+    def __init__(self, snakemake: Internals, root: Path) -> None:
+        self.snakemake = snakemake
         self.records_mark = local(str(RECORDS_MARK))  # `local` keeps a module's prefix off it.
         self._frozen = folder.STATE / f"{snakemake.module_name or 'config'}.json"
         self._config: Nested = {}
         self._has_begun, self._told = False, set[str]()
         os.environ.update(
-            QRCFLOW_PYTHON="python" if "conda" in snakemake.deployment_methods else sys.executable,
+            QRCFLOW_PYTHON=sys.executable,
             QRCFLOW_ROOT=str(root),
             QRCFLOW_ON_CLUSTER="yes" if snakemake.is_cluster_job else "",
         )

@@ -6,8 +6,6 @@ pyproject.toml bounds its version to what is tested. Check this file before rais
 from pathlib import Path
 from typing import Any
 
-from qrcflow.core.types import Nested
-
 LOCKS = Path(".snakemake/locks")
 
 
@@ -15,6 +13,7 @@ class Internals:
     def __init__(self, workflow: Any) -> None:
         self._workflow = workflow
         self.is_module: bool = not workflow.modifier.is_main_snakefile()
+        self.main_snakefile = Path(str(workflow.main_snakefile)).resolve()
         self.module_name: str | None = workflow.modifier.namespace
         self.is_main_process: bool = workflow.is_main_process
         self.is_cluster_job: bool = workflow.remote_exec
@@ -45,7 +44,7 @@ class Internals:
         return {each.name.lower() for each in self._workflow.deployment_settings.deployment_method}
 
     @property
-    def command_line_config(self) -> Nested:
+    def command_line_config(self) -> dict[str, Any]:
         """What `--config` gave, apart from the config files."""
         return {} if self.is_module else dict(self._workflow.config_settings.config)
 

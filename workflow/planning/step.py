@@ -11,6 +11,7 @@ from planning.plan import Plan
 from planning.run import Run
 from qrcflow.core.machine import describe_bytes, memory_bytes
 from qrcflow.errors import QrcflowError
+from qrcflow.simulators.installed import NO_QSIM, has_qsim
 
 STARTUP_BYTES = 500e6
 STARTUP_MINUTES = 5
@@ -25,6 +26,7 @@ class Step:
         self._run, self._plan, self._find = run, plan, find
         # A profile can limit `slots` to say how many jobs of a group run at once.
         self.resources = {"mem_mb": self._megabytes, "runtime": self._minutes, "slots": 1}
+        self._replaces_qsim = plan.config["circuit"]["backend"] == "qsim" and not has_qsim()
         self._input_names: list[str] = []
         self._planned: dict[tuple[str, ...], tuple[JobPlan, Needs]] = {}
 
@@ -86,6 +88,8 @@ class Step:
                 variant = names.get("variant", DEFAULT_VARIANT if "figure" in names else None)
                 self._run.tell(self._plan.other_variant_warnings(variant) if variant else [])
                 self._run.tell(job.messages())
+                if "backend" in job.settings.get("circuit", {}) and self._replaces_qsim:
+                    self._run.tell([f"Note: {NO_QSIM}"])
             self._planned[key] = job, needs
         return self._planned[key]
 

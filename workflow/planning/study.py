@@ -18,6 +18,7 @@ from qrcflow.metrics import SYSTEM_MODEL, metric_named
 from qrcflow.models import schema
 from qrcflow.models.scoring import Forecast
 from qrcflow.readouts import Penalty
+from qrcflow.simulators.installed import has_qsim
 from qrcflow.tasks import systems
 
 
@@ -215,6 +216,12 @@ class StudyPlan:
             require(cell.size in allowed, f"{self._place}.sizes", cell.size, limits)
             same = "seeds" not in cell.layers.keys_under("models.")
             require(same, f"models.{cell.model}.seeds", cell.settings.seeds, "unset, to pair them")
+            for place, lists in (("sweep", self.entry.sweep), ("search", cell.settings.search)):
+                if "qsim" in (lists.get("circuit.backend") or ()) and not has_qsim():
+                    raise QrcflowError(
+                        f"In {self._place}, {place}.circuit.backend names qsim, which is not "
+                        "installed here. Leave it out."
+                    )
         for key in self.columns:
             found = [self._overriders(key, model) for model in self.entry.models]
             if None not in found:

@@ -8,19 +8,25 @@ WORKFLOW = Path(str(workflow.current_basedir)).resolve().parent
 # The code beside the Snakefile comes first, so that what is fingerprinted is what runs.
 sys.path[:0] = [str(WORKFLOW), str(WORKFLOW.parent / "src")]
 
+from planning import environment
+from planning.snakemake_internals import Internals
+
+SNAKEMAKE = Internals(workflow)
+environment.check(SNAKEMAKE, WORKFLOW.parent)
+
 from planning import failure, reading
 from planning.plan import Plan
 from planning.run import Run
 from planning.step import Step
 
 with failure.plain_errors():
-    RUN = Run(workflow, WORKFLOW.parent)
+    RUN = Run(SNAKEMAKE, WORKFLOW.parent)
     config = RUN.config(config)
     PLAN = Plan(config, reading.set_by_user(config, RUN.snakemake.command_line_config))
 
 # Each rule has a step, which answers from the plan: input files, settings and resources.
 step = partial(Step, RUN, PLAN)
-ENVIRONMENT = str(WORKFLOW.parent / "envs" / "environment.yaml")
+ENVIRONMENT = environment.conda_file(SNAKEMAKE, WORKFLOW.parent)
 JOB_LOGS = failure.JobLogs()
 
 

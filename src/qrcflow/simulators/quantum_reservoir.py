@@ -1,6 +1,7 @@
 """The quantum reservoir as users meet it: angles in, probabilities out."""
 
 import math
+import warnings
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +16,7 @@ from qrcflow.core.settings import Count, Probability, Section, Settings, field_n
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.simulators.ansatz import ENCODINGS, ENTANGLERS, Ansatz
+from qrcflow.simulators.installed import NO_QSIM, installed_backend
 
 if TYPE_CHECKING:
     import cirq
@@ -99,6 +101,7 @@ class QuantumReservoir:
         As above.
     backend : str
         qsim (single precision), numba (double precision) or cirq (the slow reference).
+        Where qsim is not installed, numba takes its place, with a warning.
     depolarizing, damping : float
         Above 0, these channels act on every qubit after the encoding and after each layer. The
         exact average then comes from a density matrix, on any back end.
@@ -135,9 +138,11 @@ class QuantumReservoir:
         _require_choice("backend", backend, BACKENDS)
         _require_choice("encoding", encoding, ENCODINGS)
         _require_choice("entangler", entangler, ENTANGLERS)
-        self.qubits, self.seed, self.backend = int(qubits), int(seed), backend
+        self.qubits, self.seed, self.backend = int(qubits), int(seed), installed_backend(backend)
         self._noise = (depolarizing, damping) if depolarizing or damping else None
-        needed = simulation_bytes(self.qubits, layers, backend, self._noise is not None)
+        if self.backend != backend and not self._noise:
+            warnings.warn(NO_QSIM, RuntimeWarning, stacklevel=2)
+        needed = simulation_bytes(self.qubits, layers, self.backend, self._noise is not None)
         require_memory(needed, f"{qubits} qubits")
         theta = np.random.default_rng(seed).uniform(0, 2 * np.pi, (layers, qubits, 3))
         self._ansatz = Ansatz(theta, float(coupling), bool(ring), entangler, encoding)
