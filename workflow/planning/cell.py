@@ -1,16 +1,14 @@
 """A cell is one model on one task at one size, with all its seeds. These are its numeric jobs."""
 
-import json
-import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from planning import needs
-from planning.digest import digest
 from planning.job import JobPlan, Needs
+from planning.labels import label, reservoir_name
 from planning.layers import Layer, Layers
 from planning.user_files import ignores_qubits, reservoir_files
 from qrcflow import readouts, reservoirs
@@ -31,7 +29,6 @@ from qrcflow.tasks import systems
 from qrcflow.tasks.gridded import GriddedSystem, load_gridded
 from qrcflow.tasks.systems import SystemChoice
 
-LONGEST_LABEL = 120
 Sections = Iterable[type[Section]]
 NamedInputs = dict[str, list[JobPlan]]
 
@@ -47,11 +44,9 @@ class CellPlan:
     @cached_property
     def settings(self) -> Settings:
         """A searched key stands at its first value, so that no other value of it reruns a job."""
-        settings = self.layers.settings
-        return settings.at(
-            {"size": self.size, "circuit.backend": installed_backend(settings[Simulator].backend)}
-            | {k: v[0] for k, v in settings.search.items() if k in self._searchable(settings)}
-        )
+        first = {key: values[0] for key, values in self._search.items()}
+        backend = installed_backend(self.layers.settings[Simulator].backend)
+        return self.layers.settings.at({"size": self.size, "circuit.backend": backend} | first)
 
     @cached_property
     def system(self) -> systems.System:
@@ -73,12 +68,8 @@ class CellPlan:
         run = replace(self, layers=Layers([*self.layers.layers, own_run])).trajectory
         basin = self.settings.of(*set(system.sections()) - {Seeds, system.snapshots})
         chosen = nest(self.settings.of(SystemChoice, system.pod_fit) | basin)
-        run = replace(
-            run,
-            path=self._path(
-                "trajectory", "pod_run" + self._label(chosen, "pod_modes", "mode_signs")
-            ),
-        )
+        run_label = self._label(chosen, "pod_modes", "mode_signs")
+        run = replace(run, path=self._path("trajectory", f"pod_run{run_label}"))
         job = self._job("pod", "modes", [SystemChoice, system.pod_fit], {}, needs.pod, basin)
         return replace(job, inputs={"trajectory": [run]})
 
@@ -93,8 +84,7 @@ class CellPlan:
 
     @cached_property
     def features(self) -> JobPlan:
-        kind = self.settings[Features].kind
-        name = f"{kind.rpartition(':')[2]}-{digest(kind)[:6]}" if ":" in kind else kind
+        name = reservoir_name(self.settings[Features].kind)
         sections: Sections = [Seeds, *reservoirs.sections(self.settings)]
         inputs = {"series": [self.series]}
         size = {"size": self.size}
@@ -143,17 +133,15 @@ class CellPlan:
         return sorted(missing)
 
     def idle_keys(self) -> Iterator[str]:
-        """About keys of the model's own entry, or of its search, that nothing reads."""
-        searchable = self._searchable(self.layers.settings)
+        """Keys of the model's own entry, or of its search, that nothing reads."""
         for key in self.settings.search:
             is_replaced = key == "readout.alpha" and self.settings[Penalty].alphas
-            if key not in searchable or is_replaced:
+            if key not in self._search or is_replaced:
                 yield self.layers.origin(f"search.{key}")
+        read = self._model_keys | set(flatten(self.series.settings))
         for key in self.layers.keys_under("models."):
-            if key not in searchable and not key.startswith(("search.", "tuning.", "forecast.")):
-                yield from [f"models.{self.model}.{key}"] * (
-                    key not in flatten(self.series.settings)
-                )
+            if key not in read and not key.startswith(("search.", "tuning.", "forecast.")):
+                yield f"models.{self.model}.{key}"
 
     # Their parts
 
@@ -163,10 +151,8 @@ class CellPlan:
         for trial in self._trials:
             sections += [*reservoirs.sections(trial), *readouts.sections(trial)]
             modules += [*reservoirs.modules(trial), readouts.module(trial).__name__]
-        searchable = self._searchable(self.layers.settings)
-        search = {key: v for key, v in self.settings.search.items() if key in searchable}
         # What one value of a searched key leaves unused, another may read.
-        also = self.settings.of(*sections) | {"size": self.size, "search": search}
+        also = self.settings.of(*sections) | {"size": self.size, "search": self._search}
         if all(trial[Penalty].alphas for trial in self._trials):
             del also["readout.alpha"]
         job = self._result("tuning", sections, self._problem_inputs(), needs.tuning, also)
@@ -176,14 +162,20 @@ class CellPlan:
     def _trials(self) -> list[Settings]:
         return _variations(self.settings)
 
-    @staticmethod
-    def _searchable(settings: Settings) -> set[str]:
-        """The keys that the reservoir or the readout reads."""
-        found = set[str]()
-        for trial in _variations(settings):
-            sections: Sections = [Target, *reservoirs.sections(trial), *readouts.sections(trial)]
-            found |= set(trial.of(*sections, *[Validation] * bool(settings.search)))
-        return found
+    @cached_property
+    def _model_keys(self) -> set[str]:
+        """Those that the reservoir or the readout reads."""
+        always: Sections = [Target, Validation] if self.layers.settings.search else [Target]
+        return {
+            key
+            for trial in _variations(self.layers.settings)
+            for key in trial.of(*always, *reservoirs.sections(trial), *readouts.sections(trial))
+        }
+
+    @cached_property
+    def _search(self) -> dict[str, list[Any]]:
+        search = self.layers.settings.search
+        return {key: values for key, values in search.items() if key in self._model_keys}
 
     @cached_property
     def _files(self) -> tuple[Path, ...]:
@@ -216,8 +208,8 @@ class CellPlan:
             sections = [*sections, self.system.correction]
         job = self._job(stage, "", sections, inputs, estimate, also)
         # The model's name already stands for what the model sets.
-        label = _label(job.settings, self.layers.keys_under("studies."))
-        return replace(job, path=self._path(stage, f"{self.size}/{self.model}{label}"))
+        name = self.model + label(job.settings, self.layers.keys_under("studies."))
+        return replace(job, path=self._path(stage, f"{self.size}/{name}"))
 
     def _job(
         self,
@@ -231,11 +223,8 @@ class CellPlan:
         """Its settings are its sections, `also`, and all upstream, so its file states them all."""
         sections, upstream = list(sections), [job for jobs in inputs.values() for job in jobs]
         unused = self.settings.unused(*sections)
-        if (
-            stage == "features"
-            and Options in sections
-            and ignores_qubits(self.settings[Features].kind)
-        ):
+        is_custom = stage == "features" and Options in sections
+        if is_custom and ignores_qubits(self.settings[Features].kind):
             unused["circuit.qubits"] = "features.kind"
         own = {key: v for key, v in self.settings.of(*sections).items() if key not in unused}
         settings = overlay({}, *(job.settings for job in upstream), nest(own | (also or {})))
@@ -252,33 +241,14 @@ class CellPlan:
 
     def _label(self, used: Nested, *without: str) -> str:
         keys = self.layers.keys_under("studies.", "models.")
-        return _label(used, [key for key in keys if not key.endswith(("features.kind", *without))])
+        return label(used, [key for key in keys if not key.endswith(("features.kind", *without))])
 
     def _path(self, stage: str, name: str) -> str:
         return f"results/{self.variant}/{stage}/{self.task}/{name}.h5"
 
 
 def _variations(settings: Settings) -> list[Settings]:
-    """The settings, and each value of a searched key in turn."""
+    """The settings with each value of a searched key in turn, and the others at their first."""
     first = settings.at({key: values[0] for key, values in settings.search.items()})
     others = [{key: value} for key, values in settings.search.items() for value in values[1:]]
     return [first, *map(first.at, others)]
-
-
-def _label(used: Nested, overridden: Sequence[str]) -> str:
-    """Names the overrides that a job uses, so that cells which agree on them share its file."""
-    values = flatten(used)
-    label = "".join(
-        f"+{key}~{_spell(key, values[key])}" for key in sorted(values.keys() & overridden)
-    )
-    is_safe = len(label) <= LONGEST_LABEL and re.fullmatch(r"[a-z0-9_.+~-]*", label)
-    return label if is_safe else f"+{digest(label)}"
-
-
-def _spell(key: str, value: Any) -> str:
-    if key.startswith("features."):
-        # To a user's code, 1 and 1.0 may differ, and so may Tanh and tanh.
-        return value if isinstance(value, str) and value.isalpha() else json.dumps(value)
-    if isinstance(value, list):
-        return "_".join(_spell(key, item) for item in value)
-    return str(value).lower().removesuffix(".0")

@@ -66,11 +66,14 @@ def draw_models(
     lane = 0.55 / len(models) if len(models) > 2 else 0.0
     for index, model in enumerate(models):
         values = [study.values(metric=metric, model=model, **fixed, **{along: t}) for t in ticks]
-        if along in study.references.get(model, ()):
-            draw_reference(axes, values[0], model_style(model))
+        style, unreached = model_style(model), study.references.get(model, [])
+        if along in unreached:
+            draw_reference(axes, values[0], style)
             continue
+        if unreached:
+            style["label"] += f" (the same for any {', '.join(unreached)})"
         shifted = places + lane * (index - (len(models) - 1) / 2)
-        draw_seeds(axes, list(shifted), values, model_style(model), lane / 2 or 0.3)
+        draw_seeds(axes, list(shifted), values, style, lane / 2 or 0.3)
     axes.set_xticks(places, [spell(tick) for tick in ticks])
     axes.set_xlabel(size_label(study) if along == "size" else along.replace("_", " "))
 
