@@ -77,7 +77,7 @@ def test_a_validation_treats_the_first_rows_alone(width, treatment):
         return predict(windowed((features - known.shift) * known.scale, 2))
 
     errors = [np.mean((expected(180, alpha) - targets)[-held:] ** 2) for alpha in alphas]
-    np.testing.assert_allclose(path.validation_errors(held), errors, rtol=1e-7)
+    np.testing.assert_allclose(path.validation_errors(held).mean(axis=1), errors, rtol=1e-7)
     weights, bias = path.solve(3.0)
     predictions = windowed(features, 2) @ weights.reshape(-1, 2) + bias
     np.testing.assert_allclose(predictions, expected(220, 3.0), atol=1e-9)
@@ -89,7 +89,7 @@ def test_tiny_penalties_survive_where_normal_equations_fail(samples):
     x = rng.uniform(-1, 1, (samples, 1))
     features = (1 + x / 4) ** np.arange(10) @ rng.normal(size=(10, 300))
     path = RidgePath(features, np.sin(2 * x), [1e-20, 1e-6], intercept=True)
-    tiny, safe = path.validation_errors(50)
+    tiny, safe = path.validation_errors(50)[:, 0]
     assert tiny < 1e-11 < 1e-8 < safe
 
 

@@ -5,6 +5,10 @@ Row t joins the features of samples t − w + 1 … t, so features (T, d) go wit
 
     SETTINGS                                     the sections that it reads
     fit(features, targets, settings, seed) -> Path
+
+One that can validate without a fit of its own also has
+
+    held_out_errors(path, held) -> (A, O)        on the last rows, fitted on those before them
 """
 
 from collections.abc import Callable, Sequence
@@ -145,26 +149,32 @@ def validate(
 
     Each fold is fitted on the rows before one of the `edges`, and judged up to the next.
     """
-    alphas, back = settings[Penalty].candidates, len(features) - len(targets)
+    kind, back = module(settings), len(features) - len(targets)
+    alphas = settings[Penalty].candidates
     squares = np.zeros((len(alphas), targets.shape[1]))
-    unrefined = settings.at({"readout.refine": False})  # It would cost a second fit for each α.
     for start, end in pairwise(edges):
-        path = module(settings).fit(features[: start + back], targets[:start], unrefined, seed)
+        if hasattr(kind, "held_out_errors"):
+            path = kind.fit(features[: end + back], targets[:end], settings, seed)
+            squares += (end - start) * kind.held_out_errors(path, end - start)
+            continue
+        path = kind.fit(features[: start + back], targets[:start], settings, seed)
         for sums, alpha in zip(squares, alphas, strict=True):
             errors = path(alpha).predict(features[start : end + back]) - targets[start:end]
             sums += np.sum(errors**2, axis=0)
     return np.nan_to_num(squares / (edges[-1] - edges[0]), nan=np.inf)
 
 
-def choose_alpha(features: Array, targets: Array, settings: Settings, seed: int) -> float:
-    """`readout.alpha`, or the best of `readout.alphas`; the largest where several are equal."""
-    if len(alphas := settings[Penalty].candidates) == 1:
-        return alphas[0]
-    edges = settings[Validation].edges(len(features), len(targets))
-    errors = validate(features, targets, settings, seed, edges).mean(axis=1)
-    return -min(zip(errors, (-alpha for alpha in alphas), strict=True))[1]
-
-
 def train(features: Array, targets: Array, settings: Settings, seed: int) -> Trained:
-    alpha = choose_alpha(features, targets, settings, seed) if has_penalty(settings) else 0.0
-    return Trained(module(settings).fit(features, targets, settings, seed)(alpha), alpha)
+    """At `readout.alpha`, or the best of `readout.alphas`; the largest where several are equal."""
+    kind = module(settings)
+    path = kind.fit(features, targets, settings, seed)
+    alphas = settings[Penalty].candidates if has_penalty(settings) else [0.0]
+    if len(alphas) == 1:
+        return Trained(path(alphas[0]), alphas[0])
+    start, end = edges = settings[Validation].edges(len(features), len(targets))
+    if hasattr(kind, "held_out_errors"):
+        errors = np.nan_to_num(kind.held_out_errors(path, end - start), nan=np.inf)
+    else:
+        errors = validate(features, targets, settings, seed, edges)
+    alpha = -min(zip(errors.mean(axis=1), (-alpha for alpha in alphas), strict=True))[1]
+    return Trained(path(alpha), alpha)

@@ -1,13 +1,12 @@
 """Windowed ridge regression: W = argmin ‖F W − Y‖² + α ‖W‖²."""
 
 from dataclasses import dataclass
-
-import numpy as np
+from functools import partial
 
 from qrcflow.core.settings import Section, Settings
 from qrcflow.core.types import Array
-from qrcflow.readouts import Linear, Path, Penalty
-from qrcflow.readouts.linear.factorization import factorize
+from qrcflow.readouts import Linear, Penalty
+from qrcflow.readouts.linear.path import RidgePath
 from qrcflow.readouts.linear.treatment import Controls, Scaling, treat
 
 REFINED_UP_TO_ALPHA = 1e-20
@@ -24,19 +23,32 @@ class Refinement(Section):
 SETTINGS = (Penalty, Scaling, Controls, Refinement)
 
 
-def fit(features: Array, targets: Array, settings: Settings, seed: int) -> Path:
-    treated, smallest = treat(features, settings, seed), min(settings[Penalty].candidates)
-    factors = factorize(treated.features, targets, smallest, settings[Scaling].intercept)
+class Ridges:
+    """The readout at each α. It computes when asked, so a validation can share the work."""
 
-    def at(alpha: float) -> Linear:
-        weights, bias = factors.solve(alpha)
-        weights = treated.pull_back(weights)
-        first = Linear(weights, bias - np.einsum("d,wdk->k", treated.shift, weights))
-        if alpha > REFINED_UP_TO_ALPHA or not settings[Refinement].refine:
+    def __init__(self, features: Array, targets: Array, settings: Settings, seed: int) -> None:
+        self._settings, self._seed = settings, seed
+        self.path = RidgePath(
+            features,
+            targets,
+            settings[Penalty].candidates,
+            settings[Scaling].intercept,
+            partial(treat, settings=settings, seed=seed),
+        )
+
+    def __call__(self, alpha: float) -> Linear:
+        first = Linear(*self.path.solve(alpha))
+        if alpha > REFINED_UP_TO_ALPHA or not self._settings[Refinement].refine:
             return first
-        once = settings.at({"readout.refine": False})
-        second = fit(features, targets - first.predict(features), once, seed)(alpha)
-        assert isinstance(second, Linear)
+        features, once = self.path.features, self._settings.at({"readout.refine": False})
+        residuals = self.path.targets - first.predict(features)
+        second = Ridges(features, residuals, once, self._seed)(alpha)
         return Linear(first.weights + second.weights, first.bias + second.bias)
 
-    return at
+
+fit = Ridges
+
+
+def held_out_errors(path: Ridges, held: int) -> Array:
+    """Without refinement, which would cost a second fit for each α."""
+    return path.path.validation_errors(held)

@@ -79,7 +79,7 @@ class RidgePath:
         return np.array(weights), np.array([bias for _, bias in solutions]) - shifts
 
     def validation_errors(self, held: int) -> Array:
-        """The MSE at each α on the last `held` rows, after fitting on the rows before: (A,)."""
+        """The MSE at each α on the last `held` rows, after fitting on the rows before: (A, K)."""
         first = RidgePath(
             self.features[:-held],
             self.targets[:-held],
@@ -92,13 +92,13 @@ class RidgePath:
             return self._errors_of(first, held)
         # Features that are larger by a factor need a penalty that is larger by its square.
         residuals = self._nested.residuals(held, self.alphas * ratio**2)
-        return np.mean(residuals**2, axis=(1, 2))
+        return np.mean(residuals**2, axis=1)
 
     def _errors_of(self, first: "RidgePath", held: int) -> Array:
         later, errors = self.features[len(self.targets) - held :], []
         for weights, bias in zip(*first.solve_many(list(self.alphas)), strict=True):
             predictions = bias + sum(later[j : j + held] @ part for j, part in enumerate(weights))
-            errors.append(np.mean((predictions - self.targets[-held:]) ** 2))
+            errors.append(np.mean((predictions - self.targets[-held:]) ** 2, axis=0))
         return np.array(errors)
 
     def _biases(self, weights: Array) -> Array:
