@@ -12,6 +12,7 @@ import platform
 from pathlib import Path
 
 import kernels
+import release
 import workflows
 
 PARTS = {
@@ -21,8 +22,15 @@ PARTS = {
     "conditioning": workflows.conditioning,
     "paper": workflows.paper,
     "samples": workflows.samples,
+    "release-ridge": release.ridge,
+    "release-figure": release.figure,
+    "release-forecast": release.forecast,
 }
-ON_REQUEST = {"large": workflows.large, "studies": workflows.studies}
+ON_REQUEST = {
+    "large": workflows.large,
+    "studies": workflows.studies,
+    "release-studies": release.studies,
+}
 
 
 def processor() -> str:

@@ -28,10 +28,15 @@ def snakemake(folder: Path, *arguments: str, snakefile: Path = SNAKEFILE) -> Mea
     return command([sys.executable, "-m", "snakemake", "-s", snakefile, "-d", folder, *arguments])
 
 
-def from_nothing(folder: Path, *arguments: str) -> Measurement:
+def from_nothing(folder: Path, *arguments: str, snakefile: Path = SNAKEFILE) -> Measurement:
     for name in ("results", "figures", ".snakemake"):
         shutil.rmtree(folder / name, ignore_errors=True)
-    return snakemake(folder, *arguments)
+    return snakemake(folder, *arguments, snakefile=snakefile)
+
+
+def job_seconds(folder: Path, result: str) -> float:
+    """The job's own time, from the last line of its log."""
+    return float((folder / f"logs/{result}.log").read_text().rpartition("Done in ")[2].split()[0])
 
 
 def best(count: int, run: Callable[[int], Measurement]) -> Measurement:
@@ -69,6 +74,11 @@ def conditioning() -> Iterator[str]:
             3, lambda k: snakemake(folder, FIGURE, "--config", f"readout={{alpha: {k + 2}}}")
         )
         yield row("the same after changing α", again, "from nothing", ours)
+        yield row("the same with α taken back", snakemake(folder, FIGURE), "from nothing", ours)
+        ninth = snakemake(folder, FIGURE, "--config", f"seeds={list(range(9))}")
+        yield row("the same with a ninth seed", ninth, "from nothing", ours)
+        published = snakemake(folder, "figures/published/conditioning.pdf")
+        yield row("the same for `published`", published, "from nothing", ours)
 
 
 def plain_circuits(qubits: int) -> Work:
@@ -107,8 +117,7 @@ def samples() -> Iterator[str]:
         with scratch() as folder:
             for stage, path in paths.items():
                 run = snakemake(folder, f"results/{path}", "--config", "seeds=[0, 1, 2, 3]", l96)
-                done = (folder / f"logs/{path}.log").read_text().rpartition("Done in ")[2]
-                runs[stage, count] = run._replace(seconds=float(done.split()[0]))
+                runs[stage, count] = run._replace(seconds=job_seconds(folder, path))
     for stage in paths:
         work = f"the {stage} job, q = 8, 4 seeds, 10,000 samples"
         yield row(work, runs[stage, 10_000], "100,000 samples", runs[stage, 100_000])
