@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 
 from qrcflow.core.types import Array
 from qrcflow.report.plots.labels import size_label, spell
-from qrcflow.report.plots.style import log_axis, model_style
+from qrcflow.report.plots.style import log_axis, model_styles
 from qrcflow.report.stats.paired import mean_and_std
 from qrcflow.report.stats.study import Study
 
@@ -64,9 +64,10 @@ def draw_models(
     places = np.array(ticks if along == "size" else range(len(ticks)), float)
     models = models or study.distinct("model", metric=metric, **fixed)
     lane = 0.55 / len(models) if len(models) > 2 else 0.0
+    styles = model_styles(study.distinct("model"))
     for index, model in enumerate(models):
         values = [study.values(metric=metric, model=model, **fixed, **{along: t}) for t in ticks]
-        style, unreached = model_style(model), study.references.get(model, [])
+        style, unreached = styles[model], study.references.get(model, [])
         if along in unreached:
             draw_reference(axes, values[0], style)
             continue

@@ -5,6 +5,7 @@ Matplotlib's own log ticks, which are written as math.
 """
 
 import zlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -89,6 +90,19 @@ def model_style(model: str) -> dict[str, Any]:
     label, colour, marker, line = MODELS.get(base, own)
     label += ", tuned" if base != model else ""
     return {"label": label, "color": colour, "marker": marker, "linestyle": line}
+
+
+def model_styles(models: Sequence[str]) -> dict[str, dict[str, Any]]:
+    """For one figure. A user's model takes another colour if its own is there already."""
+    styles = {model: model_style(model) for model in models}
+    own = [model for model in models if model.removesuffix("_tuned") not in MODELS]
+    taken = {style["color"] for model, style in styles.items() if model not in own}
+    for style in (styles[model] for model in own):
+        style["color"] = next(
+            (c for c in [style["color"], *COLOURS] if c not in taken), style["color"]
+        )
+        taken.add(style["color"])
+    return styles
 
 
 def new_figure(
