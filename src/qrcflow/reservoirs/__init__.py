@@ -1,6 +1,6 @@
 """Reservoirs: maps from inputs and a state to features and the next state.
 
-Each file here, apart from `custom` and `delays`, is one value of `features.kind`. It has
+Each file here, apart from the `HELPERS`, is one value of `features.kind`. It has
 
     SETTINGS                                       the sections that it reads
     cost(settings, components) -> Cost
@@ -12,7 +12,7 @@ The workflow imports these files to plan its jobs, so heavy imports belong insid
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from types import ModuleType
 from typing import Annotated, Any, NamedTuple
@@ -27,13 +27,14 @@ State = Any
 """An array whose first axis is the batch, or a tuple of states."""
 
 MOST_QUBITS = 100
+HELPERS = ("custom", "delays", "embedding")
 
 
 @dataclass(frozen=True)
 class Features(Section):
     KEY = "features"
 
-    kind: Annotated[str, ModuleOf(__path__[0], ("custom", "delays"), or_import_path=True)] = "qrc"
+    kind: Annotated[str, ModuleOf(__path__[0], HELPERS, or_import_path=True)] = "qrc"
     """The reservoir: one of ours, or your own. Models set it."""
 
 
@@ -135,7 +136,8 @@ def sections(settings: Settings) -> tuple[type[Section], ...]:
     """All that `build` reads."""
     from qrcflow.reservoirs.delays import Inputs
 
-    return Features, Inputs, *module(settings).SETTINGS
+    own = module(settings).SETTINGS
+    return Features, Inputs, *own, *[Qubits] * bool(settings[Inputs].history and Qubits not in own)
 
 
 def modules(settings: Settings) -> list[str]:
@@ -147,16 +149,21 @@ def modules(settings: Settings) -> list[str]:
 def cost(settings: Settings, components: int) -> Cost:
     from qrcflow.reservoirs.delays import Inputs
 
-    return module(settings).cost(settings, components * settings[Inputs].delays)
+    return module(settings).cost(settings, settings[Inputs].count(settings, components))
 
 
 def build(settings: Settings, train: Array, seed: int) -> Reservoir:
     from qrcflow.reservoirs.delays import Delayed, Inputs
+    from qrcflow.reservoirs.embedding import Odd
 
     def inner(inputs: Array) -> Reservoir:
         return module(settings).build(settings, inputs, seed)
 
-    return inner(train) if settings[Inputs] == Inputs() else Delayed(settings[Inputs], train, inner)
+    def fed(inputs: Array) -> Reservoir:
+        is_plain = replace(settings[Inputs], symmetric=False) == Inputs()
+        return inner(inputs) if is_plain else Delayed(settings, inputs, seed, inner)
+
+    return Odd(train, fed) if settings[Inputs].symmetric else fed(train)
 
 
 def qubit_count(settings: Settings, components: int) -> int:

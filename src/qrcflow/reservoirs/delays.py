@@ -6,10 +6,12 @@ from typing import Annotated
 
 import numpy as np
 from annotated_types import Ge
+from numpy.lib.stride_tricks import sliding_window_view
 
-from qrcflow.core.settings import Count, NonNegative, Section
+from qrcflow.core.settings import Count, NonNegative, Section, Settings
 from qrcflow.core.types import Array
-from qrcflow.reservoirs import Reservoir, State, standardizer
+from qrcflow.reservoirs import Reservoir, State, qubit_count, standardizer
+from qrcflow.reservoirs.embedding import principal_mixtures
 
 
 @dataclass(frozen=True)
@@ -24,11 +26,22 @@ class Inputs(Section):
     """c in asinh(c (x − min x)), which spreads out the low values of a spiky series."""
     changes: bool = False
     """Feed x_t − x_{t−1}, for a series with a trend."""
+    history: Count | None = None
+    """In place of the delays, feed each qubit a mix of the principal components of so many rows."""
+    symmetric: bool = False
+    """Take it that −x(t) is a solution whenever x(t) is, which doubles what the rows teach."""
+
+    def unused(self, settings: Settings) -> dict[str, str]:
+        return dict.fromkeys(("delays", "stretch") if self.history else (), "inputs.history")
+
+    def count(self, settings: Settings, components: int) -> int:
+        """The number of values that the reservoir is fed."""
+        return qubit_count(settings, components) if self.history else components * self.delays
 
     @property
     def reach(self) -> int:
         """The number of rows, the latest included, that the delays draw on."""
-        return round(self.delays * self.stretch) + self.changes
+        return (self.history or round(self.delays * self.stretch)) + self.changes
 
 
 def block_edges(count: int, rows: int) -> Array:
@@ -44,15 +57,22 @@ class Delayed(Reservoir):
 
     v is the input, after `changes` and `compression`; either of those also standardises it. With
     `stretch` 1, each block is one lag. Before its first row, the input is held at its first value.
+    With `history`, u_t is the `principal_mixtures` of the last rows of v.
     """
 
-    def __init__(self, inputs: Inputs, train: Array, build: Callable[[Array], Reservoir]) -> None:
-        self.inputs = inputs
+    def __init__(
+        self, settings: Settings, train: Array, seed: int, build: Callable[[Array], Reservoir]
+    ) -> None:
+        self.inputs = inputs = settings[Inputs]
         self.edges = block_edges(inputs.delays, inputs.reach - inputs.changes)
         values = np.diff(train, axis=0) if inputs.changes else train
         self.floor = values.min(axis=0)
-        is_transformed = inputs.changes or inputs.compression
+        is_transformed = inputs.changes or inputs.compression or inputs.history
         self.standardize = standardizer(self._compress(values)) if is_transformed else np.asarray
+        if inputs.history:
+            scaled = self.standardize(self._compress(values))
+            count = inputs.count(settings, train.shape[1])
+            self.mixtures = principal_mixtures(scaled, inputs.history, count, seed)
         self.inner = build(self.delayed(train))
         self.is_batched = self.inner.is_batched
         if self.inner.memory is not None:
@@ -81,6 +101,12 @@ class Delayed(Reservoir):
         rows = np.concatenate([np.where(np.isnan(past), inputs[:, :1], past), inputs], axis=1)
         values = np.diff(rows, axis=1) if self.inputs.changes else rows
         values, (batch, count, _) = self.standardize(self._compress(values)), inputs.shape
+        if history := self.inputs.history:
+            windows = (
+                values.swapaxes(1, 2) if count == 1 else sliding_window_view(values, history, 1)
+            )
+            mixed = windows.reshape(batch * count, -1) @ self.mixtures
+            return mixed.reshape(batch, count, -1), rows[:, count:]
         lagged = values[:, np.arange(count)[:, None] + np.arange(self.edges[-1])[::-1]]
         means = np.add.reduceat(lagged, self.edges[:-1], axis=2) / np.diff(self.edges)[:, None]
         return means.reshape(batch, count, -1), rows[:, count:]

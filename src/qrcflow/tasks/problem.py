@@ -52,13 +52,15 @@ class Problem:
     """Each sequence starts the reservoir afresh, and its first `washout` rows are not trained on.
 
     In a closed loop, the prediction of target j becomes input `fed_back[j]` of the next row. Other
-    inputs are known in advance. With nothing fed back, there is no closed loop.
+    inputs are known in advance. With nothing fed back, there is no closed loop. Predictions are
+    clipped to the `limits` before they are fed back.
     """
 
     sequences: tuple[Sequence, ...]
     fed_back: tuple[int, ...] = ()
     washout: int = 0
     physics: Physics | None = None
+    limits: tuple[Array, Array] | None = None  # the lowest and highest possible targets, each (O,)
 
     @classmethod
     def of_series(
@@ -104,4 +106,6 @@ class Problem:
         if target == "residual":
             assert self.physics is not None, "a residual target needs a physical model"
             return self.physics.update()
-        return np.add if target == "delta" else lambda state, output: output
+        free: Update = np.add if target == "delta" else lambda state, output: output
+        limits = self.limits
+        return free if limits is None else lambda state, output: free(state, output).clip(*limits)
