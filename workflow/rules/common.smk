@@ -15,6 +15,7 @@ SNAKEMAKE = Internals(workflow)
 environment.check(SNAKEMAKE, WORKFLOW.parent)
 
 from planning import failure, reading
+from planning.pictures import png_uri  # for report/overview.rst
 from planning.plan import Plan
 from planning.run import Run
 from planning.step import Step
