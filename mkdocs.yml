@@ -47,6 +47,7 @@ nav:
       - configuration.md
       - your-data.md
       - library.md
+      - forecaster-inputs.md
       - cluster.md
       - faults.md
   - Science:

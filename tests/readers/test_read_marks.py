@@ -76,6 +76,12 @@ def test_several_marks_and_an_outlier_in_one_column(read):
     assert filled[filled.abs() > 2].to_dict() == {90: 500}
 
 
+def test_one_far_reading_is_kept_with_a_note_whose_advice_works(read):
+    content = text(TRUE_READINGS["one flood"])
+    assert "row 42, column 'x' is 5000, far" in read(content).attrs["notes"][-1]
+    assert read(content, missing_marks=[5000], missing="fill")["x"].max() < 12
+
+
 def test_a_column_of_nothing_but_a_mark_is_left_out(read):
     assert list(read(text(np.full(300, 99.0)))) == ["y"]
 

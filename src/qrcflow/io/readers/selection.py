@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qrcflow.core.outliers import find_outliers
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.missing import blank_marks, report_marks
 from qrcflow.io.readers.names import MAYBE_TIME, PART, QUALITY_FLAG, TIME, find_name, is_named
@@ -15,6 +16,7 @@ from qrcflow.io.readers.table import Column, Table
 from qrcflow.io.readers.time_column import ROWS_TO_OVERRULE_A_NAME, holds_dates, is_row_counter
 from qrcflow.io.readers.wording import UNSAVED_FORMULAS, listed, quoted
 
+PROBED_COLUMNS = 100
 CONSTANT = "constant; `constant: keep` uses it"
 
 
@@ -48,7 +50,20 @@ def choose_series(table: Table, options: Options) -> list[Column]:
         raise Refusal(cause, choices("delimiter", ",;\t ") if is_unsplit else [])
     options.notes.extend(sentences)
     report_marks(table, marks, options)
+    _note_outliers(table, series, options)
     return series
+
+
+def _note_outliers(table: Table, series: list[Column], options: Options) -> None:
+    for column in series[:PROBED_COLUMNS]:
+        if column.numbers is not None and not column.grid:
+            known = np.flatnonzero(np.isfinite(column.numbers))
+            for position in known[find_outliers(column.numbers[known, None])[:, 0]][:1]:
+                options.notes.append(
+                    f"In {table.place(position, column)} is {column.numbers[position]:.12g}, far "
+                    "from the rest, which can flatten a forecast. If it is no true reading, add "
+                    "it to `missing_marks`, and set `missing` to fill."
+                )
 
 
 def _asked_for(table: Table, options: Options) -> dict[Column, str]:

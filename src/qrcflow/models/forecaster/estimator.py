@@ -19,11 +19,13 @@ from qrcflow.io.readers.future import future_index
 from qrcflow.metrics.errors import normalized
 from qrcflow.models.forecaster import saving
 from qrcflow.models.forecaster.band import LEVEL, calibrate
+from qrcflow.models.forecaster.cautions import treat_outliers, warn_of_y
 from qrcflow.models.forecaster.choices import checked_space, definition_of
-from qrcflow.models.forecaster.layout import Layout, decode_index, encode_index, is_labelled
+from qrcflow.models.forecaster.layout import Layout, index_of, times_of
 from qrcflow.models.forecaster.reduction import Reduction
 from qrcflow.models.forecaster.series_model import SeriesModel, tune_series
 from qrcflow.models.forecaster.spaces import BUDGET, FEWEST_HELD, FEWEST_ROWS, Space
+from qrcflow.models.forecaster.time_index import as_times, rows_before, warn_of_gaps
 from qrcflow.models.rows import lookback
 from qrcflow.simulators.quantum_reservoir import QuantumReservoir
 
@@ -38,8 +40,8 @@ class Band(NamedTuple):
 class Forecaster(BaseEstimator):
     """Learns x_{t+1} from x_t, x_{t−1}, … by a reservoir and a readout.
 
-    X has a row for each time, oldest first: an array (T,), (T, C) or (T, *grid), a Series or a
-    DataFrame. Results come back in the same form. docs/library.md has examples.
+    X has a row for each time, oldest first: an array (T,), (T, C) or (T, *grid), a pandas or
+    polars table, or an xarray DataArray. Results come back in the same form.
 
     Parameters
     ----------
@@ -55,6 +57,8 @@ class Forecaster(BaseEstimator):
         POD modes to keep. By default, POD is used only above 10 columns.
     holdout : float or int
         The share or number of last rows whose errors calibrate and test the band.
+    outliers : {"warn", "fill", "keep"}
+        For a reading far from all others: name its row, repeat the value before it, or keep it.
 
     Attributes
     ----------
@@ -80,15 +84,19 @@ class Forecaster(BaseEstimator):
         settings: Nested | None = None,
         modes: int | None = None,
         holdout: float = 0.3,
+        outliers: str = "warn",
     ) -> None:
         self.model, self.seed, self.budget = model, seed, budget
         self.settings, self.modes, self.holdout = settings, modes, holdout
+        self.outliers = outliers
 
     @one_thread()
     def fit(self, X: Any, y: None = None) -> Self:
-        """Choose the settings and train on X. As in scikit-learn, `y` is ignored."""
+        """Choose the settings and train on X. `y` is not used, and a warning says so."""
+        warn_of_y(y, X)
         layout = Layout.of(X)
-        values = layout.values(X, "X")
+        values = treat_outliers(layout.values(X, "X"), layout, self.outliers, "X")
+        warn_of_gaps(index_of(X), "X")
         given = checked_space({} if self.settings is None else self.settings)
         definition = definition_of(self.model).given(given)
         seed = self.model.seed if isinstance(self.model, QuantumReservoir) else self.seed
@@ -106,7 +114,7 @@ class Forecaster(BaseEstimator):
         early = Reduction.fit(values[:split], layout.groups, reduction.count)
         fitted = saving.Fitted(
             layout,
-            decode_index(*encode_index(X.index)) if is_labelled(X) else None,
+            times_of(X),
             definition,
             tuned,
             SeriesModel.fit(settings, seed, reduction, reduction.project(values)),
@@ -119,24 +127,18 @@ class Forecaster(BaseEstimator):
     def predict(self, X: Any) -> Any:
         """Each row of X, predicted from the true rows before it.
 
-        X is what follows the fitted rows, or else the whole series with those rows at its start.
+        X follows the fitted rows with no gap, or overlaps them. Its index tells which.
         """
-        check_is_fitted(self)
-        fitted, model = self.fitted_, self.fitted_.model
-        values, rows = fitted.layout.values(X, "X"), len(model.series)
-        if np.array_equal(values[rows - len(fitted.held) : rows], fitted.held):
-            after, last = model.model.read(np.zeros_like(model.series[:1])), model.reduction.mean
-        else:
-            after, last = model.end, fitted.held[-1]
-        predictions = model.one_step(after, np.vstack([last, values]))
-        return fitted.layout.dress(predictions, X.index if is_labelled(X) else None)
+        predictions = self._one_step(X)
+        return self.fitted_.layout.like(X).dress(predictions, index_of(X))
 
+    @one_thread()
     def score(self, X: Any, y: None = None) -> float:
         """R² of `predict(X)`, which is 1 − NMSE."""
-        predictions, layout = self.predict(X), self.fitted_.layout
+        warn_of_y(y, X)
+        predictions, layout = self._one_step(X), self.fitted_.layout
         values = layout.values(X, "X")
-        errors = layout.values(predictions, "The prediction") - values
-        return float(1 - normalized(errors, values, layout.groups).mean())
+        return float(1 - normalized(predictions - values, values, layout.groups).mean())
 
     def forecast(self, steps: int, history: Any = None) -> Any:
         """The `steps` rows after `history`, or after the fitted rows, each fed back as input.
@@ -144,7 +146,7 @@ class Forecaster(BaseEstimator):
         A loop that runs away is held near the range of the data, with a RuntimeWarning.
         """
         predictions, index = self._roll(steps, history)
-        return self.fitted_.layout.dress(predictions, index)
+        return self._layout_like(history).dress(predictions, index)
 
     @one_thread()
     def band(self, steps: int, history: Any = None, level: float = LEVEL) -> Band:
@@ -153,7 +155,9 @@ class Forecaster(BaseEstimator):
             raise QrcflowError(f"`level` must be between 0 and 1, not {level!r}.")
         centre, index = self._roll(steps, history)
         widths, coverage = calibrate(self.fitted_.early, self.fitted_.held, steps, level)
-        lower, upper = (self.fitted_.layout.dress(centre + s * widths, index) for s in (-1, 1))
+        lower, upper = (
+            self._layout_like(history).dress(centre + s * widths, index) for s in (-1, 1)
+        )
         return Band(lower, upper, float(coverage.mean()), coverage)
 
     def save(self, path: str | Path) -> None:
@@ -179,6 +183,24 @@ class Forecaster(BaseEstimator):
             self.feature_names_in_ = np.array(names, object)
         return self
 
+    def _layout_like(self, history: Any) -> Layout:
+        return self.fitted_.layout if history is None else self.fitted_.layout.like(history)
+
+    def _one_step(self, X: Any) -> Array:
+        check_is_fitted(self)
+        fitted, model = self.fitted_, self.fitted_.model
+        values, series = fitted.layout.values(X, "X"), model.series
+        before = rows_before(index_of(X), model.reduction.project(values), fitted.index, series)
+        if before == len(series):
+            after, last = model.end, fitted.held[-1]
+        else:
+            # With no row before it, X starts from the mean.
+            past = series[:before] if before else np.zeros_like(series[:1])
+            after, last = model.model.read(past), model.reduction.reconstruct(past[-1])
+            if len(series) - before < len(fitted.held):
+                last = fitted.held[before - len(series) - 1]
+        return model.one_step(after, np.vstack([last, values]))
+
     @one_thread()
     def _roll(self, steps: int, history: Any) -> tuple[Array, pd.Index | None]:
         check_is_fitted(self)
@@ -188,7 +210,8 @@ class Forecaster(BaseEstimator):
         values, index = None, fitted.index
         if history is not None:
             values = fitted.layout.values(history, "`history`")
-            index = history.index if is_labelled(history) else None
+            values = treat_outliers(values, fitted.layout, self.outliers, "`history`")
+            index = None if (labels := index_of(history)) is None else as_times(labels)
         predictions, diverged = model.forecast(values, fitted.held[-1], steps)
         if diverged:
             message = (

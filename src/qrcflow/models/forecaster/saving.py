@@ -54,6 +54,8 @@ def write(path: str | Path, parameters: Nested, fitted: Fitted, **labels: str) -
                 "validation_error": Variable(tuned.error),
             },
         )
+        if layout.form:
+            storage.put(file, {"form": Variable(json.dumps(layout.form))})
         if fitted.index is not None:
             description, numbers = encode_index(fitted.index)
             storage.put(file, {"time": Variable(numbers, ("sample",), json.dumps(description))})
@@ -91,7 +93,8 @@ def _read(file: h5py.File, custom: Any) -> tuple[Nested, Fitted]:
     settings = definition.at({key: values[0] for key, values in definition.space.items()} | point)
     columns = json.loads(storage.get(file, "columns").item())
     columns = columns and [tuple(name) if isinstance(name, list) else name for name in columns]
-    layout = Layout(about["shape"], file["cells"][()], file["groups"][()], columns)
+    form = json.loads(storage.get(file, "form").item()) if "form" in file else None
+    layout = Layout(about["shape"], file["cells"][()], file["groups"][()], columns, form)
     time = file.get("time")
     fitted = Fitted(
         layout,
