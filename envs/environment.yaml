@@ -24,6 +24,7 @@ dependencies:
       - pydantic>=2.11
       - pygments>=2.18
       - python-calamine>=0.11
+      - pypdfium2>=5
       - pyyaml>=6.0
       - qsimcirq==0.22.1; (sys_platform == 'linux' and platform_machine == 'x86_64') or (sys_platform == 'darwin' and platform_machine == 'arm64' and '22.' not in platform_release) or platform_machine == 'AMD64'
       - scikit-learn>=1.6

@@ -55,7 +55,8 @@ def test_the_report_holds_every_figure_and_table_with_settings_and_times(paper):
     for name, content in shown.items():
         assert base64.b64decode(results[name]["data_uri"].partition("base64,")[2]) == content
         assert len(results[name]["caption"].split()) > 8
-    assert overview.count("<iframe") == 6
+    assert overview.count('src="data:image/png;base64,') == 6
+    assert "<iframe" not in overview
     kappa = shown["results/default/tables/conditioning.md"].decode().split(" | ")[-3]
     assert f"<td>{kappa}</td>" in overview
     assert "<td>l96.sizes</td><td>[4]</td>" in overview
