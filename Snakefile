@@ -17,7 +17,7 @@ rule paper:
 
 
 rule reproduction:
-    """The paper's numbers beside those of both variants."""
+    """The paper's numbers beside those of the variants published, default and literal."""
     input:
         "results/reproduction.md",
 
@@ -29,9 +29,9 @@ rule studies:
 
 
 rule verdict:
-    """One page: which of the paper's claims hold, and by how much."""
+    """One page with its figures: whether the high dimension helps, and which claims hold."""
     input:
-        f"results/{PLAN.general.variant}/verdict.md",
+        lambda _: PLAN.verdict_files(),
 
 
 include: "workflow/rules/data.smk"

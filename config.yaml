@@ -50,9 +50,13 @@ dataset:                   # what holds for each unless it says otherwise
 # yours here under `tasks`, `models` and `studies` (docs/configuration.md).
 
 variants:
-  published:               # the runs behind the paper's numbers; the defaults follow its text
+  published:               # the runs behind the paper's numbers (docs/paper.md)
     circuit: {coupling: 0.0}
     swe: {grid: 48, correction: truncated, mode_signs: [-1, 1, 1, -1, -1, 1, -1, 1]}
+  literal:                 # the paper's text, also where the defaults follow those runs
+    circuit: {margin: 0.0}
+    swe: {pod_source: training, initial_seed: 0}
+    forecast: {burn_in: window}
   large:
     l96: {sizes: [5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18]}
     esn: {connections: 5}

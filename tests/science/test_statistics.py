@@ -5,11 +5,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from qrcflow.core.settings import Settings
-from qrcflow.report.pages import judges
 from qrcflow.report.stats import paired
 from qrcflow.report.stats.study import Cell, Study
 from qrcflow.report.stats.summary import compare, summarize
-from qrcflow.report.stats.sweeps import shots_needed, sign_changes
 from qrcflow.report.tables.formats import csv_text, latex_text, markdown_text
 from qrcflow.report.tables.numbers import rounded
 from qrcflow.report.tables.studies import table
@@ -94,43 +92,6 @@ def test_the_audit_flags_a_mean_that_most_seeds_contradict():
 def test_more_skill_wins():
     (row,) = study({5: {"qrc": [0.5, 0.6], "esn": [-1, 0.1]}}, "skill_over_blind").comparisons
     assert (row["winner"], row["wins"], row["difference"]) == ("qrc", 2, 1.0)
-
-
-LOW, HIGH = np.arange(1, 9), np.arange(2, 18, 2)
-WON, LOST, EVEN = ({"qrc": a, "esn": b} for a, b in [(LOW, HIGH), (HIGH, LOW), (LOW, LOW[::-1])])
-
-
-@pytest.mark.parametrize(
-    ("cells", "verdict"),
-    [
-        ([WON, WON], "holds"),
-        ([WON, EVEN], "holds in part"),
-        ([WON, LOST], "mixed"),
-        ([LOST, EVEN], "fails"),
-        ([EVEN, EVEN], "not shown"),
-    ],
-)
-def test_verdicts_follow_the_scores(cells, verdict):
-    assert judges.beats("teacher_mse", "esn")(study(dict(enumerate(cells))))[0] == verdict
-
-
-@pytest.mark.parametrize(("error", "verdict"), [(1.05, "fails"), (2, "holds")])
-def test_needing_every_direction(error, verdict):
-    errors = {4: 9, 16: error, 32: 1}
-    cells = {count: {"qrc": value * LOW, "qrc_full": LOW} for count, value in errors.items()}
-    assert judges.needs_all_directions(study(cells, swept="directions"))[0] == verdict
-
-
-def test_shots_needed_and_sign_changes():
-    errors = {10: 12, 100: 6, 1000: 1.5}
-    cells = {n: {"qrc": [e], "qrc_ideal": [1], "persistence": [11]} for n, e in errors.items()}
-    swept = study(cells, swept="shots")
-    assert [shots_needed(swept, 5, "persistence", share) for share in (0, 0.9, 0.99)] == [
-        100,
-        1000,
-        np.inf,
-    ]
-    assert sign_changes(np.array([2.0, 0, 1]), np.array([1.0, -1, -2])) == [(1, 2)]
 
 
 def test_text_stays_text():

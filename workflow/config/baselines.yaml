@@ -6,14 +6,15 @@ tasks:
     l96: {spinup: 3000, stride: 5, train_samples: 1000, test_samples: 500, perturbation: 0.01}
   working:                 # the same, with a circuit and a readout that can forecast it
     <<: *attractor
-    circuit: {scaling: global, span: 1.0}
+    # Double precision and no clipping, as the classical models have.
+    circuit: {scaling: global, span: 1.0, backend: numba, clip: false}
     readout: &validated
       window: 3
       target: delta
       intercept: true
       scaling: equal_norm
-      alphas: [1e-13, 1e-12, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1,
-               10, 100, 1000]
+      alphas: [1e-21, 1e-19, 1e-17, 1e-15, 1e-13, 1e-12, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6,
+               1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1, 10, 100, 1000]
   lorenz63: &flow          # noiseless flows, where a tiny α keeps a closed loop valid for long
     system: lorenz63
     circuit: {qubits: 7, layers: 4, coupling: 1.0, backend: numba, scaling: global, span: 0.3,
@@ -32,7 +33,7 @@ models:
   # Tuned, with the same budget each
   qrc_tuned:
     features: {kind: qrc}
-    circuit: {scaling: global}
+    circuit: {scaling: global, backend: numba, clip: false}
     readout: *validated
     search:
       <<: &readout_search {readout.window: [1, 2, 3, 5], readout.target: [state, delta]}
@@ -51,6 +52,10 @@ models:
     features: {kind: identity}
     readout: *validated
     search: {<<: *readout_search, readout.window: [1, 2, 3, 5, 8, 12]}
+  linear_residual_tuned:   # for Block B
+    features: {kind: identity}
+    readout: {<<: *validated, target: residual}
+    search: {readout.window: [1, 2, 3, 5, 8, 12]}
   fourier_tuned:
     features: {kind: fourier}
     readout: *validated
@@ -59,6 +64,11 @@ models:
     features: {kind: polynomial}
     readout: *validated
     search: {<<: *readout_search, polynomial.degree: [2, 3], polynomial.delays: [1, 2]}
+  polynomial_high_tuned:   # for few variables, where high degrees still give few features
+    features: {kind: polynomial}
+    polynomial: {delays: 1}
+    readout: *validated
+    search: {<<: *readout_search, polynomial.degree: [2, 3, 4, 5]}
   mlp_tuned:
     features: {kind: identity}
     readout: {<<: *validated, kind: mlp}
@@ -76,10 +86,21 @@ studies:
       qrc: [esn, linear, fourier, polynomial, mlp, persistence]
       qrc_tuned: [esn_tuned, linear_tuned, fourier_tuned, polynomial_tuned, mlp_tuned, persistence]
   baselines_attractor: {<<: *baselines, task: attractor}
+  tuned_sizes:
+    task: attractor
+    sizes: [5, 6, 8, 10]
+    models: [qrc_tuned, esn_tuned, fourier_tuned, polynomial_tuned, linear_tuned]
+    metrics: [teacher_mse]
+  tuned_qubits:
+    task: attractor
+    sizes: [5]
+    sweep: {circuit.qubits: [5, 6, 8, 10]}
+    models: [qrc_tuned, esn_tuned, fourier_tuned, polynomial_high_tuned, linear_tuned]
+    metrics: [teacher_mse]
   # Other systems
   lorenz63: &valid_time
     task: lorenz63
-    models: [qrc, esn, polynomial, linear]
+    models: [qrc, esn, polynomial, linear, linear_tuned]
     metrics: [valid_time, teacher_mse]
   rossler: {<<: *valid_time, task: rossler}
   henon: {<<: *valid_time, task: henon}

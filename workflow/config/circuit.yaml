@@ -17,7 +17,7 @@ studies:
     task: working
     sizes: [5]
     sweep: {circuit.qubits: [5, 6, 7, 8, 9, 10]}
-    models: [qrc, qrc_matched, qrc_zz, linear]
+    models: [qrc, qrc_matched, qrc_zz, linear, linear_tuned]
     metrics: [teacher_mse]
   directions:
     task: working
@@ -29,5 +29,6 @@ studies:
     task: working
     sizes: [8]
     models:
-      [qrc, qrc_amplitude, qrc_iqp, qrc_cz, qrc_unentangled, qrc_z, qrc_zz, qrc_leaky, linear]
+      [qrc, qrc_amplitude, qrc_iqp, qrc_cz, qrc_unentangled, qrc_z, qrc_zz, qrc_leaky, linear,
+       linear_tuned]
     metrics: [teacher_mse]

@@ -13,10 +13,10 @@ studies:
     task: l96
     models:
       [qrc, esn, blind, qrc_equal_norm, esn_equal_norm, qrc_shuffled, qrc_unentangled,
-       persistence, mean, linear]
+       persistence, mean, linear, linear_tuned]
     metrics: [kappa, teacher_mse]
     compare:
-      qrc: [esn, blind, qrc_shuffled, qrc_unentangled, persistence, mean, linear]
+      qrc: [esn, blind, qrc_shuffled, qrc_unentangled, persistence, mean, linear, linear_tuned]
       qrc_equal_norm: [esn_equal_norm]
   controls_block_a: {<<: *controls, task: swe}
   controls_block_b:
@@ -24,19 +24,22 @@ studies:
     set: {readout: {target: residual}}
     models:
       [qrc, esn, blind, qrc_equal_norm, esn_equal_norm, qrc_shuffled, qrc_unentangled,
-       persistence, mean, linear, physics]
+       persistence, mean, linear, linear_residual_tuned, physics]
     metrics: [lead1_mse, rollout_mse]
     compare:
-      qrc: [esn, blind, qrc_shuffled, qrc_unentangled, persistence, mean, linear, physics]
+      qrc:
+        [esn, blind, qrc_shuffled, qrc_unentangled, persistence, mean, linear,
+         linear_residual_tuned, physics]
       qrc_equal_norm: [esn_equal_norm]
   diagnostics: &diagnostics
     task: l96
     models: [qrc, esn, blind, qrc_shuffled]
     metrics:
       [kappa, effective_rank, degrees_of_freedom, skill_over_blind, skill_over_persistence,
-       informative]
+       skill_over_linear, informative, dimension_helps, directions_needed]
     plot: diagnostics
   diagnostics_attractor: {<<: *diagnostics, task: attractor, sizes: [5, 8]}
+  diagnostics_working: {<<: *diagnostics, task: working, sizes: [5, 8], models: [qrc, blind]}
   forcing: &forcing
     task: l96
     sizes: [8]

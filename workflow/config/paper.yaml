@@ -24,6 +24,8 @@ studies:
     set: {readout: {target: residual}}
     models: [qrc, esn, physics]
     metrics: [lead1_mse, rollout_mse]
+  training_time: {task: l96, models: [qrc], metrics: [fit_seconds]}
+  training_time_swe: {task: swe, models: [qrc], metrics: [fit_seconds]}
   sensitivity:
     task: l96
     sizes: [8]

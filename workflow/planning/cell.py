@@ -64,7 +64,12 @@ class CellPlan:
     def pod(self) -> JobPlan:
         system = load_gridded(self.settings)
         fit, snapshots = self.settings[system.pod_fit], system.snapshots.dotted("snapshots")
-        own_run = Layer("pod.", nest({"seeds": [fit.pod_seed], snapshots: fit.pod_snapshots}))
+        if fit.pod_source == "training":
+            sections: Sections = [system.pod_fit, system.split]
+            return self._job("pod", "modes", sections, {"trajectory": [self.trajectory]}, needs.pod)
+        own = {"seeds": [fit.pod_seed], snapshots: fit.pod_snapshots}
+        unshared = {system.shared_run_key: None} if system.shared_run_key else {}
+        own_run = Layer("pod.", nest(own | unshared))
         run = replace(self, layers=Layers([*self.layers.layers, own_run])).trajectory
         basin = self.settings.of(*set(system.sections()) - {Seeds, system.snapshots})
         chosen = nest(self.settings.of(SystemChoice, system.pod_fit) | basin)
@@ -112,13 +117,20 @@ class CellPlan:
         return self._result("diagnostics", [Rows, Controls, Target], inputs, needs.diagnostics)
 
     @cached_property
+    def timing(self) -> JobPlan:
+        inputs = {"features": [self.features], "series": [self.series]}
+        estimate = partial(needs.readout, reducible=False)
+        job = self._result("timing", [Target, *readouts.sections(self.settings)], inputs, estimate)
+        return replace(job, modules=(readouts.module(self.settings).__name__,))
+
+    @cached_property
     def lyapunov(self) -> JobPlan:
         size = {"size": self.size}
         return self._simulation("lyapunov", str(self.size), [Lyapunov, Seeds], needs.lyapunov, size)
 
     def obstacle(self, stage: str) -> str | None:
         """Why the metrics of a stage do not apply to this cell, if they do not."""
-        if stage not in ("conditioning", "diagnostics"):
+        if stage not in ("conditioning", "diagnostics", "timing"):
             return None
         if self.settings.search:
             return "its features differ with what each seed's search chooses"

@@ -38,7 +38,13 @@ def trajectory(settings: Settings) -> Needs:
 
 def pod(settings: Settings) -> Needs:
     system = load_gridded(settings)
-    snapshots = settings[system.pod_fit].pod_snapshots
+    fit, key = settings[system.pod_fit], system.shared_run_key
+    snapshots = fit.pod_snapshots
+    if fit.pod_source == "training":
+        is_shared = key and settings.of(*system.sections())[key] is not None
+        limit = "own_run, since each seed has its own run" + f"; or set {key}" * bool(key)
+        require(bool(is_shared), fit.dotted("pod_source"), fit.pod_source, limit)
+        snapshots = system.samples()[0]
     values = float(snapshots * system.field_values())
     return Needs(64 * values, 10 * values * snapshots * SECONDS_PER_FLOP)
 
@@ -98,7 +104,7 @@ def readout(settings: Settings, reducible: bool = True, fewest_rows: int = 1) ->
 
 def diagnostics(settings: Settings) -> Needs:
     _require_target(settings)
-    return readout(settings, fewest_rows=2)
+    return readout(settings, fewest_rows=3)
 
 
 def forecast(settings: Settings, reducible: bool = True) -> Needs:

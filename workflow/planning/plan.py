@@ -25,8 +25,11 @@ PAPER_FIGURES = {
 }
 ILLUSTRATIONS = ["circuit", "swe_pod"]
 TABLE_FORMS = ("md", "tex", "csv")
-REPRODUCED_VARIANTS = ["published", DEFAULT_VARIANT]
-REPRODUCED_STUDIES = [*PAPER_STUDIES, "controls", "controls_block_b"]
+REPRODUCED_VARIANTS = ["published", DEFAULT_VARIANT, "literal"]
+REPRODUCED_STUDIES = [*PAPER_STUDIES, "controls", "controls_block_a", "controls_block_b"]
+# Reproduced too, unless the user has removed them.
+SIDE_STUDIES = ["forcing", "training_time", "training_time_swe"]
+VERDICT_FIGURE_STUDIES = ["controls", "tuned_qubits", "tuned_sizes", "shots"]
 REFERENCE = Path(__file__).parents[1] / "reference"
 
 
@@ -81,8 +84,13 @@ class Plan:
         return self._presentation(figures, PAPER_STUDIES)
 
     def studies(self) -> list[str]:
-        names = self.study_names(variant := self.general.variant)
-        return [*self._presentation(names, names), f"results/{variant}/verdict.md"]
+        names = self.study_names(self.general.variant)
+        return [*self._presentation(names, names), *self.verdict_files()]
+
+    def verdict_files(self) -> list[str]:
+        """The page, and every figure that it shows or links to."""
+        page = self.verdict(self.general.variant)
+        return [page.path, page.settings["picture"], *page.settings["figures"].values()]
 
     def _presentation(self, figures: list[str], tables: list[str]) -> list[str]:
         variant = self.general.variant
@@ -121,21 +129,28 @@ class Plan:
         elif figure in self.study_names(variant):
             drawn_by = self.study(variant, figure).entry.plot
             plot, names = f"qrcflow.report.plots.studies.{drawn_by}", [figure]
+        elif figure == "verdict":
+            plot = "qrcflow.report.plots.paper.verdict"
+            names = [name for name in VERDICT_FIGURE_STUDIES if name in self.study_names(variant)]
         else:
-            known = [*PAPER_FIGURES, *ILLUSTRATIONS, *self.study_names(variant)]
+            known = [*PAPER_FIGURES, *ILLUSTRATIONS, "verdict", *self.study_names(variant)]
             raise unknown("figure", figure, known)
         return JobPlan(path, "figure", {"plot": plot}, self.study_inputs([variant], names), (plot,))
 
     def reproduction(self) -> JobPlan:
-        inputs = self.study_inputs(REPRODUCED_VARIANTS, REPRODUCED_STUDIES)
+        side = [name for name in SIDE_STUDIES if name in self.study_names(DEFAULT_VARIANT)]
+        inputs = self.study_inputs(REPRODUCED_VARIANTS, [*REPRODUCED_STUDIES, *side])
         settings = {"variants": REPRODUCED_VARIANTS}
         files = tuple(sorted(REFERENCE.glob("*.csv")))
         return JobPlan("results/reproduction.md", "reproduction", settings, inputs, files=files)
 
     def verdict(self, variant: str) -> JobPlan:
-        names = self.study_names(variant)
+        from qrcflow.report.pages.claims import STUDIES
+
+        names = [name for name in self.study_names(variant) if name in STUDIES]
         figures = {name: figure_path(variant, name) for name in names}
         settings, path = {"variant": variant, "figures": figures}, f"results/{variant}/verdict.md"
+        settings["picture"] = figure_path(variant, "verdict", "png")
         return JobPlan(path, "verdict", settings, self.study_inputs([variant], names))
 
     def qasm(self, variant: str, task: str, size: str, model: str, seed: str) -> JobPlan:

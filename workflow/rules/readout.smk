@@ -4,6 +4,7 @@ RIDGE = step(PLAN.cell_job("ridge"))
 TUNING = step(PLAN.cell_job("tuning"))
 CONDITIONING = step(PLAN.cell_job("conditioning"))
 DIAGNOSTICS = step(PLAN.cell_job("diagnostics"))
+TIMING = step(PLAN.cell_job("timing"))
 
 
 rule ridge:
@@ -96,3 +97,26 @@ rule diagnostics:
         recipe=DIAGNOSTICS.recipe,
     shell:
         DIAGNOSTICS.shell("scripts/diagnostics.py")
+
+
+rule timing:
+    """The CPU time that training the readout takes."""
+    input:
+        features=TIMING.input("features"),
+        series=TIMING.input("series"),
+        records=TIMING.records,
+    output:
+        "results/{variant}/timing/{cell}.h5",
+    log:
+        "logs/{variant}/timing/{cell}.h5.log",
+    group:
+        TIMING.group("readout")
+    conda:
+        ENVIRONMENT
+    threads: TIMING.threads
+    resources:
+        **TIMING.resources,
+    params:
+        recipe=TIMING.recipe,
+    shell:
+        TIMING.shell("scripts/timing.py")

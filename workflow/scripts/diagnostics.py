@@ -33,6 +33,7 @@ def main(job: Job) -> None:
                 window,
                 seed,
             )
+            assert found.over_linear is not None
             results.append(
                 {
                     "spectrum": Variable(found.spectrum, ("direction",)),
@@ -41,6 +42,9 @@ def main(job: Job) -> None:
                     "skill_over_blind": Variable(found.over_blind.value),
                     "skill_over_persistence": Variable(found.over_persistence.value),
                     "informative": Variable(np.float64(found.informative)),
+                    "skill_over_linear": Variable(found.over_linear.value),
+                    "dimension_helps": Variable(np.float64(found.dimension_helps)),
+                    "directions_needed": Variable(np.float64(found.directions_needed)),
                 }
             )
     job.write_by_seed(results)

@@ -7,8 +7,9 @@ from scripts.job import Job
 def main(job: Job) -> None:
     system = load_gridded(job.settings)
     fit = job.settings[system.pod_fit]
+    count = system.samples()[0] if fit.pod_source == "training" else None
     with job.read("trajectory") as file:
-        snapshots, units = file["fields"][0], file["fields"].attrs["units"]
+        snapshots, units = file["fields"][0, :count], file["fields"].attrs["units"]
     pod = Pod.fit(snapshots, fit.pod_modes, fit.mode_signs or ())
     job.write(
         {

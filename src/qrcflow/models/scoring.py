@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence as Several
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from qrcflow.core.settings import Count, Natural, Section, Settings
 from qrcflow.core.types import Array
 from qrcflow.metrics import Predictions
-from qrcflow.models.model import Bounds, Model, Rollout
+from qrcflow.models.model import Bounds, Model, Position, Rollout
 from qrcflow.readouts import Target
+from qrcflow.reservoirs import join
 from qrcflow.tasks.problem import Sequence
 
 
@@ -25,9 +27,11 @@ class Forecast(Section):
     """Steps of each. Null is the whole test; with several starts, it is at most half."""
     skip: Natural = 0
     """First test rows that are left out of the teacher-forced error."""
+    burn_in: Literal["all", "window"] = "all"
+    """What a reservoir reads before a closed loop: all earlier rows, or only the last window."""
 
     def unused(self, settings: Settings) -> dict[str, str]:
-        unused = () if self.closed_loop else ("starts", "horizon")
+        unused = () if self.closed_loop else ("starts", "horizon", "burn_in")
         return dict.fromkeys(unused, "forecast.closed_loop")
 
     def leads(self, rows: int) -> int:
@@ -96,4 +100,9 @@ def _closed_loops(
         training, later = np.split(states, [sequence.train + 1])
         bounds = Bounds.around(training, later, starts.tolist())
     known = inputs[ends[:, None] + np.arange(leads - 1)]
-    return model.roll_out(model.positions(inputs, ends.tolist(), None), leads, known, bounds)
+    if model.settings[Forecast].burn_in == "window":
+        recent = (inputs[max(0, end - model.readout.window) : end] for end in ends)
+        position = Position(*join([tuple(model.read(rows)) for rows in recent]))
+    else:
+        position = model.positions(inputs, ends.tolist(), None)
+    return model.roll_out(position, leads, known, bounds)

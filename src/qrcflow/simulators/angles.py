@@ -23,9 +23,12 @@ class Angles(Section):
     """The angles cover [0, span]."""
     margin: NonNegative = 0.1
     """Global scaling widens the training range by this share on each side."""
+    clip: bool = True
+    """Whether global scaling holds values beyond that range at its ends."""
 
     def unused(self, settings: Settings) -> dict[str, str]:
-        return {"margin": "circuit.scaling"} if self.scaling == "per_state" else {}
+        unused = ("margin", "clip") if self.scaling == "per_state" else ()
+        return dict.fromkeys(unused, "circuit.scaling")
 
     def components(self, count: int, qubits: int) -> Array:
         """Which of `count` components each qubit takes."""
@@ -39,13 +42,14 @@ class AngleMap:
     """φ_i = span · u_{π(i)}, where u is the state scaled to [0, 1].
 
     per_state: u = (x − min x) / (max x − min x + 1e-8), over the components of that one state.
-    global:    u = clip((x − low) / width), each component with its own fixed interval.
+    global:    u = (x − low) / width, each component with its own fixed interval; then clipped.
     """
 
     order: Array  # π, (q,)
     span: float
     low: Array | None = None  # (K,), for global scaling
     width: Array | None = None
+    clip: bool = True
 
     @classmethod
     def fit(cls, train: Array, qubits: int, angles: Angles) -> "AngleMap":
@@ -56,7 +60,7 @@ class AngleMap:
         width = np.ptp(train, axis=0) * (1 + 2 * angles.margin)
         width[width == 0] = 1.0
         middle = (train.min(axis=0) + train.max(axis=0)) / 2
-        return cls(order, angles.span, middle - width / 2, width)
+        return cls(order, angles.span, middle - width / 2, width, angles.clip)
 
     def __call__(self, states: Array) -> Array:
         """(samples, K) → (samples, q)"""
@@ -64,5 +68,6 @@ class AngleMap:
             low = states.min(axis=1, keepdims=True)
             unit = (states - low) / (states.max(axis=1, keepdims=True) - low + 1e-8)
         else:
-            unit = ((states - self.low) / self.width).clip(0, 1)
+            unit = (states - self.low) / self.width
+            unit = unit.clip(0, 1) if self.clip else unit
         return self.span * unit[:, self.order]

@@ -26,14 +26,20 @@ class Split(Section):
 
 @dataclass(frozen=True)
 class PodFit(Section):
+    pod_source: Literal["own_run", "training"] = "own_run"
+    """POD is fitted on a run of its own, or on the training snapshots, if all seeds share them."""
     pod_seed: Seed = 999
-    """POD is fitted on a run of its own, from this seed."""
+    """The seed of POD's own run."""
     pod_snapshots: Annotated[int, Ge(2)] = 201
     """Samples of that run."""
     pod_modes: Count = 32
     """Modes that are stored; at least the largest of `modes`."""
     mode_signs: Sequence[Literal[-1, 1]] | None = None
     """Factors for the first modes."""
+
+    def unused(self, settings: Settings) -> dict[str, str]:
+        unused = ("pod_seed", "pod_snapshots") if self.pod_source == "training" else ()
+        return dict.fromkeys(unused, self.dotted("pod_source"))
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,8 @@ class GriddedSystem(System):
     split: ClassVar[type[Split]]
     pod_fit: ClassVar[type[PodFit]]
     correction: ClassVar[type[Correction]]
+    # The dotted key that gives all seeds the same run, if the system has one.
+    shared_run_key: ClassVar[str | None] = None
 
     def samples(self) -> tuple[int, int]:
         return self.settings[self.split].train_snapshots, self.settings[self.snapshots].snapshots

@@ -2,132 +2,130 @@
 
 from collections.abc import Callable
 from math import isfinite
-
-import numpy as np
+from typing import NamedTuple
 
 from qrcflow.core.types import Row
-from qrcflow.report.stats.paired import SIGNIFICANT
+from qrcflow.report.pages.wording import listed, name, number, places, support, with_interval
+from qrcflow.report.stats.contrasts import NotRunError, contrast, points_of, scores_at
+from qrcflow.report.stats.paired import sweep_test
 from qrcflow.report.stats.study import Study
-from qrcflow.report.stats.summary import column, where
-from qrcflow.report.stats.sweeps import (
-    EXPECTED_SIGN_CHANGE,
-    SHOT_GOALS,
-    gap_against_chaos,
-    shots_needed,
-    sign_changes,
-)
-from qrcflow.report.tables.numbers import extent, interval, rounded
+from qrcflow.report.stats.sweeps import SHOT_GOALS, shots_needed
 from qrcflow.reservoirs import Qubits
 
-Judgement = tuple[str, str]
-NOT_RUN = "not run", "The study does not make this comparison."
+HOLDS, FAILS, NOT_SHOWN = "holds", "fails", "not shown"
 # An error within this factor of the full readout's counts as the same.
 SAME_ERROR = 1.1
-NEAR = 0.25
+# A significant difference can still be slight, and the verdict then says so.
+SLIGHT = 0.05
+MOST_PLACES_NAMED = 4
 
 
-def verdict(won: int, lost: int, cells: int) -> str:
-    if won:
-        return "mixed" if lost else "holds" if won == cells else "holds in part"
-    return "fails" if lost else "not shown"
+class Judgement(NamedTuple):
+    verdict: str
+    evidence: str
 
 
-def tally(rows: list[Row]) -> Judgement:
-    if not rows:
-        return NOT_RUN
-    decided = [row for row in rows if row["p"] < SIGNIFICANT]
-    won = sum(row["majority"] == row["model"] for row in decided)
-    lost = sum(row["majority"] == row["against"] for row in decided)
-    corrected = sum(row["p_holm"] < SIGNIFICANT for row in rows)
-    ratio = interval(rows[0], "ratio") if len(rows) == 1 else extent(column(rows, "ratio"))
-    counts = f"{won} won and {lost} lost of {len(rows)} ({corrected} decided after Holm)"
-    return verdict(won, lost, len(rows)), f"ratio {ratio}; {counts}"
+Judge = Callable[[Study], Judgement]
+Selection = Callable[[Study], list[Row]]
+"""Picks the points of a study that a claim is about."""
 
 
-def beats(metric: str, *rivals: str, model: str = "qrc") -> Callable[[Study], Judgement]:
-    """Against several rivals, the one with the lowest mean counts."""
+def by_sign(sign: int) -> str:
+    """The verdict on a claim that something is the lower."""
+    return {-1: HOLDS, 0: NOT_SHOWN, 1: FAILS}[sign]
+
+
+def by_count(passed: int, cases: int) -> str:
+    return HOLDS if passed == cases else "holds in part" if passed else FAILS
+
+
+def beats(
+    *rivals: str, model: str = "qrc", metric: str = "teacher_mse", at: Selection = points_of
+) -> Judge:
+    """One test over all points, against the strongest rival at each. Exceptions are named."""
 
     def judge(study: Study) -> Judgement:
-        rows = where(study.comparisons, metric=metric, model=model)
-        present = [rival for rival in rivals if where(rows, against=rival)]
-        if not present:
-            return NOT_RUN
-        best = min(present, key=lambda rival: study.values(metric=metric, model=rival).mean())
-        found, evidence = tally(where(rows, against=best))
-        return found, f"against {best}: {evidence}" if len(rivals) > 1 else evidence
+        points = at(study)
+        test, strongest, won, lost = contrast(study, metric, model, rivals, points)
+        quantity = "κ" if metric == "kappa" else "error"
+        against = listed(map(name, strongest))
+        against = f"the best of {against}" if len(set(strongest)) > 1 else against
+        evidence = (
+            f"The {quantity} of {name(model)} is {with_interval(test.ratio)} times that of "
+            f"{against}; {support(test)}."
+        )
+        exceptions = {"wins": won * (test.sign >= 0), "loses": lost * (test.sign <= 0)}
+        for verb, found in exceptions.items():
+            if len(found) > MOST_PLACES_NAMED:
+                evidence += f" It {verb} at {len(found)} of {len(points)} points."
+            elif found:
+                evidence += f" It {verb} at {places(study, found)}."
+        if test.sign and any(exceptions.values()):
+            return Judgement(f"{by_sign(test.sign)}, with exceptions", evidence)
+        if test.sign and abs(test.ratio.value - 1) < SLIGHT:
+            return Judgement(f"{by_sign(test.sign)}, by under {100 * SLIGHT:g} %", evidence)
+        return Judgement("mixed" if won and lost else by_sign(test.sign), evidence)
 
     return judge
 
 
-def bounded(study: Study) -> Judgement:
-    if not (cells := study.cells_where(model="qrc")):
-        return NOT_RUN
-    largest, bound = study.values(model="qrc", metric="kappa").max(), cells[0].kappa_bound
-    return "holds" if largest <= bound else "fails", f"at most {rounded(largest)}; bound {bound:g}"
+def spare_qubits(study: Study) -> list[Row]:
+    return [point for point in points_of(study) if (point.get("qubits") or 0) > point["size"]]
 
 
-def informs(study: Study) -> Judgement:
-    """A cell is won if most of its seeds pass the scale-free test, and otherwise lost."""
-    shares = column(where(study.summary, model="qrc", metric="informative"), "mean")
-    if not len(shares):
-        return NOT_RUN
-    won = int(np.sum(shares > 0.5))
-    skill = extent(column(where(study.summary, model="qrc", metric="skill_over_blind"), "mean"), 2)
-    evidence = f"skill over blind {skill}; most seeds pass at {won} of {len(shares)} sizes"
-    return verdict(won, len(shares) - won, len(shares)), evidence
+def passes(metric: str, skill: str) -> Judge:
+    """A size passes if most of its seeds pass the diagnostic."""
+
+    def judge(study: Study) -> Judgement:
+        points = points_of(study)
+        passed = scores_at(study, metric, "qrc", points)
+        skills = scores_at(study, skill, "qrc", points).mean(axis=1)
+        extent = listed((number(skills.min()), number(skills.max())), "to")
+        return Judgement(
+            by_count(int(sum(passed.mean(axis=1) > 0.5)), len(points)),
+            f"{passed.sum():.0f} of {passed.size} runs pass the diagnostic. "
+            f"The mean {skill.replace('_', ' ')} is {extent}, where 1 is perfect and 0 no gain.",
+        )
+
+    return judge
 
 
-def changes_sign(study: Study) -> Judgement:
-    if not where(study.comparisons, model="qrc", against="esn") or not study.swept:
-        return NOT_RUN
-    exponents, errors = gap_against_chaos(study, "qrc", "esn", study.distinct("size")[0])
-    changes = sign_changes(exponents, errors[0].mean(axis=1) - errors[1].mean(axis=1))
-    near = [pair for pair in changes if pair[0] - NEAR <= EXPECTED_SIGN_CHANGE <= pair[1] + NEAR]
-    places = ", ".join(f"{low:.2f} and {high:.2f}" for low, high in changes)
-    evidence = f"changes between λ = {places}" if changes else "no change of sign"
-    covered = f"{exponents.min():.2f} to {exponents.max():.2f}"
-    if not exponents.min() < EXPECTED_SIGN_CHANGE < exponents.max():
-        return "not shown", f"λ covers only {covered}"
-    found = "fails" if not near else "holds" if len(changes) == 1 else "mixed"
-    return found, f"{evidence}; λ covers {covered}"
-
-
-def spare_qubits_help(study: Study) -> Judgement:
-    rows = where(study.comparisons, model="qrc", against="qrc_matched")
-    return tally([row for row in rows if (row.get("qubits") or 0) > row["size"]])
-
-
-def needs_all_directions(study: Study) -> Judgement:
-    """It fails if half of the directions or fewer give the same error."""
+def needs_most_directions(study: Study) -> Judgement:
+    """It fails if half of the directions or fewer give the same error as all."""
     size = max(study.distinct("size"))
-    rows = where(study.comparisons, model="qrc", against="qrc_full", size=size)
-    total = 2 ** (study.cells[0].settings[Qubits].qubits or size) if rows else 0
-    fewer = [row for row in rows if 0 < (row.get("directions") or 0) < total]
-    if not fewer:
-        return NOT_RUN
-    fewer.sort(key=lambda row: row["directions"])
-    row = next((row for row in fewer if row["ratio"] <= SAME_ERROR), fewer[-1])
-    count = row["directions"]
-    evidence = f"{count} of {total} directions give {interval(row, 'ratio')} times the full error"
-    if row["ratio"] <= SAME_ERROR:
-        return "fails" if 2 * count <= total else "mixed", evidence
-    return "holds" if 2 * count >= total and row["p"] < SIGNIFICANT else "not shown", evidence
+    points = [point for point in points_of(study, size=size) if point.get("directions")]
+    total = 2 ** (study.cells[0].settings[Qubits].qubits or size)
+    points = [point for point in points if 2 * point["directions"] <= total]
+    if not points:
+        raise NotRunError
+    most = max(points, key=lambda point: point["directions"])
+    test = sweep_test(*(scores_at(study, "teacher_mse", m, [most]) for m in ("qrc", "qrc_full")))
+    evidence = (
+        f"With the leading {most['directions']} of {total} directions, the error is "
+        f"{with_interval(test.ratio)} times that with all; {support(test)}."
+    )
+    if test.ratio.high <= SAME_ERROR:
+        return Judgement(FAILS, evidence)
+    is_shown = test.sign > 0 and test.ratio.value > SAME_ERROR and 2 * most["directions"] == total
+    return Judgement(HOLDS if is_shown else NOT_SHOWN, evidence)
 
 
-def survives_shots(rival: str) -> Callable[[Study], Judgement]:
-    """A size is won if some swept number of shots is enough, and otherwise lost."""
+def survives_shots(rival: str, model: str = "qrc") -> Judge:
+    """A size passes if some swept number of shots is enough."""
     share, goal = SHOT_GOALS[rival]
 
     def judge(study: Study) -> Judgement:
-        if "shots" not in study.swept or not {"qrc", "qrc_ideal", rival} <= {
-            *study.distinct("model")
-        }:
-            return NOT_RUN
-        needed = {size: shots_needed(study, size, rival, share) for size in study.distinct("size")}
-        too_many = f"over {max(filter(None, study.distinct('shots'))):,}"
-        counts = {size: f"{n:,}" if isfinite(n) else too_many for size, n in needed.items()}
-        listed = "; ".join(f"{count} at q = {size}" for size, count in counts.items())
-        won = sum(map(isfinite, needed.values()))
-        return verdict(won, len(needed) - won, len(needed)), f"shots {goal}: {listed}"
+        sizes = study.distinct("size")
+        needed = [shots_needed(study, size, rival, share, model) for size in sizes]
+        most = number(max(filter(None, study.distinct("shots"))))
+        counts = (
+            f"{number(count) if isfinite(count) else f'not shown up to {most}'} at q = {size}"
+            for size, count in zip(sizes, needed, strict=True)
+        )
+        enough = sum(map(isfinite, needed))
+        return Judgement(
+            by_count(enough, len(sizes)) if enough else NOT_SHOWN,
+            f"Shots per sample {goal}: {listed(counts)}.",
+        )
 
     return judge

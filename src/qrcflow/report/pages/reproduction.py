@@ -1,8 +1,12 @@
-"""The paper's numbers beside those of each variant."""
+"""The paper's numbers and comparisons beside those of each variant."""
 
 import numpy as np
 
 from qrcflow.core.types import Row
+from qrcflow.report.pages.claims import CONTROLS, PAPER
+from qrcflow.report.pages.judges import HOLDS
+from qrcflow.report.pages.printed import PRINTED
+from qrcflow.report.stats.contrasts import NotRunError
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.summary import compare, group, summarize, where
 from qrcflow.report.tables.formats import markdown_text
@@ -22,24 +26,93 @@ SECTIONS = {
 INTRODUCTION = """# The paper, reproduced
 
 T. Pandey, *A Quantum Reservoir Architecture for Chaotic Forecasting and a Test of Whether Its High
-Dimension Helps*. The column `paper` is computed from the author's per-seed results. `published` has
-the settings behind those results, and `default` has the settings in the paper's text. Values are
-mean ± std over seeds; comparisons are seeds won–lost by the QRC, with the exact Wilcoxon p.
+Dimension Helps*. Variant `published` has the settings behind the paper's numbers. `default` has
+the architecture in its text, and otherwise follows the author's runs. `literal` follows the text
+to the letter. The sign ≠ marks each result that differs from what the paper prints or claims.
 """
-ABSENT = "not run"
+PER_SEED = """## Every cell, beside the author's own results
+
+The column `paper` is computed from the author's per-seed results. Values are mean ± std over seeds;
+comparisons are seeds won–lost by the QRC, with the exact Wilcoxon p.
+"""
+ABSENT, DIFFERS = "not run", " ≠"
 
 
 def page(reference: dict[str, list[Row]], variants: Variants) -> str:
-    parts = [INTRODUCTION]
+    parts = [INTRODUCTION, *_numbers(variants), *_claims(variants), _controls(variants), PER_SEED]
     for name, (heading, tolerance) in SECTIONS.items():
         studies = {variant: found[name] for variant, found in variants.items()}
         pairs = [("qrc", model) for (model,) in group(reference[name], ["model"]) if model != "qrc"]
         scores = reference[name]
         paper = Study(name, [], scores, summarize(scores, []), compare(scores, [], pairs), [])
-        parts += [f"## {heading}\n", _agreement(paper, studies["published"], tolerance)]
+        parts += [f"### {heading}\n", _agreement(paper, studies["published"], tolerance)]
         symbol, columns = studies["published"].size_symbol, {"paper": paper, **studies}
         parts += [markdown_text(_means(symbol, columns)), markdown_text(_tests(symbol, columns))]
-    return "\n".join([*parts, _misprints(variants), _omissions(variants)])
+    return "\n".join(parts)
+
+
+def _numbers(variants: Variants) -> list[str]:
+    rows = []
+    for printed in PRINTED:
+        row = {"where": printed.section, "quantity": printed.quantity, "the paper": printed.text}
+        for variant, studies in variants.items():
+            try:
+                ours = printed.compute(studies)
+                row[variant] = ours + DIFFERS * (ours != printed.text)
+            except NotRunError:
+                row[variant] = ABSENT
+        rows.append(row)
+    computed = [row for row in rows if row["published"] != ABSENT]
+    differing = [row for row in computed if row["published"].endswith(DIFFERS)]
+    columns = "where", "quantity", "the paper", "published"
+    return [
+        "## Where the text differs from its own runs\n",
+        f"Of the {len(rows)} results that the paper prints, `published` computed {len(computed)}, "
+        f"and {len(differing)} of them differ.\n",
+        *(
+            [markdown_text([{k: row[k] for k in columns} for row in differing])]
+            if differing
+            else []
+        ),
+        "## Every number that the paper prints\n",
+        markdown_text(rows),
+    ]
+
+
+def _claims(variants: Variants) -> list[str]:
+    rows, evidence = [], []
+    for claim in PAPER:
+        found = {variant: claim.decide(studies) for variant, studies in variants.items()}
+        marked = {
+            variant: verdict + DIFFERS * (verdict not in (HOLDS, ABSENT))
+            for variant, (verdict, _) in found.items()
+        }
+        rows.append({"where": claim.section, "claim": claim.text} | marked)
+        evidence.append({"claim": claim.text} | {v: each.evidence for v, each in found.items()})
+    return [
+        "## Every comparison that the paper makes\n",
+        markdown_text(rows),
+        "## Does a conclusion change under `literal`?\n",
+        _changes(variants["default"], variants["literal"]),
+        "## The evidence for each comparison\n",
+        "Each has one test over its whole sweep, as on the verdict page, and a 95 % interval.\n",
+        markdown_text(evidence),
+    ]
+
+
+def _changes(default: dict[str, Study], literal: dict[str, Study]) -> str:
+    verdicts = [
+        {"claim": claim.text, "default": before, "literal": claim.decide(literal).verdict}
+        for claim in [*PAPER, *CONTROLS]
+        if (before := claim.decide(default).verdict) != ABSENT
+    ]
+    changed = [row for row in verdicts if row["default"] != row["literal"]]
+    text = (
+        f"Of {len(verdicts)} verdicts on the paper's claims and on our controls, "
+        f"{len(changed) or 'none'} {'differ' if len(changed) > 1 else 'differs'} between "
+        "`default` and `literal`.\n"
+    )
+    return f"{text}\n{markdown_text(changed)}" if changed else text
 
 
 def _agreement(paper: Study, ours: Study, tolerance: float) -> str:
@@ -92,26 +165,7 @@ def _mean(study: Study, **wanted: object) -> str:
     return extent(row["mean"] for row in rows) if rows else ABSENT
 
 
-def _misprints(variants: Variants) -> str:
-    printed = {
-        "κ of the QRC at N = 5": "8.81",
-        "Lorenz-96 cells with p ≤ 0.039": "5 of 7",
-        "Lorenz-96 at N = 5": "8 wins of 8, p = 0.008",
-    }
-    rows = [{"quantity": name, "the paper prints": text} for name, text in printed.items()]
-    for variant, studies in variants.items():
-        tests = where(studies["l96"].comparisons, metric="teacher_mse", model="qrc", against="esn")
-        seeds = studies["l96"].summary[0]["seeds"]
-        smallest = [
-            f"{test['wins']} wins of {seeds}, p = {test['p']:.3f}" for test in where(tests, size=5)
-        ]
-        rows[0][variant] = _mean(studies["conditioning"], size=5, model="qrc")
-        rows[1][variant] = f"{sum(round(test['p'], 3) <= 0.039 for test in tests)} of {len(tests)}"
-        rows[2][variant] = "".join(smallest) or ABSENT
-    return "## Where the paper's text differs from its numbers\n\n" + markdown_text(rows)
-
-
-def _omissions(variants: Variants) -> str:
+def _controls(variants: Variants) -> str:
     quantities: dict[str, tuple[str, Row]] = {
         "Lorenz-96 MSE: QRC": ("l96", {"model": "qrc"}),
         "Lorenz-96 MSE: last training state held": ("l96", {"model": "persistence_held"}),
@@ -139,4 +193,6 @@ def _omissions(variants: Variants) -> str:
         won = where(equal, metric="teacher_mse", winner="esn_equal_norm")
         lower[name] = ", ".join(str(row["size"]) for row in won) or "none"
     note = "Ranges run over the sizes. `blind` ignores its input.\n\n"
-    return f"## What the paper does not show\n\n{note}" + markdown_text([*rows, gap, lower])
+    return f"## Controls that the paper does not have\n\n{note}" + markdown_text(
+        [*rows, gap, lower]
+    )

@@ -1,31 +1,68 @@
-"""For each claim: whether it holds, by how much, and the figure that shows it."""
+"""The answer to the paper's title, and then each claim with its verdict and evidence."""
 
-from qrcflow.report.pages.claims import SECTIONS, Claim
+from qrcflow.core.types import Row
+from qrcflow.report.pages.answer import answer
+from qrcflow.report.pages.claims import CLASSICAL, SECTIONS, Claim
+from qrcflow.report.pages.wording import listed, name, number
+from qrcflow.report.stats.contrasts import leaders, points_of, scores_at, typical
 from qrcflow.report.stats.paired import SIGNIFICANT
 from qrcflow.report.stats.study import Study
-from qrcflow.report.tables.formats import markdown_escape
+from qrcflow.report.tables.formats import markdown_escape, markdown_text
 
-RULES = f"""\
-A cell is one size or one point of a sweep. It is won or lost if the exact Wilcoxon p over the
-seeds is below {SIGNIFICANT}. A claim **holds** if every cell is won, **holds in part** if some
-are won and none lost, is **mixed** if there are both, **fails** if some are lost and none won, and
-is otherwise **not shown**. Ratios are of means, and below 1 favours the QRC; the tables give
-each one's interval. With n seeds p is at least 2/2ⁿ, so no cell can be decided with five seeds or
-fewer, and with eight, Holm's correction leaves none significant in a sweep of seven or more.
+METHOD = f"""\
+## How the claims are tested
+
+Each comparison has one test over its whole sweep. Every seed gives one number, the mean log ratio
+of the two errors over the sweep, and those go into an exact two-sided Wilcoxon test at
+{SIGNIFICANT}. The ratio is its Hodges–Lehmann estimate, and the brackets hold the 95 % interval.
+Where there are several rivals, the strongest at each point counts. Exceptions are single points
+that the same test gives to the other side. No p is corrected for the number of claims or points.
+With five seeds or fewer, no test can decide. On the paper's Lorenz-96 data a seed changes only the
+reservoir, so those tests say nothing about other trajectories.
 """
+TUNED_STUDIES = "tuned_sizes", "tuned_qubits"
 
 
-def page(variant: str, studies: dict[str, Study], figures: dict[str, str]) -> str:
-    """`figures` has the path of each study's figure, from where the page is stored."""
-    parts = [f"# Does the high dimension help? Variant {markdown_escape(variant)}\n"]
-    for heading, claims in SECTIONS.items():
-        lines = [_line(claim, studies, figures) for claim in claims if claim.study in studies]
-        head = "| claim | verdict | by how much | figure |\n| --- | --- | --- | --- |\n"
-        parts += [f"## {heading}\n", head + "".join(lines)]
-    return "\n".join([*parts, RULES])
+def page(variant: str, studies: dict[str, Study], figures: dict[str, str], picture: str) -> str:
+    """`figures` has the path of each study's figure, and `picture` that of the answer's."""
+    parts = [
+        "# Does the high dimension help?\n",
+        *(f"{paragraph}\n" for paragraph in answer(studies)),
+        f"![The errors behind this answer]({picture})\n",
+        f"Everything here is computed from the scores of variant {markdown_escape(variant)}.\n",
+    ]
+    for heading, (scope, claims) in SECTIONS.items():
+        if claims := [claim for claim in claims if claim.study in studies]:
+            parts += [f"## {heading}\n", f"{scope}\n", _table(claims, studies, figures)]
+    if winners := [
+        row for key in TUNED_STUDIES if key in studies for row in _winners(studies[key])
+    ]:
+        columns = dict.fromkeys(key for row in winners for key in row if key != "best")
+        rows = [{key: row.get(key, "") for key in [*columns, "best"]} for row in winners]
+        note = "The test MSE of each tuned model, as a geometric mean over the seeds.\n"
+        parts += ["## Where each model wins\n", note, markdown_text(rows)]
+    return "\n".join([*parts, METHOD])
 
 
-def _line(claim: Claim, studies: dict[str, Study], figures: dict[str, str]) -> str:
-    verdict, evidence = claim.judge(studies[claim.study])
-    link = f"[{claim.study}]({figures[claim.study]})"
-    return f"| {claim.text} | **{verdict}** | {markdown_escape(evidence)} | {link} |\n"
+def _table(claims: list[Claim], studies: dict[str, Study], figures: dict[str, str]) -> str:
+    head = ["claim", "verdict", "evidence [95 % interval]", "figure"]
+    head += ["in the paper"] * any(claim.section for claim in claims)
+    lines = [head, ["---"] * len(head)]
+    for claim in claims:
+        verdict, evidence = claim.decide(studies)
+        link = f"[{claim.study}]({figures[claim.study]})"
+        lines.append([claim.text, f"**{verdict}**", evidence, link, claim.section][: len(head)])
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def _winners(study: Study) -> list[Row]:
+    present = study.distinct("model", metric="teacher_mse")
+    labels = {m: name(m, False).removeprefix("the ") for m in ("qrc_tuned", *CLASSICAL)}
+    models, rows = [model for model in labels if model in present], []
+    for point in points_of(study) if models else []:
+        row: Row = {"variables": point["size"], "qubits": point.get("qubits") or point["size"]}
+        for model in models:
+            row[labels[model]] = number(typical(scores_at(study, "teacher_mse", model, [point]))[0])
+        best = [labels[model] for model in leaders(study, "teacher_mse", models, point)]
+        rows.append(row | {"best": best[0] if len(best) == 1 else f"undecided: {listed(best)}"})
+    return rows

@@ -1,35 +1,38 @@
-"""Read-outs of whole sweeps: the shots that a circuit needs, and where a gap changes sign."""
-
-from itertools import pairwise
+"""Read-outs of whole sweeps: the shots that a circuit needs, and a gap against chaos."""
 
 import numpy as np
 
 from qrcflow.core.types import Array
 from qrcflow.metrics import SYSTEM_MODEL
+from qrcflow.report.stats.contrasts import points_of, scores_at
+from qrcflow.report.stats.paired import sweep_test
 from qrcflow.report.stats.study import Study
 
 # Rival → the share of the exact circuit's gain over it that enough shots must keep, in words too.
 SHOT_GOALS = {
     "persistence": (0.9, "to keep 90 % of the gain over persistence"),
-    "linear": (0.0, "to beat the linear model"),
+    "linear_tuned": (0.0, "to beat the tuned linear model"),
 }
 # The Lyapunov exponent near which the paper expects the QRC–ESN gap to change sign.
 EXPECTED_SIGN_CHANGE = 1.0
 
 
-def shots_needed(study: Study, size: int, rival: str, share: float) -> float:
-    """The fewest swept shots that keep `share` of the exact circuit's gain over `rival`.
+def shots_needed(study: Study, size: int, rival: str, share: float, model: str = "qrc") -> float:
+    """The fewest swept shots that beat `rival`, and keep `share` of the exact circuit's gain.
 
-    Infinite if none does, or if the exact circuit has no gain.
+    The test over the seeds must support it. Infinite if no swept number of shots is enough.
     """
-
-    def error(model: str, **point: int) -> float:
-        return study.values(size=size, model=model, metric="teacher_mse", **point).mean()
-
-    gain = error(rival) - error("qrc_ideal")
-    swept = filter(None, study.distinct("shots"))
-    enough = [shots for shots in swept if error("qrc", shots=shots) < error(rival) - share * gain]
-    return min(enough, default=np.inf) if gain > 0 else np.inf
+    points = [point for point in points_of(study, size=size) if point.get("shots")]
+    errors, goals = (scores_at(study, "teacher_mse", name, points) for name in (model, rival))
+    if share:
+        exact = scores_at(study, "teacher_mse", "qrc_ideal", points)
+        goals = np.minimum(goals, (1 - share) * goals + share * exact)
+    enough = [
+        point["shots"]
+        for point, error, goal in zip(points, errors, goals, strict=True)
+        if sweep_test(error[None], goal[None]).sign < 0
+    ]
+    return min(enough, default=np.inf)
 
 
 def gap_against_chaos(study: Study, model: str, rival: str, size: int) -> tuple[Array, Array]:
@@ -41,9 +44,3 @@ def gap_against_chaos(study: Study, model: str, rival: str, size: int) -> tuple[
         for name in (model, rival)
     ]
     return np.array(exponents), np.array(errors)
-
-
-def sign_changes(exponents: Array, gaps: Array) -> list[tuple[float, float]]:
-    """The pairs of neighbouring exponents between which the gap changes sign."""
-    points = sorted(zip(exponents.tolist(), gaps.tolist(), strict=True))
-    return [(a, b) for (a, first), (b, second) in pairwise(points) if first * second < 0]

@@ -10,13 +10,13 @@ from qrcflow.report.plots.style import GREY, PAGE, legend_below, log_axis, model
 from qrcflow.report.stats.study import Study
 
 SHOWN = ["kappa", "effective_rank", "degrees_of_freedom", "skill_over_blind"]
-SHOWN += ["skill_over_persistence"]
+SHOWN += ["skill_over_persistence", "skill_over_linear", "directions_needed"]
 # Singular values below this share of the largest are rounding.
 SPECTRUM_FLOOR = 1e-12
 
 
 def draw(study: Study) -> Figure:
-    figure, panels = new_figure(PAGE, 4.4, 2, 3)
+    figure, panels = new_figure(PAGE, 4.2, 2, 4)
     spectrum, size = panels.pop(1), max(study.distinct("size"))
     for cell in study.cells_where(size=size):
         if "spectrum" in cell.curves and cell.curves["spectrum"].any():

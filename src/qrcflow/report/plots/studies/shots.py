@@ -20,7 +20,9 @@ def draw(study: Study) -> Figure:
     for axes, size in zip(panels, sizes, strict=False):
         draw_models(axes, study, "teacher_mse", "shots", size=size)
         log_if_positive(axes, study.values(metric="teacher_mse", size=size))
-        axes.set_xticks(axes.get_xticks(), [_count(t.get_text()) for t in axes.get_xticklabels()])
+        axes.set_xticks(
+            axes.get_xticks(), [shot_count(t.get_text()) for t in axes.get_xticklabels()]
+        )
         axes.set(title=f"{study.size_symbol} = {size}", ylabel=metric_named("teacher_mse").label)
     axes = panels[len(sizes)]
     for (rival, (share, goal)), colour, marker in zip(
@@ -30,7 +32,7 @@ def draw(study: Study) -> Figure:
             needed = [shots_needed(study, size, rival, share) for size in sizes]
             places = np.searchsorted(shots, needed)
             axes.plot(sizes, places, color=colour, marker=marker, label=f"shots {goal}")
-    axes.set_yticks(range(len(shots) + 1), [*(_count(str(n)) for n in shots), "more"])
+    axes.set_yticks(range(len(shots) + 1), [*(shot_count(str(n)) for n in shots), "not shown"])
     axes.set(xticks=sizes, xlabel=size_label(study), ylabel="shots needed")
     for unused in panels[len(sizes) + 1 :]:
         unused.remove()
@@ -39,6 +41,6 @@ def draw(study: Study) -> Figure:
     return figure
 
 
-def _count(text: str) -> str:
+def shot_count(text: str) -> str:
     is_power = text.rstrip("0") == "1" and len(text) > 2
     return "10" + str(len(text) - 1).translate(SUPERSCRIPTS) if is_power else text

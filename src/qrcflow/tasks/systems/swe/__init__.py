@@ -45,6 +45,7 @@ class ShallowWater(GriddedSystem):
     allowed_sizes, sizes_key = range(1, 101), "swe.modes"
     snapshots, split = Snapshots.under("swe"), Split.under("swe")
     pod_fit, correction = PodFit.under("swe"), Correction.under("swe")
+    shared_run_key = "swe.initial_seed"
 
     def sizes(self) -> Sequence[int]:
         return self.settings[Modes].modes
@@ -63,12 +64,13 @@ class ShallowWater(GriddedSystem):
     def simulate(self) -> dict[str, Variable]:
         basin, snapshots = self.settings[Basin], self.settings[self.snapshots].snapshots
         time = np.arange(snapshots) * basin.steps_per_snapshot * basin.dt
+        seeds = self.settings.seeds
+        if basin.initial_seed is None:
+            runs = run(basin, seeds, snapshots)
+        else:
+            runs = run(basin, [basin.initial_seed], snapshots).repeat(len(seeds), axis=0)
         return {
-            "fields": Variable(
-                run(basin, self.settings.seeds, snapshots),
-                ("run", "sample", "field", "x", "y"),
-                "u: m/s, v: m/s, h: m",
-            ),
+            "fields": Variable(runs, ("run", "sample", "field", "x", "y"), "u: m/s, v: m/s, h: m"),
             "time": Variable(time, ("sample",), "s"),
         }
 

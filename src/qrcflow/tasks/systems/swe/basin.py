@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Ge
 
-from qrcflow.core.settings import NonNegative, Positive, Section
+from qrcflow.core.settings import NonNegative, Positive, Section, Seed
 from qrcflow.core.types import Array
 
 LARGEST_WAVENUMBER = 4
@@ -35,6 +35,8 @@ class Basin(Section):
     """The time step is cfl · cell width / wave speed."""
     interval: Positive = 7200.0
     """Seconds between snapshots."""
+    initial_seed: Seed | None = None
+    """If set, it draws one initial state for all seeds, which then differ only in the reservoir."""
 
     @property
     def spacing(self) -> float:

@@ -1,0 +1,125 @@
+"""The answer to the paper's title, in sentences that the scores choose."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from math import isfinite
+
+from qrcflow.report.pages.claims import CLASSICAL, MATCHED
+from qrcflow.report.pages.paper_judges import by_size
+from qrcflow.report.pages.wording import listed, name, number, times
+from qrcflow.report.stats.contrasts import (
+    Contrast,
+    NotRunError,
+    contrast,
+    points_of,
+    scores_at,
+    swing,
+)
+from qrcflow.report.stats.paired import SweepTest, sweep_test
+from qrcflow.report.stats.study import Study
+from qrcflow.report.stats.sweeps import shots_needed
+
+ERROR = "teacher_mse"
+# By the sign of the least favourable test.
+LEADS = {-1: "yes", 0: "not shown", 1: "no"}
+
+
+class Studies(dict[str, Study]):
+    def __missing__(self, key: str) -> Study:
+        raise NotRunError
+
+
+def answer(studies: dict[str, Study]) -> list[str]:
+    """One short paragraph for each part of the answer whose studies were run."""
+    parts: list[Callable[[Studies], str]] = [_as_published, _when_tuned, _against_others, _on_shots]
+    paragraphs = []
+    for part in parts:
+        with suppress(NotRunError):
+            paragraphs.append(part(Studies(studies)))
+    return paragraphs or ["The studies that answer this question were not run."]
+
+
+def _against(study: Study, model: str, *rivals: str) -> SweepTest:
+    return contrast(study, ERROR, model, rivals, points_of(study)).test
+
+
+def _as_published(studies: Studies) -> str:
+    study = studies["controls"]
+    blind, simple = _against(study, "qrc", "blind"), _against(study, "qrc", "persistence")
+    lead = LEADS[max(blind.sign, simple.sign)]
+    text = (
+        f"**At the paper's settings: {lead}.** On Lorenz-96 the error of the quantum reservoir "
+        f"(QRC) is {times(blind.ratio.value)} that of a blind reservoir, which ignores its "
+        f"input, and {times(simple.ratio.value)} that of repeating the last sample."
+    )
+    with suppress(NotRunError):
+        qrc, esn, none = (
+            number(float(swing(by_size(study, ERROR, model)[1].mean(axis=1))))
+            for model in ("qrc", "esn", "blind")
+        )
+        text += (
+            f" As the size grows it varies by a factor of {qrc}, against {esn} for an echo state "
+            f"network (ESN) and {none} for the blind reservoir."
+        )
+    return text
+
+
+def _when_tuned(studies: Studies) -> str:
+    study = studies["tuned_qubits"]
+    points = [p for p in points_of(study, size=study.distinct("size")[0]) if p.get("qubits")]
+    if len(points) < 2:
+        raise NotRunError
+    few, *_, many = sorted(points, key=lambda point: point["qubits"])
+    most = scores_at(study, ERROR, "qrc_tuned", [many])
+    gain = sweep_test(most, scores_at(study, ERROR, "qrc_tuned", [few]))
+    linear = sweep_test(most, scores_at(study, ERROR, "linear_tuned", [many]))
+    lead = LEADS[max(gain.sign, linear.sign)]
+    return (
+        f"**Tuned, and simulated exactly: {lead}.** On {few['size']} variables, the error with "
+        f"{many['qubits']} qubits is {times(gain.ratio.value)} that with {few['qubits']}, "
+        f"and {times(linear.ratio.value)} that of a tuned linear model."
+    )
+
+
+def _against_others(studies: Studies) -> str:
+    sweeps = [studies["tuned_sizes"], studies["tuned_qubits"]]
+    total = sum(len(points_of(study)) for study in sweeps)
+    matched, best = (
+        [contrast(study, ERROR, "qrc_tuned", rivals, points_of(study)) for study in sweeps]
+        for rivals in (MATCHED, CLASSICAL)
+    )
+    signs = {found.test.sign for found in best}
+    lead = LEADS[signs.pop() if len(signs) == 1 else 0]
+
+    def record(found: list[Contrast]) -> str:
+        won, lost = sum(len(each.won) for each in found), sum(len(each.lost) for each in found)
+        return f"wins {won} and loses {lost}"
+
+    strongest = listed((name(rival, False) for each in best for rival in each.rivals), "or")
+    return (
+        f"**Better than classical models: {lead}.** Of {total} cases with equal tuning, "
+        f"the QRC {record(matched)} against the better of an ESN and random Fourier features of "
+        f"its own dimension. Against the best classical model, {strongest}, it {record(best)}."
+    )
+
+
+def _on_shots(studies: Studies) -> str:
+    study = studies["shots"]
+    sizes = study.distinct("size")
+    needed = [shots_needed(study, size, "linear_tuned", 0) for size in sizes]
+    enough = sorted(filter(isfinite, needed))
+    most = number(max(filter(None, study.distinct("shots"))))
+    if not enough:
+        return f"**With finite shots: not shown.** Up to {most} do not beat the tuned linear model."
+    text = (
+        "**With finite shots: only with enough of them.** Beating the tuned linear model takes "
+        f"{listed((number(enough[0]), number(enough[-1])), 'to')} shots per sample"
+    )
+    if short := [str(size) for size, n in zip(sizes, needed, strict=True) if not isfinite(n)]:
+        text += f", and {most} are not enough at q = {listed(short)}"
+    with suppress(NotRunError):
+        tuned = studies["shots_tuned"]
+        size = tuned.distinct("size")[0]
+        if isfinite(count := shots_needed(tuned, size, "linear_tuned", 0, "qrc_tuned")):
+            text += f". A circuit of {size} qubits that is tuned for them needs {number(count)}"
+    return text + "."

@@ -1,0 +1,79 @@
+"""Scores and tests in plain words."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from qrcflow.core.types import Row
+from qrcflow.report.stats.paired import Interval, SweepTest
+from qrcflow.report.stats.study import Study
+from qrcflow.report.tables.numbers import rounded
+
+NAMES = {
+    "qrc": "the QRC",
+    "esn": "the ESN",
+    "blind": "a blind reservoir",
+    "physics": "the physics alone",
+    "linear": "the linear model",
+    "linear_residual": "the linear model",
+    "fourier": "the Fourier features",
+    "polynomial": "the polynomial",
+    "polynomial_high": "the polynomial",
+    "mlp": "the MLP",
+    "qrc_equal_norm": "the QRC",
+    "esn_equal_norm": "the ESN",
+    "qrc_sampled": "the sampled QRC",
+    "qrc_matched": "the QRC with q = K",
+    "qrc_unentangled": "the circuit without them",
+}
+SYMBOLS = {"qubits": "q", "forcing": "F", "layers": "L", "window": "w", "alpha": "α"}
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def name(model: str, say_tuned: bool = True) -> str:
+    base = model.removesuffix("_tuned")
+    plain = NAMES.get(base, base)
+    return plain.replace("the ", "the tuned ") if base != model and say_tuned else plain
+
+
+def listed(words: Iterable[str], conjunction: str = "and") -> str:
+    *first, last = dict.fromkeys(words)
+    return f"{', '.join(first)} {conjunction} {last}" if first else last
+
+
+def number(value: float, digits: int = 2) -> str:
+    """Two digits, or three near 1. Very large and very small values as powers of ten."""
+    if math.isfinite(value) and value and not 1e-3 <= abs(value) < 1e5:
+        factor, exponent = f"{value:.{digits - 1}e}".split("e")
+        power = "10" + str(int(exponent)).translate(SUPERSCRIPTS)
+        return power if float(factor) == 1 else f"{factor} × {power}"
+    return rounded(value, 3 if 0.995 <= value < 2 else digits)
+
+
+def with_interval(found: Interval) -> str:
+    if math.isnan(found.low):
+        return number(found.value)
+    digits = 3 if number(found.low) == number(found.high) else 2
+    return "{} [{} to {}]".format(*(number(value, digits) for value in found))
+
+
+def times(ratio: float) -> str:
+    """Fits between "the error is" and "that of"."""
+    return f"{number(1 / ratio)} times lower than" if ratio < 0.5 else f"{number(ratio)} times"
+
+
+def support(test: SweepTest) -> str:
+    return f"lower in {test.lower} of {test.seeds} seeds, p = {rounded(test.p, 2)}"
+
+
+def places(study: Study, points: Sequence[Row]) -> str:
+    """Such as "N = 5, 6 and 8". Only what varies in the study is named."""
+    keys = [key for key in [*study.swept, "size"] if len(study.distinct(key)) > 1] or ["size"]
+    symbols = [study.size_symbol if key == "size" else SYMBOLS.get(key, key) for key in keys]
+    values = [", ".join(_value(point[key]) for key in keys) for point in points]
+    if len(keys) == 1:
+        return f"{symbols[0]} = {listed(values)}"
+    return f"({', '.join(symbols)}) = {listed(f'({value})' for value in values)}"
+
+
+def _value(value: object) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
