@@ -12,8 +12,9 @@ from qrcflow.report.pages.answer import answer
 from qrcflow.report.pages.claims import Claim
 from qrcflow.report.stats.contrasts import leaders
 from qrcflow.report.stats.study import Cell, Study
-from qrcflow.report.stats.summary import summarize
+from qrcflow.report.stats.summary import compare, summarize
 from qrcflow.report.stats.sweeps import shots_needed
+from qrcflow.report.tables.studies import table
 
 
 class MadeUp(Study):
@@ -31,8 +32,9 @@ def study(curves, metric="teacher_mse", swept=None, points=(5, 6, 7), seeds=8):
         for point, value in zip(points, np.broadcast_to(curve, len(points)), strict=True)
         for seed in range(seeds)
     ]
+    tests = compare(scores, keys, [("qrc", "esn")])
     return MadeUp(
-        "made_up", keys, scores, summarize(scores, keys), [], [Cell({}, Settings({}), {})]
+        "made_up", keys, scores, summarize(scores, keys), tests, [Cell({}, Settings({}), {})]
     )
 
 
@@ -54,6 +56,12 @@ def test_verdicts_follow_the_scores(ours, expected):
 
 def test_five_seeds_decide_nothing():
     assert judges.beats("esn")(study({"qrc": 1, "esn": 9}, seeds=5)).verdict == "not shown"
+
+
+def test_a_table_ends_with_one_test_of_the_sweep():
+    *cells, last = table(study({"qrc": 1, "esn": 2}, points=range(5, 12)))[1]
+    assert {row["Holm p"] for row in cells} == {"0.055"}
+    assert (last["N"], last["p"]) == ("all", "0.0078")
 
 
 def test_the_strongest_rival_counts_at_each_point():

@@ -23,6 +23,14 @@ NAMES = {
     "esn_equal_norm": "the ESN",
     "qrc_sampled": "the sampled QRC",
     "qrc_matched": "the QRC with q = K",
+    "qrc_ideal": "the noiseless QRC",
+    "qrc_shuffled": "its shuffled features",
+    "qrc_amplitude": "amplitude encoding",
+    "qrc_iqp": "IQP encoding",
+    "qrc_cz": "CZ gates",
+    "qrc_z": "Z features",
+    "qrc_zz": "Z and ZZ features",
+    "qrc_leaky": "a leaky readout",
     "qrc_unentangled": "the circuit without them",
 }
 SYMBOLS = {"qubits": "q", "forcing": "F", "layers": "L", "window": "w", "alpha": "α"}

@@ -41,6 +41,8 @@ MODELS = {
     "linear": ("linear", GREEN, "^", "-"),
     "fourier": ("random Fourier", PURPLE, "v", "-"),
     "polynomial": ("polynomial", ORANGE, "p", "-"),
+    "polynomial_high": ("polynomial", ORANGE, "p", "-"),
+    "linear_residual": ("linear", GREEN, "^", "-"),
     "mlp": ("MLP", OLIVE, "h", "-"),
     "qrc_amplitude": ("QRC, amplitude encoding", SKY, "v", "-"),
     "qrc_iqp": ("QRC, IQP encoding", SKY, "^", "-"),

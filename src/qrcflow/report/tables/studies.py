@@ -3,6 +3,8 @@
 import math
 
 from qrcflow.core.types import Row
+from qrcflow.report.stats.contrasts import scores_at
+from qrcflow.report.stats.paired import sweep_test
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.summary import group, where
 from qrcflow.report.tables.numbers import interval, rounded, spread
@@ -50,6 +52,7 @@ def statistics_table(study: Study) -> tuple[list[Row], list[Row]]:
                 text.append(_labels(study, ours) | noted)
     # A reference has the same row at every swept value.
     text = [row for index, row in enumerate(text) if row not in text[:index]]
+    text += _whole_sweep(study)
     text += [
         {"metric": note["metric"], "model": note["model"], "note": note["text"]}
         for note in study.notes
@@ -57,6 +60,25 @@ def statistics_table(study: Study) -> tuple[list[Row], list[Row]]:
     ]
     columns = dict.fromkeys(key for row in text for key in row)
     return numbers, [{key: row.get(key, "") for key in columns} for row in text]
+
+
+def _whole_sweep(study: Study) -> list[Row]:
+    """One test of each comparison over all its cells, where the scores have a ratio."""
+    rows, keys = [], [*study.swept, "size"]
+    families = group(study.comparisons, ["metric", "model", "against"])
+    for (metric, model, against), cells in families.items():
+        points = [{key: cell[key] for key in keys} for cell in cells]
+        ours, theirs = (scores_at(study, metric, name, points) for name in (model, against))
+        if len(points) > 1 and (ours > 0).all() and (theirs > 0).all():
+            test = sweep_test(ours, theirs)
+            effect = dict(zip(("ratio", "ratio_low", "ratio_high"), test.ratio, strict=True))
+            rows.append(
+                dict.fromkeys([*study.swept, study.size_symbol], "all")
+                | {"metric": metric, "model": model, "against": against, "p": rounded(test.p, 2)}
+                | {"effect [95 % interval]": f"ratio {interval(effect, 'ratio')}"}
+                | {"note": "one test over all cells"}
+            )
+    return rows
 
 
 def _notes(study: Study, summary: Row) -> list[str]:

@@ -70,7 +70,7 @@ def _panel(axes: Axes, study: Study, letter: str) -> None:
     for model in (m for m in models if m in study.distinct("model", metric="teacher_mse")):
         errors = scores_at(study, "teacher_mse", model, points)
         errors = np.where(np.isfinite(errors), errors, np.nan)
-        style = model_style(model.removesuffix("_tuned").removesuffix("_high"))
+        style = model_style(model.removesuffix("_tuned"))
         band = errors.min(axis=1), errors.max(axis=1)
         axes.fill_between(places, *band, color=style["color"], alpha=0.13, linewidth=0)
         axes.plot(places, typical(errors), zorder=3 if "qrc" in model else 2, **style)
