@@ -22,6 +22,7 @@ __definitions__:
         if "jobs" in options and "executor" not in options:  # Locally, `jobs` means `cores`.
             options.add("cores")
         return options
+  - from importlib.util import find_spec
   - taken = options_set_elsewhere()
 
 ?if "cores" not in taken:
@@ -32,3 +33,10 @@ __definitions__:
 # The default scheduler solves an integer program per round, which takes longer than most jobs.
 ?if "scheduler" not in taken:
   scheduler: greedy
+# Equal results are one file with several names, so making one changes the others' time stamps.
+# A checksum shows that they are the same as before.
+?if "max-checksum-file-size" not in taken:
+  max-checksum-file-size: 100GB
+# The short output. Snakemake finds the plugin only where qrcflow is installed.
+?if "logger" not in taken and find_spec("snakemake_logger_plugin_qrcflow"):
+  logger: [qrcflow]

@@ -10,7 +10,7 @@ from harness import Workdir
 @contextmanager
 def paused_run(folder):
     with started(folder.command(TABLE, base=TINY)) as run:
-        read_until(run, "Select jobs")
+        read_until(run, "Running ")
         os.killpg(run.pid, signal.SIGSTOP)
         yield
         os.killpg(run.pid, signal.SIGCONT)

@@ -62,7 +62,8 @@ def test_the_installed_command_builds_a_figure_in_the_current_folder(route, tmp_
     assert "exists already" in qrcflow("init", ok=False)
 
     output = qrcflow("figures/conditioning.pdf", "--cores", "2")
-    assert f"Snakefile: {environment}" in output
+    assert "Made in " in output
+    assert f"Snakefile: {environment}" in next(work.glob(".snakemake/log/*")).read_text()
     assert (work / "figures/conditioning.pdf").read_bytes().startswith(b"%PDF")
     assert {path.name for path in work.glob("results/default/trajectory/l96/*")} == {"4.h5"}
     qrcflow("figures/conditioning.pdf", "--report", "report.html")

@@ -75,6 +75,7 @@ def test_code_and_comments(tmp_path):
     work, config = Workdir(tmp_path / "work", project), {"l96": {"sizes": [4]}}
     work.run(FIGURE, config=config)
     append(project / "config.yaml", "# A comment.\n")
+    append(project / "src/qrcflow/reservoirs/esn.py", '# A comment.\n"""A docstring."""\n')
     append(project / "src/qrcflow/simulators/numba_kernel.py", "UNUSED = 1\n")
     assert work.rebuilt(FIGURE, config=config) == set()
     append(project / "src/qrcflow/report/plots/style.py", "UNUSED = 1\n")

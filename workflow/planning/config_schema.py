@@ -10,7 +10,15 @@ from annotated_types import Ge, Le, MinLen, Predicate
 
 import qrcflow
 from qrcflow import metrics
-from qrcflow.core.settings import Count, Distinct, Fraction, ModuleOf, Positive, Section
+from qrcflow.core.settings import (
+    Count,
+    Distinct,
+    Fraction,
+    ModuleOf,
+    NonNegative,
+    Positive,
+    Section,
+)
 from qrcflow.core.validation import Described, ImportPath, Name, Named, Tree, text_like, tree_of
 from qrcflow.models import schema
 from qrcflow.models.catalogue import read_yaml
@@ -33,6 +41,8 @@ class General(Section):
     """The variant that `paper`, `studies` and `verdict` build."""
     memory_limit_gb: Positive | None = None
     """Larger jobs are refused. Null is this machine's memory."""
+    cache_limit_gb: NonNegative = 2.0
+    """Disk for results that are no longer current, kept in case they are wanted again."""
     data: File | None = None
     """A file for `snakemake forecast`. Its results are named after it."""
 

@@ -2,8 +2,10 @@
 
 import ast
 from collections.abc import Iterator
+from functools import lru_cache
 
 
+@lru_cache(maxsize=1)  # A file's digest and its imports are asked for one after the other.
 def parse(source: bytes) -> ast.Module:
     """Broken source imports nothing. The job that runs it reports the fault."""
     try:

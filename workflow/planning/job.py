@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from planning.digest import code_digest, digest
+from planning.digest import code_digest, digest, file_digest
 from qrcflow.core.nested import select
 from qrcflow.core.types import Nested
 from qrcflow.models import schema
@@ -54,7 +54,7 @@ class JobPlan:
         """
         return digest(
             json.dumps(self.settings, sort_keys=True),
-            *(path.read_bytes() for path in self.files),
+            *map(file_digest, self.files),
             *(job.fingerprint for job in self.upstream),
         )
 
@@ -64,12 +64,35 @@ class JobPlan:
         return digest(own, *(job.code for job in self.upstream))
 
     @cached_property
+    def family(self) -> str:
+        """Of all that decides the result for one seed: the fingerprint and code, less the seeds."""
+        others = {key: value for key, value in self.settings.items() if key != "seeds"}
+        seeds = self.settings.get("seeds", [])
+        return digest(
+            self.script,
+            self.code,
+            json.dumps(others, sort_keys=True),
+            *map(file_digest, self.files),
+            # An input with other seeds, such as the run behind a POD, counts with them.
+            *(
+                job.family if job.settings.get("seeds") == seeds else job.fingerprint
+                for job in self.upstream
+            ),
+        )
+
+    @cached_property
+    def depth(self) -> int:
+        """The length of the longest chain of jobs before it."""
+        return max((job.depth + 1 for job in self.upstream), default=0)
+
+    @cached_property
     def recipe(self) -> str:
         """One canonical string: Snakemake reruns the job exactly when it changes."""
         recipe = {
             "settings": self.settings,
             "unused": select(schema.defaults(), self.unused),
             "fingerprint": self.fingerprint,
+            "family": self.family,
             "code_digest": self.code,
             "input_fingerprints": {
                 name: [job.fingerprint for job in jobs] for name, jobs in self.inputs.items()

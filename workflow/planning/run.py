@@ -1,5 +1,6 @@
 """This call of Snakemake: which config it uses, where its jobs run, and what it does first."""
 
+import atexit
 import json
 import logging
 import os
@@ -11,9 +12,20 @@ from snakemake.io import local
 from snakemake.logging import logger
 
 from planning import folder, reading
+from planning.config_schema import General
+from planning.failure import plain_errors
+from planning.job import JobPlan, Needs
+from planning.launch import Launch
+from planning.plan import Plan
 from planning.snakemake_internals import Internals
+from qrcflow.core.settings import Settings
 from qrcflow.core.types import Nested
+from qrcflow.core.validation import unknown
 from qrcflow.errors import QrcflowError
+from running.reuse import CACHE
+from running.store import Store
+from running.workers import ADDRESS_VARIABLE
+from snakemake_logger_plugin_qrcflow.outlook import Outlook
 
 # Snakemake notices changed settings only through its records, and trusts a file that has none.
 # So every job takes this empty file as an input, and every run touches it. A record's checksum
@@ -33,13 +45,20 @@ class Run:
         self._frozen = folder.STATE / f"{snakemake.module_name or 'config'}.json"
         self._config: Nested = {}
         self._has_begun, self._told = False, set[str]()
+        self._root = root
+        self.planned: dict[str, tuple[JobPlan, Needs]] = {}  # by recipe
         os.environ.update(
             QRCFLOW_PYTHON=sys.executable,
             QRCFLOW_ROOT=str(root),
             QRCFLOW_ON_CLUSTER="yes" if snakemake.is_cluster_job else "",
+            QRCFLOW_QUIET="",
         )
+        os.environ.pop(ADDRESS_VARIABLE, None)
         if snakemake.is_main_process:
             folder.require_space()
+            snakemake.once_planned(self._launch)
+            if not snakemake.is_module:
+                snakemake.explain_unknown_targets(self._nearest_target)
         if not RECORDS_MARK.exists():
             folder.write_state(RECORDS_MARK, "")
 
@@ -72,7 +91,26 @@ class Run:
         if snakemake.locks:
             # Under someone else's Snakefile, a lock may belong to a run that leaves us out.
             folder.claim(clear_locks=not snakemake.is_module)
+        # Results that this run replaces start to count against the limit when it ends.
+        limit = 1e9 * Settings(self._config)[General].cache_limit_gb
+        atexit.register(Store(CACHE.folder.absolute()).prune, limit)
         folder.write_state(RECORDS_MARK, "")
         folder.write_state(self._frozen, json.dumps(self._config))
         if not snakemake.is_module and snakemake.submits_jobs:
             snakemake.keep_config_from_jobs()
+
+    def _launch(self) -> Outlook:
+        launch = Launch(self.snakemake, self.planned, self._config)
+        outlook = launch.outlook()
+        if self.snakemake.executes:
+            with plain_errors():
+                launch.prepare(self._root)
+        return outlook
+
+    def _nearest_target(self, asked: str) -> str:
+        if "/" in asked or "." in asked:
+            plan = Plan(self._config)
+            known = [*plan.paper(), *plan.studies(), "results/reproduction.md"]
+        else:
+            known = self.snakemake.named_targets
+        return f"Error: {unknown('target', asked, known)}"

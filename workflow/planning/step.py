@@ -90,6 +90,7 @@ class Step:
                 self._run.tell(job.messages())
                 if "backend" in job.settings.get("circuit", {}) and self._replaces_qsim:
                     self._run.tell([f"Note: {NO_QSIM}"])
+                self._run.planned[job.recipe] = job, needs
             self._planned[key] = job, needs
         return self._planned[key]
 

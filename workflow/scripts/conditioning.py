@@ -14,9 +14,12 @@ def main(job: Job) -> None:
     settings, system = job.settings, systems.load(job.settings)
     window = settings[Rows].window
     rows = slice(first_row(settings, system.washout) - window + 1, system.training_rows())
-    results, progress = [], Progress(len(settings.seeds), "seeds")
+    results, progress = [], Progress(len(job.new_seeds), "seeds")
     with job.read("features") as file:
         for index, seed in enumerate(settings.seeds):
+            if earlier := job.earlier(seed):
+                results.append(earlier)
+                continue
             features = read_features(file, index, sees_only_inner_products(settings))[rows]
             extremes = singular_extremes(treat(features, settings, seed).features, window)
             results.append({"singular_values": Variable(extremes, ("largest, smallest",))})

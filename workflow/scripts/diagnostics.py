@@ -15,6 +15,9 @@ def main(job: Job) -> None:
     settings, window, results = job.settings, job.settings[Rows].window, []
     with job.read("features") as file:
         for index, (seed, problem, _, _) in enumerate(read_runs(job)):
+            if earlier := job.earlier(seed):
+                results.append(earlier)
+                continue
             (sequence,), first = (
                 problem.sequences,
                 first_row(settings, problem.washout) - window + 1,

@@ -1,6 +1,6 @@
 """A running job's view of its files."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,6 +23,8 @@ class Job:
     inputs: dict[str, list[Path]]  # by their names in the rule
     outputs: list[Path]
     recipe: dict[str, Any]
+    # Seed → a file in which the same job computed it before, and its index there.
+    earlier_seeds: Callable[[], dict[int, tuple[Path, int]]] = dict
 
     @property
     def values(self) -> Nested:
@@ -49,6 +51,29 @@ class Job:
                 raise QrcflowError(f"{path} was made with other settings. {storage.REBUILD}")
             yield file
 
+    @cached_property
+    def earlier_files(self) -> dict[int, tuple[Path, int]]:
+        return self.earlier_seeds()
+
+    @property
+    def new_seeds(self) -> list[int]:
+        return [seed for seed in self.settings.seeds if seed not in self.earlier_files]
+
+    def earlier(self, seed: int) -> dict[str, Variable] | None:
+        """One seed's result, if it need not be computed again. It has no axis of seeds or runs."""
+        if seed not in self.earlier_files:
+            return None
+        path, index = self.earlier_files[seed]
+        found = {}
+        with storage.read(path) as file:
+            for name in set(file) - {"seed"}:
+                dataset, axes = file[name], tuple(axis.label for axis in file[name].dims)
+                if axes[:1] in (("seed",), ("run",)):
+                    is_text = h5py.check_string_dtype(dataset.dtype)
+                    values = np.array(dataset.asstr()[index], str) if is_text else dataset[index]
+                    found[name] = Variable(values, axes[1:], dataset.attrs["units"])
+        return found
+
     def create(self) -> AbstractContextManager[h5py.File]:
         return storage.create(self.outputs[0], self.kind, self.values, **self.labels)
 
@@ -58,8 +83,12 @@ class Job:
 
     def write_by_seed(self, results: Sequence[dict[str, Variable]]) -> None:
         """Stack one result per seed along a new first axis."""
-        stacked = {
-            name: Variable(np.array([r[name].values for r in results]), ("seed", *axes), units)
-            for name, (_, axes, units) in results[0].items()
-        }
-        self.write({"seed": Variable(self.settings.seeds, ("seed",))} | stacked)
+        self.write({"seed": Variable(self.settings.seeds, ("seed",))} | stack(results, "seed"))
+
+
+def stack(results: Sequence[dict[str, Variable]], axis: str) -> dict[str, Variable]:
+    """By name, so that a file is the same whichever seeds were computed before."""
+    return {
+        name: Variable(np.array([result[name].values for result in results]), (axis, *axes), units)
+        for name, (_, axes, units) in sorted(results[0].items())
+    }

@@ -8,8 +8,9 @@ from scripts.job import Job
 def main(job: Job) -> None:
     system, duration = systems.load(job.settings), job.settings[Lyapunov].duration
     assert isinstance(system, Map)
-    exponents = largest_exponent(
-        system.step(), system.start(), system.dt, duration, job.settings.seeds
-    )
-    system.require_stable(exponents)
-    job.write_by_seed([{"lyapunov": Variable(value, (), "1/model time")} for value in exponents])
+    results = {}
+    if seeds := job.new_seeds:
+        exponents = largest_exponent(system.step(), system.start(), system.dt, duration, seeds)
+        for seed, value in zip(seeds, system.require_stable(exponents), strict=True):
+            results[seed] = {"lyapunov": Variable(value, (), "1/model time")}
+    job.write_by_seed([job.earlier(seed) or results[seed] for seed in job.settings.seeds])

@@ -15,8 +15,11 @@ def main(job: Job) -> None:
     with job.read("trajectory") as file:
         runs = file["fields"]
         series, forecasts = np.empty((2, len(runs), total, len(pod.modes)))
-        progress = Progress(len(runs) * total, "snapshots")
-        for run in range(len(runs)):
+        progress = Progress(len(job.new_seeds) * total, "snapshots")
+        for run, seed in enumerate(job.settings.seeds):
+            if earlier := job.earlier(seed):
+                series[run], forecasts[run] = earlier["series"].values, earlier["core"].values
+                continue
             for first in range(0, total, SNAPSHOTS_AT_ONCE):
                 part = np.s_[run, first : first + SNAPSHOTS_AT_ONCE]
                 fields = runs[part].astype(float)

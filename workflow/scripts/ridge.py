@@ -16,6 +16,9 @@ def main(job: Job) -> None:
     reducible = is_invariant and not settings[Forecast].closed_loop
     with job.read("features") as file:
         for index, run in enumerate(read_runs(job)):
+            if earlier := job.earlier(run.seed):
+                results.append(earlier)
+                continue
             features = [read_features(file, index, reducible)]
             model = Model.fit(run.problem, settings, run.seed, features)
             predictions = predict(model, features, run.time)

@@ -13,6 +13,9 @@ from scripts.stored.problems import read_runs
 def main(job: Job) -> None:
     results = []
     for run in read_runs(job):
+        if earlier := job.earlier(run.seed):
+            results.append(earlier)
+            continue
         point = tune(run.problem, job.settings, run.seed).point
         model = Model.fit(run.problem, job.settings.at(point), run.seed)
         chosen = Variable(json.dumps(nest(point), sort_keys=True))

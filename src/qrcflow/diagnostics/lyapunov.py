@@ -48,4 +48,5 @@ def largest_exponent(
             states, offsets = pair[0], pair[1] - pair[0]
             row[:] = np.log(np.linalg.norm(offsets, axis=1) / SEPARATION)
             progress.advance()
-    return growth[-counted:].mean(axis=0) / interval
+    # Seed by seed, since NumPy would add up a lone column in another order than several.
+    return np.array([column.mean() for column in growth[-counted:].T]) / interval

@@ -205,5 +205,11 @@ def get(group: h5py.Group, name: str) -> Array:
     return np.asarray(dataset.asstr()[()] if is_text else dataset[()])
 
 
+def variable(group: h5py.Group, name: str) -> Variable:
+    """The values with their axes and units, as `put` takes them."""
+    axes = tuple(axis.label for axis in group[name].dims)
+    return Variable(get(group, name), axes, group[name].attrs["units"])
+
+
 def settings_of(group: h5py.Group) -> Nested:
     return json.loads(group.attrs["settings"])

@@ -1,0 +1,125 @@
+"""What happens between the plan and the first job: the order, the cache, the workers, the news."""
+
+import atexit
+import json
+import os
+import socket
+import subprocess
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from planning import digest, folder
+from planning.changes import Changes
+from planning.job import JobPlan, Needs
+from planning.snakemake_internals import Internals
+from qrcflow.core.types import Nested
+from running import workers
+from running.reuse import CACHE, SOURCES
+from snakemake_logger_plugin_qrcflow.outlook import Outlook, Step
+
+STARTUP_SECONDS = 0.1
+LEAST_JOBS_FOR_WORKERS = 3
+
+
+class Launch:
+    """`planned` has our jobs by their recipes. Snakemake's other jobs are targets, or a user's."""
+
+    def __init__(
+        self, snakemake: Internals, planned: Mapping[str, tuple[JobPlan, Needs]], config: Nested
+    ) -> None:
+        self._snakemake, self._jobs = snakemake, snakemake.jobs(to_run=True)
+        found = {job: planned.get(job.params.get("recipe")) for job in self._jobs}
+        self._plans = {job: pair[0] for job, pair in found.items() if pair}
+        self._seconds = {
+            job: STARTUP_SECONDS + (pair[1].seconds / pair[1].threads if pair else 0)
+            for job, pair in found.items()
+        }
+        goal = digest.digest(*sorted(snakemake.wanted_files()))
+        self._changes = Changes(goal, config, digest.DIGESTS)
+
+    def outlook(self) -> Outlook:
+        snakemake, wanted = self._snakemake, self._snakemake.wanted_files()
+        steps = {
+            job.jobid: Step(
+                job.rule.name,
+                list(map(str, job.output)),
+                list(map(str, job.log)),
+                self._seconds[job],
+                not wanted.isdisjoint(job.output),
+            )
+            for job in sorted(self._jobs, key=self._depth)
+        }
+        return Outlook(steps, self._changes.lines(), snakemake.cores, not snakemake.computes_here)
+
+    def prepare(self, root: Path) -> None:
+        """Of a run that is no dry run."""
+        snakemake = self._snakemake
+        folder.write_state(SOURCES, json.dumps(digest.STAMPS))
+        if not snakemake.only_touches:
+            self._forget_forced_work()
+        if snakemake.is_module:
+            return  # The order and the terminal belong to the workflow that uses ours.
+        self._changes.remember()
+        self._start_longest_first()
+        os.environ["QRCFLOW_QUIET"] = "yes" if snakemake.has_short_output else ""
+        if snakemake.computes_here and not snakemake.only_touches:
+            snakemake.lift_default_rate_limit()
+            # macOS's own libraries do not survive a fork.
+            if sys.platform == "linux":
+                self._start_workers(root)
+
+    def _depth(self, job: Any) -> int:
+        return self._plans[job].depth if job in self._plans else sys.maxsize
+
+    def _start_longest_first(self) -> None:
+        """A job's priority is the time from its start to the end of the longest chain after it."""
+
+        @cache
+        def chain(job: Any) -> float:
+            later = [each for each in self._snakemake.dependents(job) if each in self._seconds]
+            return self._seconds[job] + max(map(chain, later), default=0.0)
+
+        self._snakemake.prioritize({job: round(1000 * chain(job)) for job in self._jobs})
+
+    def _forget_forced_work(self) -> None:
+        """`--force` and its kin mean "compute it again", and so also what follows from it."""
+        waiting, seen = list(filter(self._snakemake.is_forced, self._jobs)), set()
+        while waiting:
+            if (job := waiting.pop()) not in seen:
+                seen.add(job)
+                waiting += self._snakemake.dependents(job)
+                if job in self._plans:
+                    CACHE.forget(self._plans[job].family)
+
+    def _start_workers(self, root: Path) -> None:
+        if len(self._plans) < LEAST_JOBS_FOR_WORKERS:
+            return
+        plans = sorted(self._plans.values(), key=lambda plan: plan.depth)
+        scripts = dict.fromkeys(f"scripts.{plan.script}" for plan in plans)
+        # A relative path, since a socket's may have only about 100 bytes.
+        address = folder.STATE / f"workers-{os.getpid()}"
+        with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
+            for stale in folder.STATE.glob("workers-*"):
+                stale.unlink()
+            listener.bind(str(address))
+            address.chmod(0o600)  # before anyone can connect
+            listener.listen(socket.SOMAXCONN)
+            command = [sys.executable, str(root / "workflow/run_job.py"), "--serve"]
+            server = subprocess.Popen(
+                [*command, str(listener.fileno()), *scripts],
+                stdin=subprocess.PIPE,
+                pass_fds=[listener.fileno()],
+            )
+            atexit.register(_stop_workers, server, address.absolute())
+            os.environ[workers.ADDRESS_VARIABLE] = str(address)
+
+
+def _stop_workers(server: subprocess.Popen[bytes], address: Path) -> None:
+    with suppress(OSError):
+        address.unlink()
+    with suppress(subprocess.TimeoutExpired):
+        server.communicate(timeout=2)

@@ -1,0 +1,1 @@
+"""What happens around a job's script: the cache of results, and workers that start it quickly."""
