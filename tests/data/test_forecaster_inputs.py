@@ -129,6 +129,8 @@ def test_what_the_reader_would_refuse_is_refused(data, message):
 def test_a_gap_among_the_fitted_dates_is_named():
     with pytest.warns(UserWarning, match="jumps from 2024-01-10 to 2024-01-12 in row 10"):
         linear().fit(FRAME.drop(DAYS[10]))
+    with pytest.warns(UserWarning, match="jumps from .* in row 10"):
+        linear().fit(FRAME[:120]).predict(FRAME[120:].drop(DAYS[130]))
 
 
 @pytest.mark.parametrize("dtype", [pl.Date, pl.Datetime("us", "Asia/Tokyo")])

@@ -3,6 +3,7 @@
 A long round, from the project's root: python tests/readers/fuzz.py FIRST_SEED COUNT
 """
 
+import io
 import json
 import random
 import re
@@ -10,9 +11,11 @@ import resource
 import signal
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import scipy.io
 from layouts import LAYOUTS
 from test_read_formats import SAME_FRAME
 from test_read_text import SAME_TABLE
@@ -61,8 +64,32 @@ PIECES = [
 ]
 
 
+def saved(save):
+    save(stream := io.BytesIO(), {"t": np.arange(9.0), "u": np.sin(np.arange(18)).reshape(9, 2)})
+    return stream.getvalue()
+
+
+BINARIES = [
+    *(content for content in SAME_FRAME.values() if isinstance(content, bytes)),
+    saved(lambda stream, arrays: np.savez(stream, **arrays)),
+    saved(lambda stream, arrays: np.save(stream, arrays["u"])),
+    saved(scipy.io.savemat),
+    saved(partial(scipy.io.savemat, do_compression=True)),
+]
+
+
+def is_binary(seed):
+    return seed % 8 == 7
+
+
 def damaged(seed):
     chance = random.Random(seed)
+    if is_binary(seed):
+        content = bytearray(chance.choice(BINARIES))
+        for _ in range(chance.choice([1, 3, 8])):
+            at = chance.randrange(min(len(content), chance.choice([300, 10**6])))
+            content[at] = chance.choice([0, 255, chance.randrange(256)])
+        return bytes(content)
     lines = chance.choice(TEXTS).split("\n")
     for _ in range(chance.choice([1, 1, 2, 4])):
         # The first rows decide the layout, so they are hit more often.
@@ -104,13 +131,13 @@ def offers_in(message):
         yield {option: value}
 
 
-def leads_to_a_result(path, options):
+def leads_to_a_result(path, options, by_library=False):
     """Whether the file is read with these options, or with those that its messages then offer."""
     try:
         frame = read_series(path, **options)
     except QrcflowError as error:
         # The message that catches everything else would hide a fault of our own parsers.
-        if error.__cause__:
+        if error.__cause__ and not by_library:
             raise error.__cause__ from None
         offers = list(offers_in(str(error)))
         assert len(str(error)) < 1500
@@ -132,7 +159,7 @@ def main(first, count):
             (path := Path(folder, "data")).write_bytes(damaged(seed))
             signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS_A_FILE)
             try:
-                leads_to_a_result(path, {})
+                leads_to_a_result(path, {}, by_library=is_binary(seed))
             except (Exception, SystemExit) as error:
                 failures += 1
                 print(f"seed {seed}: {error!r}"[:600])

@@ -90,6 +90,11 @@ LAYOUTS = {
     "unnamed day and hour": two("", "{t:%Y %j %H} {a} {b}", HOURS, ("column_4", "column_5")),
     "unnamed parts after a site": two("", "0101 {t:%Y %m %d} {a} A", DAYS, ("column_5",)),
     "overlapping seasons": Layout("SEAS YR a\n" + by_season(SEASONS), MONTHS, {"a": A}),
+    "seasons by number": Layout("season year a\n" + by_season("1234"), QUARTERS, {"a": A}),
+    "a season beside the month": two(
+        "year,season,month,a,b\n", "{t:%Y},winter,{t:%m},{a},{b}", MONTHS
+    ),
+    "a month beside the day of the year": two("year,month,doy,a,b\n", "{t:%Y,%m,%j},{a},{b}", DAYS),
     "winter last": Layout(
         "season year a\n" + by_season(["Spring", "Summer", "Fall", "Winter"]),
         QUARTERS.shift(1),

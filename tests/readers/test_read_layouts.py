@@ -89,6 +89,7 @@ def test_the_mean_of_repeats_stays_within_a_series(read):
     ("text", "offer"),
     [
         ("date,y\n" + rows("{t:%F},{a}\n{t:%F},{b}", DAYS), "tells them apart"),
+        (LONG.replace("2003-12-12", "soon", 1), "not a time. Mend the row."),
         ("date,y\n" + rows("{t:%F},{a}", DAYS) + rows("{t:%F},{b}", DAYS), "`last_row` to 61"),
         (
             "date,depth,y\n" + rows("{t:%F},0.5,{a}\n{t:%F},2,{b}", DAYS),
@@ -104,13 +105,22 @@ def test_merging_different_series_is_never_advised(read, text, offer):
     with pytest.raises(QrcflowError) as caught:
         read(text)
     assert offer in str(caught.value)
-    assert "repeated_times" not in str(caught.value)
+    assert "repeated_times" not in str(caught.value) and "`time`" not in str(caught.value)
 
 
 def test_sensors_that_never_share_a_time_are_kept_apart(read):
     text = "t,sensor,y\n" + rows("{t},p,{a}\n{t}.5,q,{b}", range(60))
     frame = read(text, missing="fill")
     assert frame["p"].loc[1.0::2].tolist() == A[1:].tolist()
+
+
+def test_sites_in_blocks_are_one_series_only_if_the_time_runs_on(read):
+    first = "t,site,y\n" + rows("{t},p,{a}", range(0, 120, 2))
+    between = read(first + rows("{t},q,{b}", range(1, 120, 2)), missing="fill")
+    assert list(between) == ["p", "q"]
+    renamed = read(first + rows("{t},q,{b}", range(120, 240, 2)))
+    assert list(renamed) == ["y"]
+    assert "label changes in row 62, column 'site'" in " ".join(renamed.attrs["notes"])
 
 
 def test_one_series_to_a_line_is_refused_by_name(read):

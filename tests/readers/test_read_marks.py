@@ -51,6 +51,7 @@ TRUE_READINGS = {
     "saturated at both ends": np.clip(10 * WAVE, -5, 5),
     "whole degrees down to -1": np.maximum((10 + 11 * WAVE).round(), -1),
     "one flood": np.where(np.arange(300) == 40, 5000, 10 + WAVE),
+    "huge numbers": 1e21 * np.where(np.arange(300) == 40, 52.3, 10 + WAVE).round(),
     "a heavy tail": np.exp(2 * NOISE).round(),
 }
 

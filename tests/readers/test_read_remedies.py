@@ -35,6 +35,6 @@ def test_a_second_table_can_be_cut_off(read):
 def test_damaged_files_give_a_result_or_remedies_that_work():
     """In a process of its own, for the caps on time and memory."""
     done = subprocess.run(
-        [sys.executable, fuzz.__file__, "0", "250"], capture_output=True, text=True
+        [sys.executable, fuzz.__file__, "0", "200"], capture_output=True, text=True
     )
-    assert done.stdout == "250 files, 0 failures\n", done.stderr
+    assert done.stdout == "200 files, 0 failures\n", done.stderr

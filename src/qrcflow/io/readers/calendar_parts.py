@@ -6,7 +6,7 @@ import pandas as pd
 from qrcflow.core.types import Array
 from qrcflow.io.readers.date_spellings import MONTH_OF, MONTHS
 from qrcflow.io.readers.dates import LATEST_SHORT_YEAR, clock_seconds, full_years
-from qrcflow.io.readers.names import CALENDAR_PARTS, PART, is_named, plain
+from qrcflow.io.readers.names import CALENDAR_PARTS, PART, SEASON, is_named, plain
 from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import NO_TIME, Refusal
 from qrcflow.io.readers.table import Column, Table, spread_sample
@@ -49,9 +49,8 @@ def _counts(column: Column, part: str) -> Array:
         codes, words = pd.factorize(column.cells, use_na_sentinel=False)
         words = [str(word).strip(" .").casefold() for word in words]
         if part == "hour":
-            return np.array([clock_seconds(w)[0] / 3600 if ":" in w else np.nan for w in words])[
-                codes
-            ]
+            seconds = [clock_seconds(word)[0] if ":" in word else np.nan for word in words]
+            return np.array(seconds)[codes] / 3600
         known = MONTH_OF_WORD if part in ("month", "quarter") else {}
         return np.array([known.get(word, np.nan) for word in words])[codes]
     if part == "hour" and np.median(numbers) >= 100 and (numbers % 100 < 60).all():
@@ -68,7 +67,12 @@ def calendar_columns(columns: list[Column]) -> dict[str, Column]:
     found: dict[str, Column] = {}
     for position, column in enumerate(columns[:PROBED_COLUMNS]):
         for part, pattern in CALENDAR_PARTS.items():
-            if part in found or column.grid or not is_named(column.name, pattern):
+            if column.grid or not is_named(column.name, pattern):
+                continue
+            # Seasons stand in for months only if they are words, and there are no months.
+            if part == "month" and column.numbers is not None and is_named(column.name, SEASON):
+                continue
+            if part in found and not is_named(found[part].name, SEASON):
                 continue
             # "min" and "sec" are parts of the time only right after the hour and the minute.
             coarser = {"minute": "hour", "second": "minute"}.get(part)
@@ -132,9 +136,8 @@ def dates_from_parts(table: Table, options: Options) -> tuple[pd.Index, list[Col
         options.notes.append(f"Two-digit years are taken to end by {LATEST_SHORT_YEAR}.")
         year = full_years(year)
     day = parts.get("day", np.ones_like(year))
-    if month is not None and (
-        np.nanmax(day) > 99 or ("day" not in parts and np.max(parts.get("week", 0)) > 6)
-    ):
+    # Beside the month, a day or a week may still count from the start of the year.
+    if np.mean(day > 31) > 0.1 or ("day" not in parts and np.max(parts.get("week", 0)) > 6):
         month = None
     start = _month_starts(year, np.ones_like(year) if month is None else month, found)
     if month is None and "day" not in parts:
@@ -149,7 +152,10 @@ def dates_from_parts(table: Table, options: Options) -> tuple[pd.Index, list[Col
     dates += time_of_day(found)
     if not (is_valid & dates.notna()).all():
         place = table.place(int((is_valid & dates.notna()).argmin()), found["year"])
-        raise Refusal(f"{place} does not start a valid date. Mend the row.", [NO_TIME])
+        raise Refusal(
+            f"{place} does not start a valid date. Mend the row.",
+            [NO_TIME] * dates.dropna().is_unique,
+        )
     decimal_years = [
         column
         for column in table.columns[:8]
@@ -161,7 +167,7 @@ def dates_from_parts(table: Table, options: Options) -> tuple[pd.Index, list[Col
 
 def _month_starts(year: Array, month: Array, found: dict[str, Column]) -> pd.DatetimeIndex:
     months = 12 * (year - 1970) + month - 1
-    if "month" in found and is_named(found["month"].name, "seas|season|ssn"):
+    if "month" in found and is_named(found["month"].name, SEASON):
         # A winter that is listed after the autumn of its year lies in the next year.
         months[1:] += 12 * (np.diff(months) == -9) * (np.median(np.diff(months)) > 0)
     return pd.DatetimeIndex(months.astype("m8[M]") + np.datetime64("1970-01")).as_unit("us")

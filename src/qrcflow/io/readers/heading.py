@@ -2,13 +2,11 @@
 
 import re
 from dataclasses import dataclass
-from itertools import accumulate
-
-import numpy as np
+from itertools import accumulate, takewhile
 
 from qrcflow.errors import QrcflowError
-from qrcflow.io.readers.cells import is_vector
-from qrcflow.io.readers.delimiter import SPACED_CELL, WHITE_SPACE, split_line
+from qrcflow.io.readers.delimiter import WHITE_SPACE
+from qrcflow.io.readers.loose_names import comment_cells, names_by_position
 from qrcflow.io.readers.names import MAYBE_TIME, TIME, is_named
 from qrcflow.io.readers.remedies import Refusal, Remedy
 from qrcflow.io.readers.sheet import Outline, Row
@@ -19,7 +17,6 @@ UNIT = re.compile(
     r"|(?i:sec|seconds?|min|hours?|days?|years?|counts?|ppm|ppb|psu|psi|rpm|db|a\.?u\.?|arb.*"
     r"|units?|volts?|met(er|re)s?|celsius|kelvin|percent|usd|eur|gbp|utc|mph|knots|ft|in|none)"
 )
-WORD = re.compile(r"\S+")
 STATISTIC = re.compile(r"|avg|min|max|smp|tot|std|wvc", re.IGNORECASE)
 LEGEND = re.compile(r'@\s*s\d+ legend "(.*)"')
 
@@ -44,42 +41,12 @@ def find_heading(outline: Outline, start: int) -> Heading:
     if legends and len(legends) == outline.width - 1:
         return Heading(("", *legends))
     comments = [(number, text) for number, text in comments if any(map(str.isalnum, text))]
-    rows = [(number, _comment_cells(text, outline)) for number, text in comments[-2:]]
+    rows = [(number, comment_cells(text, outline)) for number, text in comments[-2:]]
     heading = _from_rows(outline, [(number, row) for number, row in rows if row])
-    placed = _by_position(outline, start)
-    is_indented = len(placed.numbers) > 1 and not placed.names[0]
-    return placed if is_indented or not heading.names else heading
-
-
-def _by_position(outline: Outline, start: int) -> Heading:
-    """Names in up to three lines that stand over their columns, and may leave some out."""
-    sheet, first = outline.sheet, outline.sheet.numbers[start]
-    if sheet.delimiter != WHITE_SPACE or first > len(sheet.lines) or outline.width > 100:
-        return Heading()
-    spans = [cell.span() for cell in SPACED_CELL.finditer(sheet.lines[first - 1].expandtabs())]
-
-    def overlaps(text: re.Match[str]) -> list[int]:
-        return [min(end, text.end()) - max(begin, text.start()) for begin, end in spans]
-
-    names, numbers = [""] * len(spans), list[int]()
-    for number in range(first - 1, max(first - 4, 0), -1):
-        line = sheet.lines[number - 1][:2000].expandtabs()
-        line = re.sub(r"^\s*[#%/!]+", lambda sign: " " * len(sign[0]), line)
-        if not numbers and not any(map(str.isalnum, line)):
-            continue
-        phrases = list(re.finditer(r"\S+( \S+)*", line))
-        is_over = (
-            len(phrases) >= max(2, len(spans) / 3) and min(map(max, map(overlaps, phrases))) > 0
-        )
-        if not is_over or re.search(r"[:=]|^[^a-zA-Z]*$", line):
-            break
-        whole = [phrase for phrase in phrases if sum(n > 0 for n in overlaps(phrase)) == 1]
-        words = [w for p in phrases if p not in whole for w in WORD.finditer(line, *p.span())]
-        for word in sorted(whole + words, key=lambda text: -text.start()):
-            position = int(np.argmax(overlaps(word)))
-            names[position] = f"{word[0]} {names[position]}".strip()
-        numbers.append(number)
-    return Heading(tuple(names), (), tuple(numbers)) if numbers else Heading()
+    names, numbers = names_by_position(outline, start)
+    # Names in several lines that leave the first column out may have enough words by chance.
+    is_indented = len(numbers) > 1 and not names[0]
+    return Heading(names, (), numbers) if is_indented or not heading.names else heading
 
 
 def heading_at(outline: Outline, number: int) -> tuple[Heading, int]:
@@ -89,7 +56,7 @@ def heading_at(outline: Outline, number: int) -> tuple[Heading, int]:
     if number in sheet.numbers:
         names = sheet.rows[start - 1]
     else:
-        names = _comment_cells(sheet.comments.get(number, ""), outline)
+        names = comment_cells(sheet.comments.get(number, ""), outline)
     if not names:
         raise QrcflowError(f"`header` is {number}, but that row holds no column names.")
     if start < len(sheet.rows) and _unit_share(outline, sheet.rows[start]) >= 0.5:
@@ -101,7 +68,8 @@ def _from_rows(outline: Outline, above: list[tuple[int, Row]]) -> Heading:
     above = [(number, _aligned(outline, row)) for number, row in above if any(row)]
     full = [_names_all(outline, row) for _, row in above]
     if len(above) > 1 and full[-2] and _names_only_the_index(above[-1][1], above[-2][1]):
-        levels = above[len(full) - 1 - [*full[-2::-1], False].index(False) : -1]
+        depth = len(list(takewhile(bool, reversed(full[:-1]))))
+        levels = above[-1 - depth : -1]
         names = (above[-1][1][0], *_joined([row[1:] for _, row in levels]))
         return Heading(names, (), (*(number for number, _ in levels), above[-1][0]))
     # Data loggers put a third row, of statistics, below the units.
@@ -111,7 +79,7 @@ def _from_rows(outline: Outline, above: list[tuple[int, Row]]) -> Heading:
             (number, names), (unit_number, units) = above[first : first + 2]
             if _names_all(outline, names) and _are_units(outline, names, units):
                 return Heading(names, units, (number, unit_number))
-    for position, (number, row) in list(enumerate(above))[:-4:-1]:
+    for position, (number, row) in reversed(list(enumerate(above))[-3:]):
         filled = sum(bool(cell.strip()) for cell in row)
         if set("".join(row)) <= set("-=_+|: "):
             continue
@@ -197,28 +165,3 @@ def _unit_share(outline: Outline, row: Row) -> float:
     if set(cells) == {"1"} or all(re.fullmatch("-{3,}", cell) for cell in cells):
         return 0
     return sum(UNIT.fullmatch(cell) is not None for cell in cells) / len(cells)
-
-
-def _comment_cells(comment: str, outline: Outline) -> Row:
-    """A comment's cells if they could name the columns, else nothing."""
-    delimiter = outline.sheet.delimiter or WHITE_SPACE
-    text = re.sub(r"(?i)^[#%/!]+\s*(columns?:|fields\b:?)?", "", comment).strip()
-    aligned = re.split(r"\s{2,}|\t", text)
-    if len(aligned) == outline.width > 1 and ": " in text and ":" not in aligned[0] + aligned[1][0]:
-        return tuple(aligned)
-    if ": " in text or text.startswith("`") or (outline.width == 1 and " " in text):
-        return ()
-    if is_named(text, TIME) and text.isalpha():
-        return (text,)
-    splits = [split_line(text, delimiter), text.split(), re.split(r"\s+(?![\s(\[])", text)]
-    splits = [re.split(r",\s*", text), *splits, aligned]
-    # The mark may belong to the first name, as in "#,x,y" or "% open,x".
-    if delimiter != WHITE_SPACE or (outline.sheet.rows[-1][0].isdecimal() and "  " not in comment):
-        splits.insert(
-            0 if text.startswith(delimiter) else len(splits), split_line(comment, delimiter)
-        )
-    for cells in splits:
-        is_data = all(re.match(r"\s*[-+.]?\d", cell) for cell in cells)
-        if len(cells) == outline.width and not is_data and not any(map(is_vector, cells)):
-            return tuple(cells) if text else ()
-    return ()

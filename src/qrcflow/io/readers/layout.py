@@ -83,11 +83,8 @@ def _rectangle(
 
 def _is_year(rows: list[Row], width: int) -> bool:
     """Whether the rows are years with their months."""
-    return (
-        width >= 13
-        and re.fullmatch(r"[12]\d{3}", rows[-1][0]) is not None
-        and rows[-1][0] != rows[len(rows) - 2][0]
-    )
+    year, before = rows[-1][0], rows[len(rows) - 2][0]
+    return width >= 13 and re.fullmatch(r"[12]\d{3}", year) is not None and year != before
 
 
 def _split(column: Column) -> list[Column]:

@@ -52,7 +52,8 @@ def one_column_per_series(table: Table, options: Options) -> Table | None:
             causes[name] = f"the series {quoted(name)} is missing at {when} (row {rows[gaps[0]]})."
     if causes:
         complete = [name for name in series if name not in causes]
-        raise Refusal(next(iter(causes.values())), missing_remedies(complete))
+        kind = f"Each {listed(column.name for column in identifiers)} is a series."
+        raise Refusal(f"{next(iter(causes.values()))} {kind}", missing_remedies(complete))
     options.notes.append(
         f"Made one series for each {listed(column.name for column in identifiers)}, from "
         f"{listed(dict.fromkeys(c.name for _, c in series.values()))}; `identifier` decides."
@@ -81,8 +82,14 @@ def _identifiers(table: Table, options: Options) -> list[Column]:
     # Sensors may take turns, or have no time. A label that only changes once may be a renaming.
     named = [c for c in table.columns if c.numbers is None and is_named(c.name, IDENTIFIER)]
     for column, codes in _label_codes(replace(table, columns=named)).items():
-        if np.bincount(codes).min() > 2 and (table.times is None or not _is_stacked(codes)):
+        if np.bincount(codes).min() <= 2:
+            continue
+        if table.times is None or not _is_stacked(codes) or not _is_one_way(table.times):
             return [column]
+        options.notes.append(
+            f"The label changes in {table.place(int(codes.astype(bool).argmax()), column)}, but "
+            "the time runs on, so the rows are one series; `identifier` splits them."
+        )
     return []
 
 
@@ -95,6 +102,10 @@ def _label_codes(table: Table) -> dict[Column, Array]:
             if 1 <= codes.max() < len(codes) / 2:
                 found[column] = codes
     return found
+
+
+def _is_one_way(times: pd.Index) -> bool:
+    return times.is_monotonic_increasing or times.is_monotonic_decreasing
 
 
 def _is_stacked(codes: Array) -> bool:

@@ -8,7 +8,10 @@ import numpy as np
 
 from qrcflow.core.types import Array
 
-USUAL_MARK = re.compile(r"-?9\.?9[9.]*|-999\.25|-?3276[78]|65535|.*e\+[2-9]\d")
+# Rows of nines, the ends of 16-bit integers, and round or largest floats such as 1e20.
+USUAL_MARK = re.compile(
+    r"-?(9\.?9[9.]*|999\.25|3276[78]|65535|(1|9\.9+|9\.96921|3\.402823|1\.797693)e\+[1-9]\d+)"
+)
 MOST_MARKS_AT_AN_END = 3
 FEWEST_LEVELS = 5
 """A signal with fewer other values is a switch, whose levels may lie anywhere."""

@@ -13,10 +13,11 @@ TIME = re.compile(
     rf"({DATE.pattern}|times?|time ?stamp|zeit|zeitstempel|temps|tiempo|tijd|время|时间|時間)"
     r"( (s|sec|seconds|[mµμun]s|min|h|hours|d|days|years|utc|gmt|local))?"
 )
+SEASON = "seas|season|ssn"
 CALENDAR_PARTS = {
     "year": re.compile(r"(# )?(year|yr|yyyy|yy|y|jahr|année|año)"),
-    "month": re.compile(r"month|mo?nth|mth|mon|mo|mm|mn|m|monat|mois|mes|seas|season|ssn"),
-    "quarter": re.compile(r"quarter|qtr"),
+    "month": re.compile(rf"month|mnth|mth|mon|mo|mm|mn|m|monat|mois|mes|{SEASON}"),
+    "quarter": re.compile(rf"quarter|qtr|{SEASON}"),
     "week": re.compile(r"week|wk"),
     "day": re.compile(r"(# )?(day|dy|dd|da|d|tag|jour|día|doy|[yj] ?day|day of year|julian day)"),
     "hour": re.compile(r"hour( ending)?|hr|hh|h|stunde|hhmm|time"),

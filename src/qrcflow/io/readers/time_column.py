@@ -68,7 +68,8 @@ def find_time(table: Table, options: Options) -> tuple[pd.Index | None, list[Col
         raise Refusal(
             f"{table.place(position, chosen)} is {quoted(chosen.cells[position])}, which is not "
             "a time. Mend the row.",
-            [*choices("day_first", [True, False]), NO_TIME],
+            # Where times repeat, the rows may be of different series, and must not be joined.
+            [*choices("day_first", [True, False]), *[NO_TIME] * times.dropna().is_unique],
         )
     return times.rename(next((c.name for c in used if c.has_name), chosen.name)), used
 

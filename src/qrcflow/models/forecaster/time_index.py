@@ -63,20 +63,20 @@ def check_order(index: pd.Index, what: str, runs: Any = None) -> None:
         )
 
 
-def warn_of_gaps(index: pd.Index | None, what: str) -> None:
-    """For one run whose order is checked. Numbers may be mere labels, so only dates count."""
+def warn_of_gaps(index: pd.Index | None, what: str, stacklevel: int = 4) -> None:
+    """For one run. Numbers may be mere labels, so only dates count."""
     times = None if index is None else as_times(index)
     if isinstance(times, pd.PeriodIndex):
         times = times.to_timestamp()
-    if not isinstance(times, pd.DatetimeIndex) or len(times) < 3 or pd.infer_freq(times):
+    if not isinstance(times, pd.DatetimeIndex) or len(times) < 3 or not _rises(times):
         return
-    if not (cadence := find_cadence(times)).is_even:
+    if not pd.infer_freq(times) and not (cadence := find_cadence(times)).is_even:
         row = cadence.breaks[0]
         warnings.warn(
             f"The time of {what} jumps from {time_text(times[row - 1])} to "
             f"{time_text(times[row])} in row {row} (counted from 0), where the usual step is "
             f"{cadence.step}. Each row counts as one step; resample if that is wrong.",
-            stacklevel=4,
+            stacklevel=stacklevel,
         )
 
 
@@ -88,6 +88,7 @@ def rows_before(
     That is all of them if X follows them, and 0 if X starts with them. The index decides. An
     array has none, so there the values decide.
     """
+    warn_of_gaps(index, "X", stacklevel=6)
     if index is None or fitted_index is None:
         return _by_values(rows, fitted_rows)
     times, known = as_times(index), fitted_index
@@ -103,8 +104,12 @@ def rows_before(
         ) from None
     if before == len(known):
         _require_no_gap(times, known)
-    elif is_numeric and _share_equal(rows, fitted_rows[before:]) < 0.5:
-        # Numbers may start again, as after reset_index, and then they are not the time.
+    elif (
+        times.dtype.kind in "iu"
+        and not times.name
+        and _share_equal(rows, fitted_rows[before:]) < 0.5
+    ):
+        # Row numbers may start again, as after reset_index, and then they are not the time.
         return _by_values(rows, fitted_rows)
     return before
 
