@@ -8,7 +8,7 @@ import pandas as pd
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.limits import check_table_size
-from qrcflow.io.readers.missing import missing_remedies
+from qrcflow.io.readers.missing import between_values, missing_remedies
 from qrcflow.io.readers.names import IDENTIFIER, find_name, is_named, matches
 from qrcflow.io.readers.numerals import check_readable
 from qrcflow.io.readers.options import Options
@@ -21,7 +21,7 @@ from qrcflow.io.readers.wording import listed, quoted, time_text
 PROBED_COLUMNS = 50
 
 
-def one_column_per_series(table: Table, options: Options) -> Table | None:
+def one_column_per_series(table: Table, options: Options, ragged: bool) -> Table | None:
     """The series that `columns` asks for side by side, or None if the table is not long."""
     if not (identifiers := _identifiers(table, options)):
         return None
@@ -35,8 +35,9 @@ def one_column_per_series(table: Table, options: Options) -> Table | None:
     occurrence = pd.Series(steps).groupby([steps, codes[used]]).cumcount().to_numpy()
     _, first, places = np.unique(steps * len(used) + occurrence, True, True)
     check_table_size(len(first), len(series))
-    sources = np.full((len(labels), len(first)), -1)
-    sources[codes[used], places] = used
+    sources = {code: np.full(len(first), -1) for code, _ in series.values()}
+    for code, members in pd.Series(used).groupby(codes[used]).indices.items():
+        sources[code][places[members]] = used[members]
     times = None if table.times is None else table.times[used[first]]
 
     columns, causes = [], {}
@@ -46,7 +47,10 @@ def one_column_per_series(table: Table, options: Options) -> Table | None:
         numbers = np.where(sources[code] < 0, np.nan, column.numbers[sources[code]])
         rows = table.rows[np.where(sources[code] < 0, used[first], sources[code])]
         columns.append(Column(name, numbers, column.unit, False, numbers=numbers, rows=rows))
-        gaps = np.flatnonzero(np.isnan(numbers) & (occurrence[first] * (times is not None) == 0))
+        is_due = np.ones(len(first), bool) if times is None else occurrence[first] == 0
+        if ragged:
+            is_due &= between_values(np.isnan(numbers))
+        gaps = np.flatnonzero(np.isnan(numbers) & is_due)
         if options.missing == "error" and 0 < len(gaps) < len(numbers):
             when = f"step {gaps[0] + 1}" if times is None else time_text(times[gaps[0]])
             causes[name] = f"the series {quoted(name)} is missing at {when} (row {rows[gaps[0]]})."

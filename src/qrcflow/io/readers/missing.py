@@ -65,8 +65,16 @@ def report_marks(table: Table, guessed: dict[Column, Array], options: Options) -
     )
 
 
-def treat_missing(block: Block, options: Options) -> Block:
+def between_values(absent: Array) -> Array:
+    """Which entries lie from a column's first value to its last. `absent` is (T,) or (T, C)."""
+    return np.logical_or.accumulate(~absent) & np.logical_or.accumulate(~absent[::-1])[::-1]
+
+
+def treat_missing(block: Block, options: Options, ragged: bool = False) -> Block:
+    """With `ragged`, nothing is missing before a series' first value or after its last."""
     absent = np.isnan(block.values)
+    is_due = between_values(absent) if ragged else np.True_
+    absent &= is_due
     if not absent.any():
         return block
     incomplete = np.asarray(absent.any(axis=1))
@@ -80,8 +88,9 @@ def treat_missing(block: Block, options: Options) -> Block:
         )
     consequence = "the other rows count as consecutive steps"
     if options.missing == "fill":
-        block = replace(block, values=pd.DataFrame(block.values).ffill().to_numpy(copy=True))
-        incomplete = np.asarray(np.isnan(block.values).any(axis=1))
+        repeated = pd.DataFrame(block.values).ffill().to_numpy()
+        block = replace(block, values=np.where(is_due, repeated, np.nan))
+        incomplete = np.asarray((np.isnan(block.values) & is_due).any(axis=1))
         filled = absent & ~incomplete[:, None]
         consequence = "there is no earlier value to repeat"
         if filled.any():
@@ -90,7 +99,7 @@ def treat_missing(block: Block, options: Options) -> Block:
                 f"in {_places(block, filled)}."
             )
     if incomplete.any():
-        places = _places(block, np.isnan(block.values))
+        places = _places(block, np.isnan(block.values) & is_due)
         options.notes.append(f"Dropped, for missing values, {places}; {consequence}.")
     return block.take(np.flatnonzero(~incomplete))
 

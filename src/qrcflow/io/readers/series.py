@@ -2,28 +2,33 @@
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.formats import read_table
-from qrcflow.io.readers.grid import FieldUnits
+from qrcflow.io.readers.frames import block_of, check_enough_rows, frame_of
 from qrcflow.io.readers.long_table import one_column_per_series, separating_columns
 from qrcflow.io.readers.missing import treat_missing
+from qrcflow.io.readers.names import find_name
 from qrcflow.io.readers.numerals import parse_numbers
 from qrcflow.io.readers.options import Options, checked_options
 from qrcflow.io.readers.remedies import Refusal, advice
 from qrcflow.io.readers.selection import choose_series
 from qrcflow.io.readers.table import Block, Table
-from qrcflow.io.readers.time_axis import check_repeats, put_on_even_steps
+from qrcflow.io.readers.time_axis import check_repeats, has_forbidden_repeats, put_on_even_steps
 from qrcflow.io.readers.time_column import find_time
 from qrcflow.io.readers.wide_table import one_row_per_time
-from qrcflow.io.readers.wording import counted, listed, quoted
+from qrcflow.io.readers.wording import LONGEST_LIST, counted, quoted, time_text
+
+Arrange = Callable[[Table, Options], pd.DataFrame]
 
 
 def read_series(
@@ -61,10 +66,36 @@ def read_series(
     ...     read_series(path, missing="fill")["flow"].to_dict()
     {2001: 3.5, 2002: 3.5, 2003: 4.0}
     """
+    return _read(path, columns, options, _side_by_side)
+
+
+def read_ragged(
+    path: str | os.PathLike[str], columns: Iterable[str] | str | None = None, **options: Any
+) -> pd.DataFrame:
+    """As read_series, but a series stays NaN before its first value and after its last."""
+    return _read(path, columns, options, partial(_side_by_side, ragged=True))
+
+
+def read_runs(
+    path: str | os.PathLike[str],
+    groups: str,
+    columns: Iterable[str] | str | None = None,
+    **options: Any,
+) -> tuple[pd.DataFrame, Array]:
+    """The runs that the column `groups` labels, one after the other, and each row's label as text.
+
+    The time may start again in each run. Gaps and missing values are treated within a run.
+    """
+    frame = _read(path, columns, options, partial(_run_by_run, groups=groups))
+    return frame, frame.attrs.pop("labels")
+
+
+def _read(path: Any, columns: Any, options: dict[str, Any], arrange: Arrange) -> pd.DataFrame:
     try:
         # A library's warning about an odd file would be noise beside our notes.
         with warnings.catch_warnings(action="ignore"):
-            reader, checked = _Reader(Path(path).expanduser()), checked_options(columns, options)
+            checked = checked_options(columns, options)
+            reader = _Reader(Path(path).expanduser(), arrange)
             try:
                 return reader.read(checked)
             except Refusal as refusal:
@@ -82,58 +113,54 @@ def read_series(
 class _Reader:
     """Keeps the parsed table, so that most remedies are tried without parsing the file again."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, arrange: Arrange) -> None:
+        self.path, self.arrange = path, arrange
         self.parsed: tuple[Options, Table] | None = None
 
     def read(self, options: Options) -> pd.DataFrame:
         parsing = replace(options, missing="", repeated_times="", uneven_times="", notes=[])
         if self.parsed is None or replace(self.parsed[0], notes=[]) != parsing:
             self.parsed = parsing, _parse(self.path, parsing)
-        return _frame(self.parsed[1], replace(options, notes=list(self.parsed[0].notes)))
+        return self.arrange(self.parsed[1], replace(options, notes=list(self.parsed[0].notes)))
 
 
 def _parse(path: Path, options: Options) -> Table:
     table = read_table(path, options)
     parse_numbers(table, options)
     table = one_row_per_time(table, options)
-    _check_enough_rows(len(table.rows))
+    check_enough_rows(len(table.rows))
     table.times, table.time_columns = find_time(table, options)
     return table
 
 
-def _frame(table: Table, options: Options) -> pd.DataFrame:
-    if spread := one_column_per_series(table, options):
+def _side_by_side(table: Table, options: Options, ragged: bool = False) -> pd.DataFrame:
+    if spread := one_column_per_series(table, options, ragged):
         table, options = spread, replace(options, columns=None)
-    series, times = choose_series(table, options), table.times
-
-    labels = {column: column.grid.columns if column.grid else [column.name] for column in series}
-    values = np.column_stack([column.numbers for column in series if column.numbers is not None])
-    block = Block(values, [name for names in labels.values() for name in names], table.rows, times)
-    if times is not None and times.has_duplicates and options.repeated_times == "error":
+    series = choose_series(table, options)
+    block = block_of(table, series)
+    if has_forbidden_repeats(block, options):
         check_repeats(block, separating_columns(table))
-    block = treat_missing(put_on_even_steps(block, options), options)
-    _check_enough_rows(len(block.rows))
+    block = treat_missing(put_on_even_steps(block, options), options, ragged)
+    return frame_of(block, table, series, options)
 
-    frame = pd.DataFrame(block.values, index=block.times, columns=block.names, copy=False)
-    axis = "There is no time column" if times is None else f"The time is {quoted(times.name)}"
-    used = f"Used {listed(column.name for column in series)}: {counted(len(frame), 'row')}."
-    units = {name: column.unit for column in series if column.unit for name in labels[column]}
-    grids = {column.name: column.grid for column in series if column.grid}
-    frame.attrs = {
-        "notes": [f"{used} {axis}.", *options.notes],
-        "units": FieldUnits(units) if grids else units,
-        "time_unit": "",
-    }
-    if table.time_columns and not isinstance(times, pd.DatetimeIndex):
-        frame.attrs["time_unit"] = table.time_columns[0].unit
-    if grids:
-        frame.attrs["grid"] = grids
+
+def _run_by_run(table: Table, options: Options, groups: str) -> pd.DataFrame:
+    if options.identifier:
+        raise QrcflowError("`identifier` makes separate series, and `groups` runs of one. Set one.")
+    label = table.columns[find_name(groups, [column.name for column in table.columns], "groups")]
+    table = replace(table, columns=[column for column in table.columns if column is not label])
+    if table.time_columns == [label]:
+        table = replace(table, times=None, time_columns=[])
+    codes, names = pd.factorize(np.array([time_text(c).strip() for c in label.cells], object))
+    series = choose_series(table, options)
+    whole, runs, notes = block_of(table, series), [], list[str]()
+    for rows in np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1]):
+        run, within = whole.take(rows), replace(options, notes=notes)
+        if has_forbidden_repeats(run, options):
+            check_repeats(run, [])
+        runs.append(treat_missing(put_on_even_steps(run, within), within))
+    options.notes.append(f"{quoted(label.name)} labels {counted(len(runs), 'run')}.")
+    options.notes.extend(list(dict.fromkeys(notes))[:LONGEST_LIST])
+    frame = frame_of(Block.joined(runs), table, series, options)
+    frame.attrs["labels"] = np.repeat(names, [len(run.rows) for run in runs])
     return frame
-
-
-def _check_enough_rows(count: int) -> None:
-    if count < 2:
-        raise QrcflowError(
-            f"too few rows: {counted(count, 'row')} of data, and a series needs at least 2."
-        )

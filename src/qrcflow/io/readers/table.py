@@ -61,6 +61,13 @@ class Block:
         times = None if self.times is None else self.times[positions]
         return replace(self, values=self.values[positions], rows=self.rows[positions], times=times)
 
+    @staticmethod
+    def joined(blocks: list["Block"]) -> "Block":
+        first = blocks[0]
+        times = None if first.times is None else first.times.append([b.times for b in blocks[1:]])
+        values, rows = np.vstack([b.values for b in blocks]), np.hstack([b.rows for b in blocks])
+        return Block(values, first.names, rows, times)
+
 
 def spread_sample(count: int, size: int) -> Array:
     """Up to `size` positions spread evenly over `count` rows."""

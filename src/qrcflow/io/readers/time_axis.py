@@ -16,6 +16,11 @@ MOST_STEPS_PER_ROW = 100
 IGNORE = Remedy("uneven_times", "ignore", "counts each row as one step")
 
 
+def has_forbidden_repeats(block: Block, options: Options) -> bool:
+    is_timed = block.times is not None
+    return is_timed and options.repeated_times == "error" and _times(block).has_duplicates
+
+
 def check_repeats(block: Block, separating: list[str]) -> None:
     """Refuse repeated times. Merging is offered only where the rows seem to be of one series."""
     times = _times(block)

@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+
+from qrcflow.errors import QrcflowError
+from qrcflow.io.readers.series import read_ragged, read_runs
+
+NAN = np.nan
+WIDE = "t,p,q\n0,5,\n1,3,7\n2,4,2\n3,1,9\n4,,6\n"
+LONG = "site,t,y\np,0,5\np,1,3\np,2,4\np,3,1\nq,1,7\nq,2,2\nq,3,9\nq,4,6\n"
+RUNS = "run,t,x\n7,0,5\n7,1,3\n7,2,4\n2,0,9\n2,1,6\n2,2,8\n2,3,1\n"
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text):
+        (path := tmp_path / "data.csv").write_text(text)
+        return path
+
+    return save
+
+
+@pytest.mark.parametrize("text", [WIDE, LONG])
+@pytest.mark.parametrize("missing", ["error", "fill", "drop"])
+def test_ragged_series_keep_their_own_spans(saved, text, missing):
+    frame = read_ragged(saved(text), missing=missing)
+    assert list(frame) == ["p", "q"]
+    np.testing.assert_array_equal(frame.T, [[5, 3, 4, 1, NAN], [NAN, 7, 2, 9, 6]])
+
+
+@pytest.mark.parametrize("text", [WIDE.replace("2,4,", "2,,"), LONG.replace("p,2,4\n", "")])
+def test_a_hole_in_a_ragged_series_is_missing(saved, text):
+    with pytest.raises(QrcflowError, match=r"'p' is missing.*`missing`"):
+        read_ragged(saved(text))
+    np.testing.assert_array_equal(read_ragged(saved(text), missing="fill")["p"], [5, 3, 3, 1, NAN])
+
+
+def test_runs_come_one_after_the_other(saved):
+    header, *rows = RUNS.splitlines()
+    by_time = "\n".join([header, *sorted(rows, key=lambda row: row[2])])
+    for text in (RUNS, by_time):
+        frame, labels = read_runs(saved(text), "RUN")
+        assert frame.to_dict("list") == {"x": [5, 3, 4, 9, 6, 8, 1]}
+        assert (frame.index.tolist(), "".join(labels)) == ([0, 1, 2, 0, 1, 2, 3], "7772222")
+
+
+def test_nothing_is_filled_from_another_run(saved):
+    path = saved(RUNS.replace("2,0,9", "2,0,").replace("2,2,8", "2,2,"))
+    with pytest.raises(QrcflowError, match="row 5, column 'x' is missing"):
+        read_runs(path, "run")
+    frame, labels = read_runs(path, "run", missing="fill")
+    assert (frame["x"].tolist(), "".join(labels)) == ([5, 3, 4, 6, 6, 1], "777222")
+
+
+def test_runs_with_no_time(saved):
+    frame, labels = read_runs(saved("k,x\na,5\na,3\nb,4\nb,9\nb,1\n"), "k")
+    assert (frame["x"].to_dict(), "".join(labels)) == (dict(enumerate([5, 3, 4, 9, 1])), "aabbb")
