@@ -1,10 +1,14 @@
 """Run Snakemake on the project from a scratch folder, as a user would."""
 
+import atexit
 import csv
+import json
 import os
 import shutil
 import subprocess
 import sys
+import tempfile
+from functools import cache
 from pathlib import Path
 
 import yaml
@@ -17,6 +21,32 @@ SMALL = {
     "l96": {"sizes": [4, 5]},
     "swe": {"grid": 12, "modes": [3], "snapshots": 40, "train_snapshots": 30, "pod_snapshots": 20},
 }
+
+
+@cache
+def _server():
+    server = subprocess.Popen(
+        [sys.executable, Path(__file__).with_name("snakemake_server.py")],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+        env=os.environ | {"PYTHONPATH": ""},
+    )
+    atexit.register(server.communicate)
+    return server
+
+
+def _snakemake(arguments, folder):
+    """The exit code and the output of one run."""
+    with tempfile.NamedTemporaryFile("r", encoding="utf-8") as output:
+        request = {
+            "arguments": arguments,
+            "folder": folder,
+            "environment": os.environ | {"PYTHONPATH": ""},
+            "output": output.name,
+        }
+        print(json.dumps(request, default=str), file=_server().stdin, flush=True)
+        return int(_server().stdout.readline()), output.read()
 
 
 class Workdir:
@@ -33,17 +63,10 @@ class Workdir:
 
     def run(self, *arguments, ok=True, **settings):
         """Everything that Snakemake printed. It must succeed if `ok`, and fail if not."""
-        done = subprocess.run(
-            self.command(*arguments, **settings),
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            cwd=self.path,
-            env=os.environ | {"PYTHONPATH": ""},
-        )
-        assert (done.returncode == 0) == ok, done.stdout[-6000:]
-        assert "Traceback" not in done.stdout, done.stdout[-6000:]
-        return done.stdout
+        status, printed = _snakemake(self.command(*arguments, **settings)[3:], self.path)
+        assert (status == 0) == ok, printed[-6000:]
+        assert "Traceback" not in printed, printed[-6000:]
+        return printed
 
     def stamps(self):
         files = [p for top in ("results", "figures") for p in (self.path / top).rglob("*")]

@@ -1,6 +1,7 @@
 import shutil
 import sys
 
+import pytest
 from operating import FEATURES, TINY, call
 
 from harness import ROOT
@@ -25,6 +26,7 @@ use rule * from second exclude paper as second_*
 """
 
 
+@pytest.mark.slow
 def test_two_copies_run_under_prefixes_in_another_snakefile(tmp_path, clean_build):
     def build(coupling):
         options = ("--cores", "2", "--config", f"coupling={coupling}")

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from operating import FEATURES, TINY
 
 from harness import ROOT, Workdir
@@ -33,6 +34,7 @@ def test_requests_follow_the_size_past_this_machines_memory(tmp_path):
     assert "memory_limit_gb allows 500 GB" in refusal
 
 
+@pytest.mark.slow
 def test_a_dry_run_plans_a_hundred_variants(tmp_path):
     variants = {f"v{number}": {"circuit": {"coupling": number / 100}} for number in range(100)}
     targets = [f"results/{name}/tables/l96.md" for name in variants]

@@ -11,6 +11,8 @@ from qrcflow import QrcflowError
 from qrcflow.core.types import Variable
 from qrcflow.io import storage
 
+pytestmark = pytest.mark.slow
+
 
 def truncate(path):
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])

@@ -2,9 +2,12 @@ import os
 import signal
 from contextlib import contextmanager
 
+import pytest
 from operating import FEATURES, TABLE, TINY, contents, differences, read_until, started
 
 from harness import Workdir
+
+pytestmark = pytest.mark.slow
 
 
 @contextmanager

@@ -44,6 +44,7 @@ def install(requirement, environment):
     call(*PIP, "--python", environment / "bin/python", "install", *options, requirement)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ["wheel", "git"])
 def test_the_installed_command_builds_a_figure_in_the_current_folder(route, tmp_path):
     environment, work = tmp_path / "environment", tmp_path / "my work"

@@ -2,6 +2,7 @@
 
 import inspect
 
+import pytest
 from operating import TINY
 
 import qrcflow
@@ -57,11 +58,13 @@ def test_config_keys():
     assert set(KEYS.split()) - {*config, *flatten(config)} == set()
 
 
+@pytest.mark.slow
 def test_targets(tmp_path):
     (tmp_path / "mine.csv").write_text("1\n2\n")
     entry = {"path": "mine.csv", "columns": ["a"], "train": 0.7, "horizon": 100}
     config = {"datasets": {"mine": entry}}
-    printed = Workdir(tmp_path).run(*TARGETS, "--dry-run", base=TINY, config=config)
+    options = ("--dry-run", "--logger-qrcflow-full")
+    printed = Workdir(tmp_path).run(*TARGETS, *options, base=TINY, config=config)
     assert [name for name in TARGETS if name not in printed] == []
 
 

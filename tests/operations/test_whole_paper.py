@@ -5,9 +5,11 @@ import json
 import re
 
 import pytest
-from operating import contents, differences
+from operating import call, contents, differences
 
 from harness import Workdir
+
+pytestmark = pytest.mark.slow
 
 # From 16 qubits on, a circuit is simulated by several threads.
 CONFIG = {
@@ -39,7 +41,8 @@ def variable(page, name):
 
 
 def test_one_core_gives_the_same_bytes_as_two(paper, tmp_path):
-    Workdir(tmp_path).run(*TARGETS, "--cores", "1", config=CONFIG)
+    """In a Python of its own, whose sets are in another order."""
+    call(*Workdir(tmp_path).command(*TARGETS, "--cores", "1", config=CONFIG))
     assert differences(contents(tmp_path), contents(paper.path)) == []
 
 

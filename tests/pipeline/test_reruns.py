@@ -53,6 +53,7 @@ def test_lorenz96_settings(tmp_path):
     assert {row["size"] for row in work.rows(SCORES)} == {"5"}
 
 
+@pytest.mark.slow
 def test_shallow_water_settings(tmp_path):
     work, target = Workdir(tmp_path), "results/default/scores/block_b.csv"
 
@@ -70,6 +71,7 @@ def test_shallow_water_settings(tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_code_and_comments(tmp_path):
     project = copy_project(tmp_path / "project")
     work, config = Workdir(tmp_path / "work", project), {"l96": {"sizes": [4]}}
@@ -86,6 +88,7 @@ def test_code_and_comments(tmp_path):
         assert work.rebuilt(FIGURE, config=config) == expected
 
 
+@pytest.mark.slow
 def test_deleted_intermediates_or_records_hide_no_change(tmp_path):
     work, target = Workdir(tmp_path), SCORES
     seen = set()
