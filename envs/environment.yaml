@@ -13,6 +13,7 @@ dependencies:
       - cirq-core>=1.5
       - h5py>=3.11
       - jsonschema>=4.20
+      - llvmlite
       - matplotlib>=3.9
       - netcdf4>=1.7; sys_platform != 'darwin'
       - netcdf4>=1.7,<1.7.5; sys_platform == 'darwin' and (platform_machine != 'arm64' or '22.' not in platform_release)

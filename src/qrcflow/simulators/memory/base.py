@@ -1,0 +1,120 @@
+"""What the reservoirs with quantum memory share: `run`, `reset`, and the cost of their shots."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from qrcflow.core.checks import as_matrix, whole_number
+from qrcflow.core.machine import require_memory
+from qrcflow.core.types import Array
+from qrcflow.errors import QrcflowError
+
+MOST_QUBITS = 100
+MOST_SHOTS = 10**15
+
+
+class Simulator(Protocol):
+    """A reservoir for inputs of a fixed number of components. A state's first axis is the batch."""
+
+    def start(self, batch: int) -> Array: ...
+
+    def advance(self, inputs: Array, state: Array, rng: Generator) -> tuple[Array, Array]:
+        """(B, T, K) inputs → (B, T, d) features, and a new state. `rng` draws the shots."""
+
+    def density_matrices(self, state: Array) -> Array:
+        """(B, n, n), complex, in the computational basis."""
+
+
+class DeviceCost(NamedTuple):
+    """What a device must do to measure the features of one series."""
+
+    runs: int  # times that the device is started from |0…0⟩
+    steps: int  # inputs that it is fed, over all runs
+
+
+class MemoryReservoir(ABC):
+    """A reservoir that keeps its state between calls of `run`."""
+
+    input_range = (-np.inf, np.inf)
+
+    def __init__(self, qubits: int, seed: int, shots: int | None) -> None:
+        self.qubits = whole_number("qubits", qubits, 1, MOST_QUBITS)
+        self.seed = whole_number("seed", seed, 0)
+        self.shots = 0 if shots is None else whole_number("shots", shots, 0, MOST_SHOTS)
+        # Apart from the stream that draws the couplings, and never reset: no shot is repeated.
+        self._shot_rng = np.random.default_rng([self.seed, 1])
+        self._simulators: dict[int, Simulator] = {}
+        self.reset()
+
+    @property
+    @abstractmethod
+    def width(self) -> int:
+        """The number of features of a step."""
+
+    @abstractmethod
+    def _build(self, components: int) -> Simulator: ...
+
+    def simulator(self, components: int) -> Simulator:
+        """The same reservoir with an explicit state, for batches. It does not check its inputs."""
+        if components > self.qubits:
+            raise QrcflowError(
+                f"The inputs have {components} components, but each needs a qubit of its own, and "
+                f"there are {self.qubits}. Rows are times and columns are components."
+            )
+        if components not in self._simulators:
+            self._simulators[components] = self._build(components)
+        return self._simulators[components]
+
+    def reset(self) -> None:
+        """Return to |0…0⟩."""
+        self._components, self._state = 0, np.empty(0)
+
+    def run(self, inputs: Any) -> Array:
+        """Feed the inputs in order, starting from the state that the last call left.
+
+        Parameters
+        ----------
+        inputs : array, (T,) or (T, K)
+            A row for each step. K is at most the number of qubits.
+
+        Returns
+        -------
+        array, (T, d)
+            The features after each step.
+        """
+        inputs = self._checked(inputs)
+        simulator = self.simulator(inputs.shape[1])
+        state = self._state if self._components else simulator.start(1)
+        features, self._state = simulator.advance(inputs[None], state, self._shot_rng)
+        self._components = inputs.shape[1]
+        return features[0]
+
+    def density_matrix(self) -> Array:
+        """The state of the qubits that carry over to the next step: (n, n), complex."""
+        simulator = self.simulator(self._components or 1)
+        return simulator.density_matrices(self._state if self._components else simulator.start(1))[
+            0
+        ]
+
+    def _checked(self, inputs: Any) -> Array:
+        inputs = as_matrix(inputs, "`inputs`")
+        if self._components not in (0, inputs.shape[1]):
+            raise QrcflowError(
+                f"`inputs` has {inputs.shape[1]} components, and the inputs before it had "
+                f"{self._components}. Call reset() before a new series."
+            )
+        low, high = self.input_range
+        if (outside := (inputs < low) | (inputs > high)).any():
+            row, column = np.argwhere(outside)[0]
+            raise QrcflowError(
+                f"`inputs` has {inputs[row, column]} in row {row} (counted from 0), column "
+                f"{column}. Scale the inputs of this reservoir into [{low:g}, {high:g}]."
+            )
+        require_memory(8.0 * len(inputs) * self.width, f"The features of {len(inputs):,} steps")
+        return inputs
+
+    def _require_shots(self) -> None:
+        if not self.shots:
+            raise QrcflowError("No device gives exact features. Set `shots` to get their cost.")

@@ -1,0 +1,127 @@
+"""The spin network H₀ = Σ_{i<j} J_ij X_i X_j + h Σ_i Z_i, and how it is measured."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from qrcflow.core.checks import whole_number
+from qrcflow.core.settings import Count, NonNegative, Positive, Section
+from qrcflow.core.types import Array
+from qrcflow.simulators.measurement import frequencies
+from qrcflow.simulators.memory import paulis
+from qrcflow.simulators.memory.arguments import one_of, per_pair, real_number
+from qrcflow.simulators.memory.base import DeviceCost, MemoryReservoir
+
+
+@dataclass(frozen=True)
+class Spins(Section):
+    coupling: NonNegative = 1.0
+    """Each J_ij is uniform within ± this. It multiplies your own `couplings`."""
+    couplings: Sequence[float] | None = None
+    """Your own J, for the pairs (0,1), (0,2), …. Null draws it from the seed."""
+    field: float = 0.5
+    """h."""
+    time: Positive = 0.5
+    """The length of a step."""
+
+
+@dataclass(frozen=True)
+class Reading(Section):
+    nodes: Count = 1
+    """Virtual nodes: a step is read at the end of this many equal parts."""
+    observables: Literal["xyz", "zz", "z", "probabilities"] = "xyz"
+    """Each ⟨P⟩ and ⟨PP⟩ for P = X, Y and Z; those of Z; each ⟨Z⟩; or the 2^q probabilities."""
+
+    def width(self, qubits: int) -> int:
+        return self.nodes * paulis.features_per_node(qubits, self.observables)
+
+
+class SpinNetwork(MemoryReservoir):
+    input_range = (0.0, 1.0)
+
+    def __init__(
+        self,
+        qubits: int,
+        seed: int,
+        coupling: float,
+        field: float,
+        time: float,
+        nodes: int,
+        observables: str,
+        shots: int | None,
+        couplings: Any,
+    ) -> None:
+        super().__init__(qubits, seed, shots)
+        coupling = real_number("coupling", coupling, 0)
+        self.field = real_number("field", field)
+        self.time = real_number("time", time, 0, above=True)
+        self.nodes = whole_number("nodes", nodes, 1)
+        self.observables = one_of("observables", observables, paulis.OBSERVABLES)
+        self.bases = paulis.OBSERVABLES[observables][0]
+        if couplings is None:
+            pairs = self.qubits * (self.qubits - 1) // 2
+            self.couplings = np.random.default_rng(self.seed).uniform(-coupling, coupling, pairs)
+        else:
+            self.couplings = coupling * per_pair("couplings", couplings, self.qubits)
+
+    @property
+    def width(self) -> int:
+        return self.nodes * paulis.features_per_node(self.qubits, self.observables)
+
+    @cached_property
+    def masks(self) -> Array:
+        """The strings that are read in each basis."""
+        return paulis.string_masks(self.qubits, paulis.OBSERVABLES[self.observables][1])
+
+    @property
+    def needs_outcomes(self) -> bool:
+        """Do the features need the probability of every outcome, and not a few expectations?"""
+        return bool(self.shots) or self.observables == "probabilities"
+
+    def measure(self, probabilities: Array, rng: np.random.Generator) -> Array:
+        """(n, nodes, bases, 2^q) outcome probabilities → (n, d) features.
+
+        A shot measures every qubit in one basis. So the features of one basis and node share
+        their shots, and their errors are correlated as on a device.
+        """
+        outcomes = probabilities.reshape(-1, 2**self.qubits).clip(0)
+        if self.shots:
+            outcomes = frequencies(outcomes, self.shots, rng)
+        if self.observables != "probabilities":
+            outcomes = paulis.walsh_transform(outcomes)[:, self.masks]
+        return outcomes.reshape(len(probabilities), self.width)
+
+    def device_cost(self, steps: int, replay: int | None = None) -> DeviceCost:
+        """What the shots of a series would cost on a device.
+
+        A measurement destroys the state. So each shot, of each basis, node and step, is a run of
+        its own, which must first be fed the earlier inputs again.
+
+        Parameters
+        ----------
+        steps : int
+            The length of the series.
+        replay : int, optional
+            Feed each run only this many of the latest inputs, not all from the start.
+            `echo_state(reservoir).washout` tells how many are enough.
+
+        Returns
+        -------
+        DeviceCost
+            `runs` of the device, and the input `steps` in all of them.
+
+        Examples
+        --------
+        >>> from qrcflow import IsingReservoir
+        >>> IsingReservoir(5, shots=1000).device_cost(1200)
+        DeviceCost(runs=3600000, steps=2161800000)
+        """
+        self._require_shots()
+        steps = whole_number("steps", steps, 1)
+        longest = steps if replay is None else min(steps, whole_number("replay", replay, 1))
+        readings = self.shots * len(self.bases) * self.nodes
+        fed = longest * (longest + 1) // 2 + (steps - longest) * longest
+        return DeviceCost(readings * steps, readings * fed)
