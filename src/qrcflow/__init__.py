@@ -7,11 +7,18 @@ __version__ = "0.1.0"
 
 # Imported on first use, so that a job pays only for the libraries that it needs.
 _HOMES = {
+    "DissipativeReservoir": "qrcflow.simulators.memory.dissipative",
     "Forecaster": "qrcflow.models.forecaster.estimator",
+    "IsingReservoir": "qrcflow.simulators.memory.ising",
+    "NisqrcReservoir": "qrcflow.simulators.memory.nisqrc",
     "QrcflowError": "qrcflow.errors",
     "QuantumReservoir": "qrcflow.simulators.quantum_reservoir",
+    "capacity": "qrcflow.diagnostics.capacity",
     "diagnose": "qrcflow.diagnostics.diagnosis",
+    "echo_state": "qrcflow.diagnostics.echo_state",
+    "eigentasks": "qrcflow.diagnostics.eigentasks",
     "read_series": "qrcflow.io.readers",
+    "save_counts": "qrcflow.io.counts_file",
 }
 __all__ = list(_HOMES)
 

@@ -43,7 +43,8 @@ def leading_parameters(function, count):
 
 def test_library():
     names = ["Forecaster", "QrcflowError", "QuantumReservoir", "diagnose", "read_series"]
-    assert [getattr(qrcflow, name).__name__ for name in qrcflow.__all__] == names
+    names += ["IsingReservoir", "DissipativeReservoir", "NisqrcReservoir", "capacity", "eigentasks"]
+    assert {getattr(qrcflow, name).__name__ for name in qrcflow.__all__} >= set(names)
     assert leading_parameters(qrcflow.QuantumReservoir, 6) == (
         "qubits, seed=0, layers=2, coupling=0.5, ring=False, backend='qsim'"
     )

@@ -13,6 +13,8 @@ from qrcflow import QuantumReservoir
 pytestmark = pytest.mark.xdist_group("targets")
 
 SHORT = {"spinup": 300, "train_samples": 60, "test_samples": 20}
+SIGNALS = "memory", "parity", "narma", "equalisation", "uniform"
+SHORT_SIGNAL = {"washout": 10, "train_samples": 60, "test_samples": 20}
 
 
 def shortened(study):
@@ -20,13 +22,15 @@ def shortened(study):
     sweep = {key: [values[0], values[-1]] for key, values in study.get("sweep", {}).items()}
     sweep = {key: values if study["task"] == "l96" else values[:1] for key, values in sweep.items()}
     size = {"l96": 4, "swe": 3, "henon": 2}.get(DEFAULTS["tasks"][study["task"]]["system"], 3)
-    return {"sizes": [size], "sweep": sweep}
+    seeds = {"set": {"seeds": [0, 1]}} if "seeds" in study.get("set", {}) else {}
+    return {"sizes": [size], "sweep": sweep} | seeds
 
 
 CONFIG = {
     "l96": {"sizes": [4]},
     "tasks": {
-        name: {task["system"]: SHORT}
+        name: {task["system"]: SHORT_SIGNAL if task["system"] in SIGNALS else SHORT}
+        | ({"capacity": {"samples": 300, "targets": 20}} if "capacity" in task else {})
         for name, task in DEFAULTS["tasks"].items()
         if task["system"] in task or task["system"] not in ("l96", "swe")
     },

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from planning import needs
+from planning import capacities, hardware, needs
 from planning.job import JobPlan, Needs
 from planning.labels import label, reservoir_name
 from planning.layers import Layer, Layers
@@ -20,7 +20,7 @@ from qrcflow.models.scoring import Forecast
 from qrcflow.models.tuning import Tuning
 from qrcflow.readouts import Penalty, ReadoutChoice, Rows, Target, Validation
 from qrcflow.readouts.linear.treatment import Controls, Scaling
-from qrcflow.reservoirs import Features, Options
+from qrcflow.reservoirs import Features, Options, Qubits
 from qrcflow.reservoirs.delays import Inputs
 from qrcflow.simulators.angles import Angles
 from qrcflow.simulators.installed import installed_backend
@@ -46,7 +46,10 @@ class CellPlan:
         """A searched key stands at its first value, so that no other value of it reruns a job."""
         first = {key: values[0] for key, values in self._search.items()}
         backend = installed_backend(self.layers.settings[Simulator].backend)
-        return self.layers.settings.at({"size": self.size, "circuit.backend": backend} | first)
+        given, own = self.layers.settings, {"size": self.size, "circuit.backend": backend}
+        if systems.load(given).size_is_qubits and not given[Qubits].qubits:
+            own["circuit.qubits"] = self.size
+        return given.at(own | first)
 
     @cached_property
     def system(self) -> systems.System:
@@ -128,8 +131,22 @@ class CellPlan:
         size = {"size": self.size}
         return self._simulation("lyapunov", str(self.size), [Lyapunov, Seeds], needs.lyapunov, size)
 
+    @cached_property
+    def capacity(self) -> JobPlan:
+        return capacities.job(self, "capacity")
+
+    @cached_property
+    def eigentasks(self) -> JobPlan:
+        return capacities.job(self, "eigentasks")
+
+    @cached_property
+    def echo_state(self) -> JobPlan:
+        return capacities.job(self, "echo_state")
+
     def obstacle(self, stage: str) -> str | None:
         """Why the metrics of a stage do not apply to this cell, if they do not."""
+        if stage in capacities.STAGES:
+            return capacities.obstacle(self, stage)
         if stage not in ("conditioning", "diagnostics", "timing"):
             return None
         if self.settings.search:
@@ -137,11 +154,11 @@ class CellPlan:
         return None if self.settings[ReadoutChoice].kind == "ridge" else "its readout is no ridge"
 
     def components_without_qubit(self) -> list[int]:
-        missing = set[int]()
+        missing, size = set[int](), self.system.components()
         for trial in (each for each in self._trials if Angles in reservoirs.sections(each)):
-            count = self.size * trial[Inputs].delays
+            count = size * trial[Inputs].delays
             taken = trial[Angles].components(count, reservoirs.qubit_count(trial, count))
-            missing |= set(range(self.size)) - set((taken % self.size).tolist())
+            missing |= set(range(size)) - set((taken % size).tolist())
         return sorted(missing)
 
     def idle_keys(self) -> Iterator[str]:
@@ -192,7 +209,8 @@ class CellPlan:
     @cached_property
     def _files(self) -> tuple[Path, ...]:
         kinds = {trial[Features].kind for trial in self._trials if reservoirs.is_custom(trial)}
-        return tuple(file for kind in sorted(kinds) for file in reservoir_files(kind))
+        code = (file for kind in sorted(kinds) for file in reservoir_files(kind))
+        return *code, *hardware.counts_files(self._trials)
 
     def _problem_inputs(self) -> NamedInputs:
         """A closed loop on residuals runs the physical model, which needs the POD modes."""

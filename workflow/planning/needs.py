@@ -6,6 +6,7 @@ The estimates are generous, and follow the sizes of the arrays that the job hold
 import math
 from itertools import product
 
+from planning.hardware import refuse_closed_loop
 from planning.job import Needs
 from qrcflow import readouts, reservoirs
 from qrcflow.core.checks import require
@@ -63,7 +64,8 @@ def lyapunov(settings: Settings) -> Needs:
 
 
 def features(settings: Settings) -> Needs:
-    system, size = systems.load(settings), settings.size
+    system = systems.load(settings)
+    size = system.components()
     if isinstance(system, GriddedSystem):
         fit, name = settings[system.pod_fit], system.name
         limit = f"at most {name}.pod_modes and below {name}.pod_snapshots"
@@ -87,7 +89,7 @@ def readout(settings: Settings, reducible: bool = True, fewest_rows: int = 1) ->
     key = "readout.washout" if first == settings[Rows].washout else "inputs.delays"
     limit = f"lower: the first {first} of {train} training samples would be left out"
     require(train - 1 - first >= fewest_rows, key, "too large", limit)
-    cost = reservoirs.cost(settings, settings.size)
+    cost = reservoirs.cost(settings, systems.load(settings).components())
     is_ridge = settings[ReadoutChoice].kind == "ridge"
     reducible = reducible and is_ridge and sees_only_inner_products(settings)
     reduced = reducible and worth_reducing(total, cost.width)
@@ -109,6 +111,7 @@ def diagnostics(settings: Settings) -> Needs:
 
 def forecast(settings: Settings, reducible: bool = True) -> Needs:
     _require_target(settings)
+    refuse_closed_loop(settings)
     (train, total), own = _samples(settings), settings[Forecast]
     limit = f"below the {total - train} test samples"
     require(own.skip < total - train, "forecast.skip", own.skip, limit)
@@ -138,6 +141,8 @@ def tuning(settings: Settings) -> Needs:
 
 def _require_target(settings: Settings) -> None:
     target, system = settings[Target].target, systems.load(settings)
+    why = f"state, since {system.name} feeds no target back"
+    require(target == "state" or not system.size_is_qubits, "readout.target", target, why)
     allowed = f"state or delta, since {system.name} has no linear core"
     require(
         target != "residual" or isinstance(system, GriddedSystem), "readout.target", target, allowed

@@ -29,6 +29,7 @@ REPRODUCED_VARIANTS = ["published", DEFAULT_VARIANT, "literal"]
 REPRODUCED_STUDIES = [*PAPER_STUDIES, "controls", "controls_block_a", "controls_block_b"]
 # Reproduced too, unless the user has removed them.
 SIDE_STUDIES = ["forcing", "training_time", "training_time_swe"]
+OTHER_PAPERS = [f"{name}_published" for name in ("memory", "parity", "narma", "equalisation")]
 VERDICT_FIGURE_STUDIES = ["controls", "tuned_qubits", "tuned_sizes", "shots"]
 REFERENCE = Path(__file__).parents[1] / "reference"
 
@@ -140,14 +141,18 @@ class Plan:
     def reproduction(self) -> JobPlan:
         side = [name for name in SIDE_STUDIES if name in self.study_names(DEFAULT_VARIANT)]
         inputs = self.study_inputs(REPRODUCED_VARIANTS, [*REPRODUCED_STUDIES, *side])
-        settings = {"variants": REPRODUCED_VARIANTS}
+        others = [name for name in self.study_names(DEFAULT_VARIANT) if name in OTHER_PAPERS]
+        for kind, jobs in self.study_inputs([DEFAULT_VARIANT], others).items():
+            inputs[kind] += jobs
+        settings = {"variants": REPRODUCED_VARIANTS, "other_papers": others}
         files = tuple(sorted(REFERENCE.glob("*.csv")))
         return JobPlan("results/reproduction.md", "reproduction", settings, inputs, files=files)
 
     def verdict(self, variant: str) -> JobPlan:
-        from qrcflow.report.pages.claims import STUDIES
+        from qrcflow.report.pages import claims, memory_verdict
 
-        names = [name for name in self.study_names(variant) if name in STUDIES]
+        judged = claims.STUDIES | memory_verdict.STUDIES
+        names = [name for name in self.study_names(variant) if name in judged]
         figures = {name: figure_path(variant, name) for name in names}
         settings, path = {"variant": variant, "figures": figures}, f"results/{variant}/verdict.md"
         settings["picture"] = figure_path(variant, "verdict", "png")

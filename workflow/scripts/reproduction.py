@@ -3,6 +3,7 @@ from pathlib import Path
 
 from qrcflow.core.types import Row
 from qrcflow.io import storage
+from qrcflow.report.pages import memory_reproduction
 from qrcflow.report.pages.reproduction import SECTIONS, page
 from scripts.job import Job
 from scripts.stored.studies import read_studies
@@ -20,10 +21,12 @@ def read_reference(study: str) -> list[Row]:
 
 def main(job: Job) -> None:
     studies, names = read_studies(job), job.values["variants"]
+    others = {study.name: study for study in [studies.pop() for _ in job.values["other_papers"]]}
     each = len(studies) // len(names)
     variants = {
         name: {study.name: study for study in studies[k * each : (k + 1) * each]}
         for k, name in enumerate(names)
     }
     reference = {study: read_reference(study) for study in SECTIONS}
-    storage.write_text(job.outputs[0], page(reference, variants))
+    memory = memory_reproduction.sections(read_reference("memory"), others)
+    storage.write_text(job.outputs[0], f"{page(reference, variants)}\n{memory}")

@@ -14,7 +14,14 @@ from qrcflow.core.types import Array
 # The `model` of scores that describe the system itself.
 SYSTEM_MODEL = "system"
 # Per-seed curves that travel with the scores, and the axis that each runs along.
-CURVES = {"lead_mse": "lead", "spectrum": "direction"}
+CURVES = {
+    "lead_mse": "lead",
+    "spectrum": "direction",
+    "capacity_by_degree": "degree",
+    "capacity_by_delay": "delay",
+    "noise_to_signal": "eigentask",
+    "state_distance": "step",
+}
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,12 @@ from qrcflow.tasks import systems
 
 # Sections are found in every file of these packages, and in these modules.
 PACKAGES = (reservoirs, readouts, systems)
-MODULES = ("qrcflow.models.scoring", "qrcflow.models.tuning", "qrcflow.diagnostics.lyapunov")
+MODULES = (
+    "qrcflow.models.scoring",
+    "qrcflow.models.tuning",
+    "qrcflow.diagnostics.lyapunov",
+    "qrcflow.diagnostics.capacity",
+)
 # These decide which cells a study has, so they cannot vary between its cells.
 NOT_SWEPT = ("seeds", "system")
 NOT_OF_MODELS = ("qrcflow.core", "qrcflow.tasks", "qrcflow.diagnostics")

@@ -27,7 +27,7 @@ State = Any
 """An array whose first axis is the batch, or a tuple of states."""
 
 MOST_QUBITS = 100
-HELPERS = ("custom", "delays", "embedding")
+HELPERS = ("custom", "delays", "embedding", "quantum_memory")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The answer to the paper's title, and then each claim with its verdict and evidence."""
 
 from qrcflow.core.types import Row
+from qrcflow.report.pages import memory_verdict
 from qrcflow.report.pages.answer import answer
 from qrcflow.report.pages.claims import CLASSICAL, SECTIONS, Claim
 from qrcflow.report.pages.wording import listed, name, number
@@ -41,7 +42,7 @@ def page(variant: str, studies: dict[str, Study], figures: dict[str, str], pictu
         rows = [{key: row.get(key, "") for key in [*columns, "best"]} for row in winners]
         note = "The test MSE of each tuned model, as a geometric mean over the seeds.\n"
         parts += ["## Where each model wins\n", note, markdown_text(rows)]
-    return "\n".join([*parts, METHOD])
+    return "\n".join([*parts, *memory_verdict.sections(studies, figures), METHOD])
 
 
 def _table(claims: list[Claim], studies: dict[str, Study], figures: dict[str, str]) -> str:

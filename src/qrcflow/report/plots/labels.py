@@ -14,6 +14,8 @@ def spell(value: Any) -> str:
 
 
 def size_label(study: Study) -> str:
+    if study.size_symbol == "q":
+        return "qubits q"
     matched = all(cell.settings[Qubits].qubits is None for cell in study.cells)
     is_gridded = isinstance(systems.load(study.cells[0].settings), GriddedSystem)
     noun = "POD modes" if is_gridded else "variables"
@@ -25,7 +27,7 @@ def describe(study: Study) -> str:
     settings, sizes = study.cells[0].settings, study.distinct("size")
     system = systems.load(settings)
     size = f"{study.size_symbol} = {sizes[0]}, " if len(sizes) == 1 else ""
-    data = f"{system.title}, {size}{system.samples()[0]:,} training samples"
+    data = f"{system.title}, {size}{system.samples()[0] - system.washout:,} training samples"
     return "\n".join(filter(None, [data, connections_note(study)]))
 
 

@@ -54,6 +54,23 @@ MODELS = {
     "qrc_full": ("QRC, all directions", BLACK, "x", ":"),
     "qrc_ideal": ("QRC, exact and noiseless", BLACK, "x", ":"),
     "qrc_sampled": ("QRC, finite shots", ORANGE, "v", "-"),
+    "qrc_narrow": ("QRC, angles over 1 rad", BLACK, "o", "--"),
+    "device": ("QRC, device counts", PURPLE, "*", "-"),
+    "ising": ("Ising", PURPLE, "D", "-"),
+    "ising_probabilities": ("Ising, probabilities", PURPLE, "d", ":"),
+    "dissipative": ("local loss", SKY, "v", "-"),
+    "dissipative_probabilities": ("local loss, probabilities", SKY, "<", ":"),
+    "collective": ("collective loss", OLIVE, "h", "-"),
+    "nisqrc": ("NISQRC", GREEN, "P", "-"),
+    "nisqrc_matched": ("NISQRC, q = K", GREEN, "P", "-"),
+    "nisqrc_equaliser": ("NISQRC, tuned", BLUE, "o", "-"),
+    "matched_esn": ("ESN", VERMILION, "s", "-"),
+    "esn_equaliser": ("ESN, tuned", VERMILION, "s", "-"),
+    "delays": ("delays, linear", GREY, "^", "--"),
+    "delays_equaliser": ("delays, linear, tuned", GREY, "^", "--"),
+    "delay_products": ("delays, polynomial", ORANGE, "p", "--"),
+    "bit_products": ("delays, polynomial", ORANGE, "p", "--"),
+    "products_equaliser": ("delays, polynomial, tuned", ORANGE, "p", "--"),
 }
 
 matplotlib.rcParams.update(

@@ -40,7 +40,8 @@ class Study:
     @property
     def size_symbol(self) -> str:
         """The paper counts Lorenz-96 variables by N and POD coefficients by K."""
-        return "N" if systems.load(self.cells[0].settings).name == "l96" else "K"
+        system = systems.load(self.cells[0].settings)
+        return "q" if system.size_is_qubits else "N" if system.name == "l96" else "K"
 
     def distinct(self, name: str, **wanted: Any) -> list[Any]:
         """A column's values, in order of first appearance."""

@@ -23,6 +23,7 @@ class System(ABC):
     title: ClassVar[str]
     allowed_sizes: ClassVar[range]
     sizes_key: ClassVar[str | None] = None  # the setting that `sizes` reads
+    size_is_qubits: ClassVar[bool] = False  # as in a benchmark signal; otherwise the size is K
     washout = 0
 
     def __init__(self, settings: Settings) -> None:
@@ -31,6 +32,10 @@ class System(ABC):
     @property
     def name(self) -> str:
         return self.settings[SystemChoice].system
+
+    def components(self) -> int:
+        """K, the number of inputs."""
+        return self.settings.size
 
     def sizes(self) -> Sequence[int]:
         """The numbers of components, K, that a study covers unless it gives its own."""

@@ -1,0 +1,30 @@
+"""Scores of the benchmarks in which a signal drives the reservoir."""
+
+import numpy as np
+
+from qrcflow.metrics import Metric, Predictions
+
+
+def summed_capacity(found: Predictions) -> float:
+    """Σ over the targets of the squared correlation with their prediction. A constant scores 0."""
+    truth, guess = found.truth[found.skip :], found.teacher_forced[found.skip :]
+    varies = (np.ptp(truth, axis=0) > 0) & (np.ptp(guess, axis=0) > 0)
+    pairs = zip(truth.T[varies], guess.T[varies], strict=True)
+    return sum(np.corrcoef(*pair)[0, 1] ** 2 for pair in pairs)
+
+
+def error_rate(found: Predictions) -> float:
+    """The share of predictions that lie nearest to a wrong one of the target's values."""
+    wrong = []
+    for truth, guess in zip(found.truth.T, found.teacher_forced.T, strict=True):
+        values = np.unique(truth)
+        nearest = values[np.searchsorted((values[1:] + values[:-1]) / 2, guess)]
+        wrong.append((nearest != truth) | np.isnan(guess))
+    return float(np.mean(np.array(wrong)[:, found.skip :]))
+
+
+METRICS = [
+    Metric("memory_capacity", "memory capacity", summed_capacity, "higher", logarithmic=False),
+    Metric("parity_capacity", "parity capacity", summed_capacity, "higher", logarithmic=False),
+    Metric("error_rate", "symbol error rate", error_rate),
+]

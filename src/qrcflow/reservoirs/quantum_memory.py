@@ -1,0 +1,66 @@
+"""What the reservoirs with quantum memory share as models: the scaling of inputs, and shots."""
+
+from copy import deepcopy
+from dataclasses import dataclass
+
+import numpy as np
+
+from qrcflow.core.checks import require
+from qrcflow.core.settings import Rate, Section
+from qrcflow.core.types import Array
+from qrcflow.errors import QrcflowError
+from qrcflow.reservoirs import Reservoir, State, object_state
+from qrcflow.simulators.memory.base import MemoryReservoir
+
+
+@dataclass(frozen=True)
+class InputSpan(Section):
+    span: Rate | None = 1.0
+    """The middle share of the input's range that the training rows fill. Null does not scale."""
+
+
+class ScaledMemory(Reservoir):
+    """Maps each component's training range into the input's range, and clips what leaves that.
+
+    The range is [0, 1] for a spin network, and [−1, 1] for a reservoir that takes any number. The
+    state holds the quantum state, and each run's own stream of random numbers for its shots.
+    """
+
+    def __init__(self, quantum: MemoryReservoir, train: Array, scaling: InputSpan) -> None:
+        self.quantum, self.simulator = quantum, quantum.simulator(train.shape[1])
+        self.limits, self.gain, self.offset = quantum.input_range, np.ones(1), np.zeros(1)
+        if scaling.span is None:
+            low, high = self.limits
+            fits = low <= train.min() and train.max() <= high
+            why = f"a number, since the inputs leave [{low:g}, {high:g}]"
+            require(fits, scaling.dotted("span"), "null", why)
+            return
+        self.limits = low, high = max(-1.0, self.limits[0]), min(1.0, self.limits[1])
+        width = np.ptp(train, axis=0)
+        self.gain = scaling.span * (high - low) / np.where(width > 0, width, 1.0)
+        self.offset = (low + high) / 2 - self.gain * (train.min(axis=0) + width / 2)
+
+    def start(self, batch: int) -> State:
+        seed, shots = self.quantum.seed, self.quantum.shots
+        streams = [shots and np.random.default_rng([seed, 1, k]) for k in range(batch)]
+        return self.simulator.start(batch), object_state(streams)
+
+    def advance(self, inputs: Array, state: State) -> tuple[Array, State]:
+        (quantum, streams), inputs = state, (self.gain * inputs + self.offset).clip(*self.limits)
+        if not self.quantum.shots:
+            features, quantum = self.simulator.advance(inputs, quantum, streams[0])
+            return features, (quantum, streams)
+        streams = object_state([deepcopy(rng) for rng in streams])
+        runs = [
+            self.simulator.advance(inputs[[k]], quantum[[k]], rng) for k, rng in enumerate(streams)
+        ]
+        features, quantum = map(np.concatenate, zip(*runs, strict=True))
+        return features, (quantum, streams)
+
+
+def require_qubit_each(kind: str, qubits: int, components: int, key: str) -> None:
+    if components > qubits:
+        raise QrcflowError(
+            f"The reservoir `{kind}` has {qubits} qubits for {components} inputs, and needs one "
+            f"for each. Raise {key}."
+        )
