@@ -16,8 +16,6 @@ from qrcflow.core.nested import nest
 from qrcflow.core.settings import Settings
 from qrcflow.io.counts import count_vector
 
-pytestmark = pytest.mark.xdist_group("hardware")
-
 SHOTS = 4000
 MANIFEST = "results/default/circuits/l96/4/qrc/manifest.json"
 SCORES = "results/default/scores/on_device.csv"

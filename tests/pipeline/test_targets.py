@@ -10,7 +10,7 @@ from defaults import DEFAULTS
 from harness import Workdir
 from qrcflow import QuantumReservoir
 
-pytestmark = pytest.mark.xdist_group("targets")
+pytestmark = pytest.mark.slow
 
 SHORT = {"spinup": 300, "train_samples": 60, "test_samples": 20}
 SIGNALS = "memory", "parity", "narma", "equalisation", "uniform"
