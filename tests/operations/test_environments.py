@@ -40,6 +40,7 @@ def test_without_qsim_the_library_warns_and_uses_numba(monkeypatch):
     assert reservoir.probabilities([[0.3, 1.1, 2.5]])[0, 0] == pytest.approx(0.246313, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_without_qsim_jobs_run_on_numba_and_their_files_say_so(tmp_path, clean_build):
     folder, shell = Workdir(tmp_path / "work"), without(tmp_path, "qsimcirq")
     printed = call(*folder.command(FEATURES, base=TINY), env=shell)
@@ -67,6 +68,7 @@ def test_snakemake_alone_is_told_what_to_do(options, message, tmp_path):
     assert message in printed.splitlines()[-1]
 
 
+@pytest.mark.slow
 def test_another_workflow_may_use_conda_for_its_own_rules(tmp_path):
     (tmp_path / "Snakefile").write_text(MODULE)
     target = "results/default/trajectory/l96/5.h5"

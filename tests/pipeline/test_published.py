@@ -5,6 +5,7 @@ import csv
 import pytest
 
 from harness import ROOT, Workdir
+from qrcflow.simulators.installed import installed_backend
 
 ADDITIVE = {
     "studies": {
@@ -39,8 +40,7 @@ def test_published_matches_every_reference_row(tmp_path):
         ours = by_cell(work.rows(f"results/published/scores/{study}.csv"))
         assert len(reference) >= 64
         assert {key: ours[key] for key in reference} == pytest.approx(reference, rel=tolerance)
-    assert (
-        '"backend": "qsim"' in (tmp_path / "logs/published/features/l96/11/qrc.h5.log").read_text()
-    )
+    log = (tmp_path / "logs/published/features/l96/11/qrc.h5.log").read_text()
+    assert f'"backend": "{installed_backend("qsim")}"' in log
     table = (tmp_path / "results/published/tables/conditioning.md").read_text()
     assert "| 5 | 8.80 ± 0.49 | 1,330 ± 240 | 151 |" in table

@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from harness import Workdir, copy_project
+from qrcflow.simulators.installed import has_qsim
 
 FIGURE = "figures/conditioning.pdf"
 SCORES = "results/default/scores/conditioning.csv"
@@ -72,6 +73,7 @@ def test_shallow_water_settings(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(not has_qsim(), reason="It edits the qsim back end")
 def test_code_and_comments(tmp_path):
     project = copy_project(tmp_path / "project")
     work, config = Workdir(tmp_path / "work", project), {"l96": {"sizes": [4]}}

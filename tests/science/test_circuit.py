@@ -4,12 +4,12 @@ import sys
 import cirq
 import numpy as np
 import pytest
-import qsimcirq
 from cirq.contrib.qasm_import import circuit_from_qasm
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qrcflow import QrcflowError, QuantumReservoir
+from qrcflow.simulators.installed import has_qsim
 
 CIRCUITS = st.fixed_dictionaries(
     {
@@ -23,13 +23,14 @@ CIRCUITS = st.fixed_dictionaries(
     }
 )
 quick = settings(max_examples=60, deadline=None, derandomize=True)
+needs_qsim = pytest.mark.skipif(not has_qsim(), reason="qsim has no wheel for this platform")
 
 
 def angles_for(circuit, samples):
     return np.random.default_rng(circuit["seed"]).uniform(-7, 7, (samples, circuit["qubits"]))
 
 
-@pytest.mark.parametrize("backend", ["qsim", "numba", "cirq"])
+@pytest.mark.parametrize("backend", [pytest.param("qsim", marks=needs_qsim), "numba", "cirq"])
 def test_known_probabilities(backend):
     known = [0.24631314, 0.02965859, 0.08284596, 0.13677675]
     known += [0.23370183, 0.10518731, 0.04969246, 0.11582396]
@@ -54,8 +55,11 @@ def test_ring_adds_one_pair_per_layer():
     assert operations.count(cirq.rz(0.5 * 2.5)(first)) == 2
 
 
+@needs_qsim
 @pytest.mark.parametrize("qubits", [7, 16])
 def test_binding_matches_the_documented_route(qubits):
+    import qsimcirq
+
     reservoir = QuantumReservoir(qubits, seed=3, ring=True)
     angles = np.random.default_rng(0).uniform(0, 6, qubits)
     state = qsimcirq.QSimSimulator().simulate(reservoir.circuit(angles)).final_state_vector
@@ -63,6 +67,7 @@ def test_binding_matches_the_documented_route(qubits):
     np.testing.assert_allclose(found, np.abs(state) ** 2, atol=1e-5 * found.max())
 
 
+@needs_qsim
 def test_qsim_runs_without_cirq_and_leaves_qsimcirq_importable():
     program = (
         "import sys, qrcflow; qrcflow.QuantumReservoir(3).probabilities([[1, 2, 3]]);"

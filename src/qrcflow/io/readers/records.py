@@ -27,9 +27,7 @@ def read_parquet(path: Path) -> Table:
     try:
         from pyarrow import parquet
     except ImportError:
-        raise QrcflowError(
-            "Parquet files need pyarrow. Install it with: pip install 'qrcflow[parquet]'"
-        ) from None
+        raise QrcflowError("Parquet files need pyarrow: pip install pyarrow") from None
     with path.open("rb") as stream:
         about = parquet.read_metadata(stream)
         check_table_size(about.num_rows, about.num_columns)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.options import Options
+from qrcflow.io.readers.wording import LONGEST_LIST
 
 MOST_TRIALS = 12
 """Reads for one remedy, with the further options that the file then asks for."""
@@ -31,7 +32,7 @@ class Refusal(QrcflowError):
 
 
 def choices(option: str, values: Iterable[Any]) -> list[Remedy]:
-    return [Remedy(option, value) for value in values][:8]
+    return [Remedy(option, value) for value in values][:LONGEST_LIST]
 
 
 def advice(refusal: Refusal, options: Options, read: Callable[[Options], object]) -> str:

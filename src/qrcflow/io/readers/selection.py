@@ -17,7 +17,6 @@ from qrcflow.io.readers.time_column import ROWS_TO_OVERRULE_A_NAME, holds_dates,
 from qrcflow.io.readers.wording import UNSAVED_FORMULAS, listed, quoted
 
 PROBED_COLUMNS = 100
-CONSTANT = "constant; `constant: keep` uses it"
 
 
 def choose_series(table: Table, options: Options) -> list[Column]:
@@ -124,5 +123,5 @@ def _defect(column: Column, options: Options) -> str | None:
         return "empty"
     # One value among gaps is a matter for `missing`.
     if options.constant == "drop" and known.size > 1 and known.min() == known.max():
-        return CONSTANT
+        return "constant; `constant: keep` uses it"
     return None
