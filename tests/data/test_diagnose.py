@@ -44,6 +44,17 @@ def test_constant_features_fail(value):
     assert found.verdict.startswith("fails")
 
 
+def test_rounding_beside_a_constant_is_no_feature():
+    rounding = 1e-17 * np.random.default_rng(0).normal(size=(300, 4))
+    assert diagnose(np.c_[np.ones(300), rounding], logistic()).effective_rank == 0
+
+
+def test_the_linear_model_reads_inputs_in_any_units():
+    inputs = np.random.default_rng(0).normal(size=(300, 2)) * [1e15, 1]
+    found = diagnose(np.tanh(inputs[:, 1]), inputs[:, 1], inputs=inputs)
+    assert found.informative and found.skill_over_linear < 0
+
+
 @pytest.mark.parametrize("shape", [(100, 4), (300, 32), (100, 200)])
 def test_noise_fails_for_every_seed(shape):
     for seed in range(40):

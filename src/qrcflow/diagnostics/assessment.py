@@ -10,7 +10,7 @@ import numpy as np
 
 from qrcflow.core.types import Array
 from qrcflow.diagnostics.alignment import follows_targets
-from qrcflow.diagnostics.held_out import HeldOutRidge, fit_linear_model, fit_ridge, normalize
+from qrcflow.diagnostics.held_out import HeldOutRidge, fit_linear_model, fit_ridge, standardize
 from qrcflow.diagnostics.skill import SMALLEST_USEFUL_SKILL, Skill, effective_rank, skill
 
 # On n test rows of an unpredictable series, luck gives a skill above this / n in under 5 % of runs.
@@ -70,7 +70,7 @@ def assess(
     if inputs is not None:
         linear = errors(fit_linear_model(inputs, targets, train, window).predict())
         over_linear = skill(ours, linear, seed)
-        is_linear = _is_linear(ridge.features, normalize(inputs, train))
+        is_linear = _is_linear(ridge.features, standardize(inputs, train))
         dimension_helps = informative and over_linear.real and not is_linear
         reference = linear if dimension_helps else blind
     allowed = reference.mean() - SKILL_KEPT * (reference.mean() - ours.mean()) + floor

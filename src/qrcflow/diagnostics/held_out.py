@@ -50,8 +50,7 @@ def fit_linear_model(inputs: Array, targets: Array, train: int, window: int) -> 
     windows = sorted({1, window, *(w for w in LINEAR_WINDOWS if w <= longest)})
     scalings = [normalize(inputs, train)]
     if inputs.shape[1] > 1:
-        spread = scalings[0][:train].std(axis=0)
-        scalings.append(normalize(scalings[0] / np.where(spread > 0, spread, 1), train))
+        scalings.append(standardize(inputs, train))
     trials = [(_validate(x, targets, train, w), x, w) for w in windows for x in scalings]
     (_, alpha), scaled, best_window = min(trials, key=lambda trial: trial[0][0])
     return _refit(scaled, targets, train, best_window, alpha)
@@ -60,10 +59,16 @@ def fit_linear_model(inputs: Array, targets: Array, train: int, window: int) -> 
 def normalize(features: Array, train: int) -> Array:
     """Centre on the training rows, and scale those to a root-mean-square norm of 1."""
     known = features[:train]
-    varies = np.ptp(known, axis=0) > ROUNDING * np.abs(known).max(axis=0)
+    varies = np.ptp(known, axis=0) > ROUNDING * np.abs(known).max()
     centred = (features - known.mean(axis=0)) * varies
     centred /= np.abs(centred[:train]).max() or 1.0  # so that the squares cannot underflow
     return np.asarray(centred / (np.linalg.norm(centred[:train]) / np.sqrt(train) or 1.0))
+
+
+def standardize(inputs: Array, train: int) -> Array:
+    """As `normalize`, but every column gets the same spread, whatever its units."""
+    columns = [normalize(column[:, None], train) for column in inputs.T]
+    return normalize(np.hstack(columns), train)
 
 
 def _validate(features: Array, targets: Array, train: int, window: int) -> tuple[float, float]:

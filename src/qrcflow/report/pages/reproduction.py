@@ -88,7 +88,9 @@ def _claims(variants: Variants) -> list[str]:
             for variant, (verdict, _) in found.items()
         }
         rows.append({"where": claim.section, "claim": claim.text} | marked)
-        evidence.append({"claim": claim.text} | {v: each.evidence for v, each in found.items()})
+        for text in dict.fromkeys(each.evidence for each in found.values()):
+            names = ", ".join(variant for variant, each in found.items() if each.evidence == text)
+            evidence.append({"claim": claim.text, "variant": names, "evidence": text})
     return [
         "## Every comparison that the paper makes\n",
         markdown_text(rows),
@@ -112,7 +114,11 @@ def _changes(default: dict[str, Study], literal: dict[str, Study]) -> str:
         f"{len(changed) or 'none'} {'differ' if len(changed) > 1 else 'differs'} between "
         "`default` and `literal`.\n"
     )
-    return f"{text}\n{markdown_text(changed)}" if changed else text
+    caution = (
+        "In `literal` all seeds share one shallow-water run, so a change may come from that run "
+        "as well as from the settings.\n"
+    )
+    return f"{text}{caution}\n{markdown_text(changed)}" if changed else text
 
 
 def _agreement(paper: Study, ours: Study, tolerance: float) -> str:
