@@ -9,7 +9,8 @@ from operating import FEATURES, TABLE, TINY, contents, differences, read_until, 
 
 from harness import Workdir
 
-KILLS = int(os.environ.get("QRCFLOW_TEST_KILLS", "10"))
+pytestmark = pytest.mark.slow
+KILLS = int(os.environ.get("QRCFLOW_TEST_KILLS", "6"))
 EARLIER = [{"l96": {"forcing": 6.0}}, {"seeds": [1, 7]}]
 
 

@@ -5,11 +5,13 @@ import random
 import shutil
 from collections import Counter
 
+import pytest
 from operating import contents, differences
 
 from harness import Workdir, copy_project
 from qrcflow.core.nested import grid, overlay
 
+pytestmark = pytest.mark.slow
 CHANGES = int(os.environ.get("QRCFLOW_TEST_CHANGES", "8"))
 START = {
     "variant": "default",
