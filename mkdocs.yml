@@ -49,6 +49,7 @@ nav:
       - library.md
       - forecaster-inputs.md
       - cluster.md
+      - reruns.md
       - faults.md
   - Science:
       - method.md

@@ -66,9 +66,9 @@ class Job:
         path, index = self.earlier_files[seed]
         found = {}
         with storage.read(path) as file:
-            for name in set(file) - {"seed"}:
-                dataset, axes = file[name], tuple(axis.label for axis in file[name].dims)
-                if axes[:1] in (("seed",), ("run",)):
+            for name, dataset in file.items():
+                axes = tuple(axis.label for axis in getattr(dataset, "dims", ()))
+                if name != "seed" and axes[:1] in (("seed",), ("run",)):
                     is_text = h5py.check_string_dtype(dataset.dtype)
                     values = np.array(dataset.asstr()[index], str) if is_text else dataset[index]
                     found[name] = Variable(values, axes[1:], dataset.attrs["units"])

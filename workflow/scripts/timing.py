@@ -14,6 +14,9 @@ def main(job: Job) -> None:
     results = []
     with job.read("features") as file:
         for index, run in enumerate(read_runs(job)):
+            if earlier := job.earlier(run.seed):
+                results.append(earlier)
+                continue
             features, seconds = [read_features(file, index, reducible=False)], []
             for _ in range(REPEATS):
                 started = process_time()

@@ -4,6 +4,9 @@ qsim draws one random trajectory of a noisy circuit, and Cirq's density-matrix s
 which this is tested, spends most of its time outside the arithmetic.
 """
 
+from collections.abc import Sequence
+from functools import reduce
+
 import cirq
 import numpy as np
 
@@ -17,7 +20,12 @@ def _superoperator(kraus: tuple[Array, ...]) -> Array:
     return np.sum([np.kron(matrix, matrix.conj()) for matrix in kraus], axis=0)
 
 
-def _apply_to_each_qubit(matrices: Array, vector: Array) -> Array:
+def _in_pairs(matrices: Sequence[Array]) -> list[Array]:
+    """One matrix for two qubits: half as many products, each of a shape that BLAS is good at."""
+    return [reduce(np.kron, matrices[first : first + 2]) for first in range(0, len(matrices), 2)]
+
+
+def _apply_to_each_qubit(matrices: Sequence[Array], vector: Array) -> Array:
     """Each product consumes the leading axis and appends the result, so the order is restored."""
     for matrix in matrices:
         vector = vector.reshape(len(matrix), -1).T @ matrix.T
@@ -32,32 +40,33 @@ class Backend:
         noise = np.eye(4)
         for channel in noise_channels(depolarizing, damping):
             noise = _superoperator(cirq.kraus(channel)) @ noise
-        self.gates = np.array(
-            [[_superoperator((gate,)) @ noise for gate in layer] for layer in ansatz.rotations]
-        )
+        self.gates = [
+            _in_pairs([_superoperator((gate,)) @ noise for gate in layer])
+            for layer in ansatz.rotations
+        ]
         # These channels do not mix coherences into populations, so the last ones act classically.
-        self.last_noise = np.array([noise[::3, ::3].real] * ansatz.qubits)
+        self.last_noise = _in_pairs([noise[::3, ::3].real] * ansatz.qubits)
         qubits = ansatz.qubits
         paired = [axis for i in range(qubits) for axis in (i, qubits + i)]
         flat = np.arange(4**qubits).reshape((2,) * 2 * qubits).transpose(paired).ravel()
-        self.row, self.column = np.divmod(flat, 2**qubits)
+        row, column = np.divmod(flat, 2**qubits)
         position = np.argsort(flat).reshape(2**qubits, -1)
-        self.source = position[ansatz.source[self.row], ansatz.source[self.column]]
+        self.flat, self.source = flat, position[ansatz.source[row], ansatz.source[column]]
         self.diagonal = position.diagonal().copy()
-        self.signs = ansatz.signs()[self.row] * ansatz.signs()[self.column]
+        self.signs = ansatz.signs()
 
     def fill(self, angles: Array, probabilities: Array) -> None:
         """(samples, q) → (samples, 2^q), in place."""
         for sample, out in zip(angles, probabilities, strict=True):
             state = encoded_states(self.ansatz.encoding, sample[None])[0]
             turns = np.exp(1j * np.outer(sample @ self.ansatz.phase_map, [0, 1]))
-            phase = tensor_product(turns)
+            phase = self.signs * tensor_product(turns)
             density = _apply_to_each_qubit(self.gates[0], self._outer(state))
             for gates in self.gates[1:]:
-                entangled = density[self.source] * self.signs * self._outer(phase)
+                entangled = density.take(self.source) * self._outer(phase)
                 density = _apply_to_each_qubit(gates, entangled)
             populations = density[self.diagonal].real[self.ansatz.source]
             out[:] = _apply_to_each_qubit(self.last_noise, populations).clip(0)
 
     def _outer(self, vector: Array) -> Array:
-        return vector[self.row] * vector.conj()[self.column]
+        return np.outer(vector, vector.conj()).take(self.flat)
