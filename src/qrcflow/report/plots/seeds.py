@@ -63,9 +63,11 @@ def draw_models(
     # Sizes keep their true spacing; swept values are often decades apart.
     places = np.array(ticks if along == "size" else range(len(ticks)), float)
     models = models or study.distinct("model", metric=metric, **fixed)
-    lane = 0.55 / len(models) if len(models) > 2 else 0.0
+    # Three lines or more are shifted apart. A reference is level, and needs no lane.
+    lines = [model for model in models if along not in study.references.get(model, [])]
+    lane = 0.55 / len(lines) if len(lines) > 2 else 0.0
     styles = model_styles(study.distinct("model"))
-    for index, model in enumerate(models):
+    for model in models:
         values = [study.values(metric=metric, model=model, **fixed, **{along: t}) for t in ticks]
         style, unreached = styles[model], study.references.get(model, [])
         if along in unreached:
@@ -73,7 +75,7 @@ def draw_models(
             continue
         if unreached:
             style["label"] += f" (the same for any {', '.join(unreached)})"
-        shifted = places + lane * (index - (len(models) - 1) / 2)
+        shifted = places + lane * (lines.index(model) - (len(lines) - 1) / 2)
         draw_seeds(axes, list(shifted), values, style, lane / 2 or 0.3)
     axes.set_xticks(places, [spell(tick) for tick in ticks])
     axes.set_xlabel(size_label(study) if along == "size" else along.replace("_", " "))
