@@ -13,10 +13,10 @@ METRICS = [
     _of_features("degrees_of_freedom", "effective degrees of freedom", better=None),
     _of_features("skill_over_blind", "skill over blind", better="higher"),
     _of_features("skill_over_persistence", "skill over persistence", better="higher"),
-    _of_features("skill_over_linear", "skill over the tuned linear model", better="higher"),
+    _of_features("skill_over_linear", "skill over linear", better="higher"),
     _of_features("informative", "share of seeds that are informative", better=None),
     _of_features("dimension_helps", "share of seeds where the dimension helps", better=None),
-    _of_features("directions_needed", "directions that the skill needs", better=None),
+    _of_features("directions_needed", "directions needed", better=None),
     Metric("fit_seconds", "CPU time of training (s)", better=None, stage="timing", units="s"),
     Metric(
         "lyapunov", "largest Lyapunov exponent", better=None, logarithmic=False, stage="lyapunov"

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from qrcflow.report.plots.style import SUPERSCRIPTS
 from qrcflow.report.stats.study import Study
 from qrcflow.reservoirs import Features, Qubits, qubit_count
 from qrcflow.reservoirs.esn import Esn
@@ -10,6 +11,8 @@ from qrcflow.tasks.gridded import GriddedSystem
 
 
 def spell(value: Any) -> str:
+    if isinstance(value, int) and value >= 100 and str(value).rstrip("0") == "1":
+        return "10" + str(len(str(value)) - 1).translate(SUPERSCRIPTS)
     return "none" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
 
 

@@ -112,9 +112,10 @@ def model_style(model: str) -> dict[str, Any]:
 
 
 def model_styles(models: Sequence[str]) -> dict[str, dict[str, Any]]:
-    """For one figure. A user's model takes another colour if its own is there already."""
+    """For one figure. A user's model, or the untuned twin of a tuned one, takes another colour
+    if its own is there already."""
     styles = {model: model_style(model) for model in models}
-    own = [model for model in models if model.removesuffix("_tuned") not in MODELS]
+    own = [m for m in models if m.removesuffix("_tuned") not in MODELS or f"{m}_tuned" in models]
     taken = {style["color"] for model, style in styles.items() if model not in own}
     for style in (styles[model] for model in own):
         style["color"] = next(

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from qrcflow.report.pages.claims import CLASSICAL
-from qrcflow.report.plots.studies.shots import shot_count
+from qrcflow.report.plots.labels import spell
 from qrcflow.report.plots.style import PAGE, legend_below, log_axis, model_style, new_figure
 from qrcflow.report.stats.contrasts import points_of, scores_at, typical
 from qrcflow.report.stats.study import Study
@@ -75,7 +75,6 @@ def _panel(axes: Axes, study: Study, letter: str) -> None:
         axes.fill_between(places, *band, color=style["color"], alpha=0.13, linewidth=0)
         axes.plot(places, typical(errors), zorder=3 if "qrc" in model else 2, **style)
     log_axis(axes)
-    names = [shot_count(str(value)) if along == "shots" else str(value) for value in values]
-    axes.set_xticks(places, names)
+    axes.set_xticks(places, [spell(value) for value in values])
     axes.set(xlabel=label, ylabel="test MSE")
     axes.set_title(f"({letter}) {title}", loc="left")

@@ -38,6 +38,11 @@ def draw(study: Study) -> Figure:
             log_if_positive(axes, study.values(metric=metric))
         if metric.startswith("skill"):
             axes.axhline(0, color=GREY, linewidth=0.5, zorder=0)
+            if study.values(metric=metric).min() < -10:
+                # Skill has no lower bound, and what matters lies between −1 and 1.
+                axes.set_yscale("symlog", linthresh=1, linscale=2)
+                axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
+                axes.set_ylim(top=1.3)
     figure.suptitle(describe(study))
     legend_below(figure, 4)
     return figure

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from qrcflow.metrics import metric_named
-from qrcflow.report.plots.labels import describe, size_label
+from qrcflow.report.plots.labels import describe, size_label, spell
 from qrcflow.report.plots.seeds import draw_models, log_if_positive
-from qrcflow.report.plots.style import ORANGE, PAGE, PURPLE, SUPERSCRIPTS, legend_below, new_figure
+from qrcflow.report.plots.style import ORANGE, PAGE, PURPLE, legend_below, new_figure
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.sweeps import SHOT_GOALS, shots_needed
 
@@ -20,9 +20,6 @@ def draw(study: Study) -> Figure:
     for axes, size in zip(panels, sizes, strict=False):
         draw_models(axes, study, "teacher_mse", "shots", size=size)
         log_if_positive(axes, study.values(metric="teacher_mse", size=size))
-        axes.set_xticks(
-            axes.get_xticks(), [shot_count(t.get_text()) for t in axes.get_xticklabels()]
-        )
         axes.set(title=f"{study.size_symbol} = {size}", ylabel=metric_named("teacher_mse").label)
     axes = panels[len(sizes)]
     for (rival, (share, goal)), colour, marker in zip(
@@ -32,15 +29,10 @@ def draw(study: Study) -> Figure:
             needed = [shots_needed(study, size, rival, share) for size in sizes]
             places = np.searchsorted(shots, needed)
             axes.plot(sizes, places, color=colour, marker=marker, label=f"shots {goal}")
-    axes.set_yticks(range(len(shots) + 1), [*(shot_count(str(n)) for n in shots), "not shown"])
+    axes.set_yticks(range(len(shots) + 1), [*map(spell, shots), "not shown"])
     axes.set(xticks=sizes, xlabel=size_label(study), ylabel="shots needed")
     for unused in panels[len(sizes) + 1 :]:
         unused.remove()
     figure.suptitle(describe(study))
     legend_below(figure, 3)
     return figure
-
-
-def shot_count(text: str) -> str:
-    is_power = text.rstrip("0") == "1" and len(text) > 2
-    return "10" + str(len(text) - 1).translate(SUPERSCRIPTS) if is_power else text
