@@ -42,7 +42,7 @@ datasets: {}               # name → {path: FILE}, with any key of `dataset` or
 dataset:                   # what holds for each unless it says otherwise
   train: 0.7               # the first rows, as a share or a count; the rest are the test
   horizon: 100             # steps to forecast past the end
-  models: [qrc, esn, linear, persistence]
+  models: [qrc, esn, linear, analogues, persistence]
 
 # Named overrides ----------------------------------------------------------------------------------
 # A result's settings are the above, overlaid in turn by its variant, its task, its study's `set`

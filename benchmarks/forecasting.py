@@ -1,11 +1,15 @@
-"""The accuracy of Forecaster with its default settings, and the time that a long file takes.
+"""The accuracy and the CPU time of Forecaster with its default settings.
 
+    python benchmarks/forecasting.py --dysts FOLDER --systems held
     python benchmarks/forecasting.py --laser santa-fe-laser.csv --sunspots monthly-sunspots.csv
+    python benchmarks/forecasting.py --lorenz --file
 
-Each model is tuned on its training rows alone, once for each seed.
+Each model is tuned on its training rows alone. A result has a star only if it beats every other model
+in a paired test, across the systems or the seeds. That takes at least 6 of them.
 """
 
 import argparse
+import csv
 import os
 import subprocess
 import sys
@@ -20,13 +24,17 @@ import numpy as np
 
 from qrcflow import Forecaster, QrcflowError, read_series
 from qrcflow.core.settings import Settings
-from qrcflow.core.types import Array
+from qrcflow.core.types import Array, Row
+from qrcflow.report.stats.contest import wins_over_seeds
 from qrcflow.metrics.errors import valid_steps
 from qrcflow.report.tables.formats import markdown_text
 from qrcflow.tasks import systems
 
 ROOT = Path(__file__).parents[1]
-MODELS = ("qrc", "esn", "linear", "persistence")
+MODELS = ("qrc", "esn", "linear", "analogues", "persistence")
+POINTS_A_PERIOD, TRAINING_PERIODS = (100, 15), 10
+# Every third of the dysts systems had no part in the design of the search.
+HELD_EVERY = 3
 DT, LYAPUNOV_EXPONENT, TRAINING_STEPS = 0.01, 0.906, 10_000
 STARTS, STEPS_BETWEEN_STARTS, HORIZON = 20, 500, 4500
 
@@ -67,32 +75,84 @@ def time_a_file(cores: int) -> str:
     return f"A file of {len(rows):,} rows with --cores {cores}: {wall:.0f} s, CPU {cpu:.0f} s"
 
 
+def summed_up(scores: dict[str, Array], average: Callable[[Array], float], sign: int = 1) -> Row:
+    """`sign` is −1 where higher is better."""
+    signed = {name: sign * values for name, values in scores.items()}
+    return {
+        name: f"{average(values):.4g}" + " *" * (len(scores) > 1 and wins_over_seeds(name, signed))
+        for name, values in scores.items()
+    }
+
+
+def dysts(folder: Path, points: int, which: str, models: list[str], seed: int) -> list[Row]:
+    """Median sMAPE over the last 2 of 12 periods, and the mean CPU time of a fit."""
+    frame, train = read_series(folder / f"points{points}.csv", time=False), TRAINING_PERIODS * points
+    is_held = np.arange(frame.shape[1]) % HELD_EVERY == HELD_EVERY - 1
+    frame = frame if which == "all" else frame.loc[:, is_held == (which == "held")]
+    scores, seconds = {}, {}
+    for name in models:
+        model, truth = Forecaster(name, seed=seed, outliers="keep"), frame[train:].to_numpy().T
+        Forecaster(name, budget=1).fit(np.arange(30))  # Imports are no part of a fit.
+        started = time.process_time()
+        found = np.array([model.fit(x[:train]).forecast(2 * points) for x in frame.to_numpy().T])
+        seconds[name] = f"{(time.process_time() - started) / len(found):.2g}"
+        scores[name] = 200 * np.mean(np.abs(found - truth) / (np.abs(found) + np.abs(truth)), axis=1)
+        print(points, name, np.median(scores[name]), seconds[name], file=sys.stderr)
+    if (published := folder / "published.csv").is_file():
+        rows = csv.DictReader(published.read_text(encoding="utf-8").splitlines())
+        best = {
+            row["system"]: float(row["smape"])
+            for row in rows
+            if (row["points"], row["model"]) == (str(points), "NBEATS")
+        }
+        scores["N-BEATS"], seconds["N-BEATS"] = np.array([best[name] for name in frame]), ""
+    task = f"{frame.shape[1]} dysts systems, {points} points a period"
+    return [
+        {"task": f"{task}: median sMAPE"} | summed_up(scores, np.median),
+        {"task": f"{task}: CPU seconds for one"} | seconds,
+    ]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
+    parser.add_argument("--dysts", type=Path, help="a folder with points100.csv and points15.csv")
+    parser.add_argument("--systems", choices=["all", "development", "held"], default="all")
     parser.add_argument("--laser", type=Path, help="set A of the Santa Fe competition")
     parser.add_argument("--sunspots", type=Path, help="monthly Zürich numbers, 1749 to 1983")
-    parser.add_argument("--seeds", type=int, nargs="+", default=[0])
+    parser.add_argument("--lorenz", action="store_true", help="the default, with --file")
+    parser.add_argument("--file", action="store_true", help="time the workflow on 10,000 rows")
+    parser.add_argument("--models", nargs="+", default=list(MODELS))
+    parser.add_argument("--seeds", type=int, nargs="+", default=list(range(8)))
     parser.add_argument("--cores", type=int, default=os.cpu_count(), help="for the timed file")
-    arguments = parser.parse_args()
+    given = parser.parse_args()
+    if not (given.dysts or given.laser or given.sunspots or given.lorenz or given.file):
+        given.lorenz = given.file = True
+    warnings.simplefilter("ignore", RuntimeWarning)
 
-    tasks: dict[str, Callable[[Forecaster], float]] = {"Lorenz-63, Lyapunov times": valid_time}
-    if arguments.laser:
-        tasks["laser, NMSE"] = partial(
-            one_step_nmse, read_series(arguments.laser).to_numpy()[:2000], 1400
-        )
-    if arguments.sunspots:
-        spots = read_series(arguments.sunspots).to_numpy()
-        tasks["sunspots, NMSE"] = partial(one_step_nmse, spots, round(0.7 * len(spots)))
+    tasks: dict[str, Callable[[Forecaster], float]] = {}
+    if given.lorenz:
+        tasks["Lorenz-63: mean Lyapunov times"] = valid_time
+    if given.laser:
+        laser = read_series(given.laser).to_numpy()[:2000]
+        tasks["laser: mean NMSE"] = partial(one_step_nmse, laser, 1400)
+    if given.sunspots:
+        spots = read_series(given.sunspots).to_numpy()
+        tasks["sunspots: mean NMSE"] = partial(one_step_nmse, spots, round(0.7 * len(spots)))
     rows = []
     for task, measure in tasks.items():
-        for seed in arguments.seeds:
-            scores = {name: f"{measure(Forecaster(name, seed=seed)):.4g}" for name in MODELS}
-            rows.append({"task": task, "seed": seed} | scores)
-            print(*rows[-1].values(), file=sys.stderr)
-    print(markdown_text(rows))
-    print(time_a_file(arguments.cores))
+        scores = {}
+        for name in given.models:
+            scores[name] = np.array([measure(Forecaster(name, seed=seed)) for seed in given.seeds])
+            print(task, name, *scores[name].round(5), file=sys.stderr)
+        rows.append({"task": task} | summed_up(scores, np.mean, -1 if measure is valid_time else 1))
+    if rows:
+        print(markdown_text(rows))
+    for points in POINTS_A_PERIOD if given.dysts else ():
+        print(markdown_text(dysts(given.dysts, points, given.systems, given.models, given.seeds[0])))
+    if given.file:
+        print(time_a_file(given.cores))
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@ import pytest
 
 from planning import reading
 from planning.datasets import Datasets
+from planning.digest import file_digest
 from qrcflow import QrcflowError
 
 
@@ -36,6 +37,7 @@ def test_editing_what_a_reservoir_imports_changes_the_fingerprint(tmp_path):
     fingerprints = set()
     for units in (10, 20):
         (tmp_path / "sizes.py").write_text(f"UNITS = {units}\n")
+        file_digest.cache_clear()  # A run reads each file once.
         fingerprints.add(scores(reservoir="mine.py:features").fingerprint)
     assert len(fingerprints) == 2
 

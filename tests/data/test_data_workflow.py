@@ -17,6 +17,7 @@ EXAMPLE, RESERVOIR = (
     re.search(f"```{kind}\n(.*?)```", PAGE, re.S)[1] for kind in ("yaml", "python")
 )
 CONFIG = overlay(yaml.safe_load(EXAMPLE), {"dataset": {"budget": 3}})
+MODELS = ["qrc", "esn", "linear", "analogues", "persistence"]
 RESULTS = "results/data/river"
 
 
@@ -33,7 +34,7 @@ def built(tmp_path_factory):
 
 
 def planned(folder, config=CONFIG):
-    printed = folder.run("forecast", "--dry-run", config=config)
+    printed = folder.run("forecast", "--dry-run", "--logger-qrcflow-full", config=config)
     return set(re.findall(rf"output: {RESULTS}/([\w/.]+)", printed))
 
 
@@ -42,7 +43,7 @@ def test_the_scores_and_the_printed_winner_agree_with_the_library(built):
     scores = pd.read_csv(folder.path / RESULTS / "scores.csv")
     nmse = scores[scores.metric == "nmse"].set_index(["model", "seed"]).value
     means = nmse.groupby("model").mean()
-    assert set(means.index) == {"qrc", "esn", "linear", "persistence", "custom", "measured"}
+    assert set(means.index) == {*MODELS, "custom", "measured"}
     assert f"One step ahead, {means.idxmin()} won" in printed
     assert (means.drop("persistence") < means["persistence"] / 2).all()
 

@@ -104,17 +104,18 @@ def test_shots_and_noise_reach_the_circuit():
 
 def test_a_quantum_reservoir_is_used_as_it_was_built():
     given, angles = QuantumReservoir(3, 7, layers=1, ring=True, backend="numba"), [[0.1, 0.2, 0.3]]
-    used = Forecaster(given, budget=3).fit(wave(60)).fitted_.model.model.reservoir.inner.quantum
+    used = Forecaster(given, budget=3).fit(wave(60)).fitted_.model.models[0].reservoir.inner.quantum
     np.testing.assert_array_equal(used.probabilities(angles), given.probabilities(angles))
 
 
 def test_a_long_memory_gives_the_same_rows_however_they_are_asked_for():
     slow = {"esn.leak": 0.002, "circuit.qubits": 4}
     series = wave(1100)
-    model = Forecaster("esn", budget=1, settings=slow).fit(series[:1000])
-    whole = model.fitted_.model.model
+    model = Forecaster("esn", budget=1, settings=slow, members=1).fit(series[:1000])
+    whole = model.fitted_.model.models[0]
     features = whole.reservoir.features(model.fitted_.model.reduction.project(series[:, None]))
-    np.testing.assert_allclose(model.fitted_.model.end.recent[0, -1], features[999], rtol=1e-12)
+    change = whole.readout.predict(features[999:1000])[0, 0] * series[:1000].std()
+    np.testing.assert_allclose(model.forecast(1), series[999] + change, rtol=1e-9)
     np.testing.assert_allclose(model.forecast(1, series[:1050]), model.predict(series[1000:])[50])
 
 
@@ -150,13 +151,13 @@ def test_the_band_covers_what_it_says_on_new_data():
     assert abs(band.coverage - 0.8) < 0.07
 
 
-def test_coverage_is_measured_on_rows_that_did_not_set_the_band():
+def test_a_band_widens_for_wilder_rows_and_its_coverage_tells_of_the_change():
     calm = np.random.default_rng(0).normal(size=400)
-    wild = calm * np.where(np.arange(400) < 340, 1, 20)
-    bands = [Forecaster("persistence").fit(series).band(100) for series in (calm, wild)]
-    np.testing.assert_allclose(*[band.upper - band.lower for band in bands])
-    assert bands[1].coverage < 0.3 < 0.7 < bands[0].coverage
-    assert len(bands[0].coverage_by_lead) == 30
+    wild = calm * np.where(np.arange(400) < 390, 1, 50)
+    steady, changed = (Forecaster("persistence").fit(series).band(40) for series in (calm, wild))
+    assert (changed.upper - changed.lower > 5 * (steady.upper - steady.lower)).all()
+    assert changed.coverage < 0.8 < steady.coverage
+    assert len(steady.coverage_by_lead) == 30
 
 
 @pytest.mark.parametrize(
@@ -241,7 +242,7 @@ def test_a_loop_that_runs_away_is_held_and_says_so():
         (lambda m: m.set_params(modes=2).fit(wave()), "`modes`"),
         (lambda m: m.set_params(settings={"span": 1}).fit(wave()), "no setting 'span'"),
         (lambda m: m.set_params(settings={"esn.leak": 2}).fit(wave()), "esn.leak is 2"),
-        (lambda m: m.set_params(settings={"readout.window": 99}).fit(wave()), "too few"),
+        (lambda m: m.set_params(settings={"readout.window": 150}).fit(wave()), "too few"),
     ],
 )
 def test_bad_input_gets_its_cause(action, message):

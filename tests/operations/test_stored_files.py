@@ -28,6 +28,8 @@ DECIMAL = re.compile(r"-?\d+\.\d+(?:e[-+]?\d+)?")
 SKILLS = ["skill_over_blind", "skill_over_persistence", "degrees_of_freedom", "informative"]
 CORRECTED = {("diagnostics", key) for key in SKILLS}
 CORRECTED |= {("data.measured", key) for key in [*SKILLS, "kappa", "intervals", "verdict"]}
+# Its band did not hold its level.
+CORRECTED |= {("data.forecast", key) for key in ("lower", "upper", "coverage", "about")}
 TOLERANCE = 1e-4  # of an array's largest value: qsim is single precision, and CPUs differ
 
 

@@ -157,7 +157,8 @@ def test_tuning_is_blind_to_the_test_and_finds_the_working_setting(strategy):
 
 
 def test_every_tuned_model_gets_the_same_budget():
-    tuned = {name: model for name, model in DEFAULTS["models"].items() if "search" in model}
+    tuned = {name: DEFAULTS["models"][name] for name in DEFAULTS["studies"]["baselines"]["models"]}
+    tuned = {name: model for name, model in tuned.items() if "search" in model}
     for name in tuned:
         points = RandomGrid(Problem.of_series(CIRCLE), settings(name), 0).proposals()
         assert len(list(points)) >= DEFAULTS["tuning"]["budget"]

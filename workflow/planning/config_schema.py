@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from annotated_types import Ge, Le, MinLen, Predicate
 
 import qrcflow
+from planning.dataset_settings import Column, Dataset, File
 from qrcflow import metrics
 from qrcflow.core.settings import (
     Count,
@@ -28,8 +29,6 @@ from qrcflow.reservoirs import MOST_QUBITS
 DEFAULT_VARIANT = "default"
 PACKAGE = Path(qrcflow.__file__).parent
 
-File = Annotated[str, MinLen(1), Described("the path of a file")]
-Column = Annotated[str | int | float, Described("a column's name")]
 FolderName = text_like(r"(?!\.\.?$)[^/{}]+", "a name without '/' or braces")
 
 
@@ -45,34 +44,6 @@ class General(Section):
     """Disk for results that are no longer current, kept in case they are wanted again."""
     data: File | None = None
     """A file for `snakemake forecast`. Its results are named after it."""
-
-
-@dataclass(frozen=True)
-class Dataset(Section):
-    """What holds for each of `datasets`, unless its entry says otherwise."""
-
-    KEY = "dataset"
-
-    train: Annotated[int, Ge(2)] | Fraction = 0.7
-    """The first rows, as a count or a share. The rest are the test."""
-    horizon: Annotated[int, Ge(1), Le(10**6)] = 100
-    """Steps to forecast past the end."""
-    models: Distinct[Name] = ("qrc", "esn", "linear", "persistence")
-    """Entries of `models` to score."""
-    model: Name | None = None
-    """The one that forecasts. Null is the best of them in validation."""
-    features: File | None = None
-    """A file of features that were measured elsewhere, scored as the model `measured`."""
-    reservoir: ImportPath | None = None
-    """Your own, scored as the model `custom`."""
-    level: Fraction | None = None
-    """The share of values that the band should hold. Null leaves it to `Forecaster`."""
-    budget: Count | None = None
-    """Settings that each model may try. Null leaves it to `Forecaster`."""
-    modes: Annotated[int, Ge(1), Le(MOST_MODES)] | None = None
-    """POD modes to keep. Null leaves it to `Forecaster`."""
-    settings: dict[str, Any] = field(default_factory=dict)
-    """Dotted key → a value, or a list to choose from."""
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,16 @@
 
 series → tuning → evaluation → scores and summary
             └───→ model → forecast ──┴→ figures
+
+A collection goes: series → parts → ranking, forecasts and figure.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from planning.config_schema import Dataset, reading_options
+from planning.config_schema import reading_options
+from planning.dataset_settings import Dataset
 from planning.job import JobPlan, Needs
 from planning.user_files import data_file, reservoir_files
 from qrcflow import readouts, reservoirs
@@ -21,8 +24,10 @@ from qrcflow.models.forecaster.series_model import MOST_TRAINED_ROWS
 from qrcflow.models.forecaster.spaces import BUDGET, CUSTOM, MEASURED, Definition, Space
 
 FIGURES = ("forecast", "errors", "diagnostics")
+COLLECTION_FILES = ("scores.csv", "ranking.csv", "comparisons.csv", "forecast.csv", "summary.txt")
 FORMS = ("pdf", "png", "svg")
 BYTES_PER_ROW, MEMORY_PER_ROW, MEMORY_PER_BYTE = 16, 20e3, 12
+SHORT_SERIES, SECONDS_PER_TRIAL = 100, 0.1
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,10 @@ class DatasetPlan:
     @cached_property
     def series(self) -> JobPlan:
         options = {key: self.entry[key] for key in reading_options() if key in self.entry}
-        return self._reading("series", options, "path")
+        exog = self.own.exog
+        layout = {"exog": [exog] if isinstance(exog, str | int | float) else exog}
+        layout |= {"groups": self.entry["groups"], "collection": self.entry["collection"]}
+        return self._reading("series", options | {k: v for k, v in layout.items() if v}, "path")
 
     @cached_property
     def features(self) -> JobPlan:
@@ -60,25 +68,24 @@ class DatasetPlan:
 
     def tuning(self, model: str) -> JobPlan:
         self._require_model(model, [name for name in self.models if name != MEASURED])
-        settings: Nested = {"train": self.own.train, "modes": self.own.modes}
-        settings |= {
-            "budget": self._budget,
-            "seed": self._seeds[0],
-            "space": self._definition(model).space,
-        }
+        if self.own.collection:
+            raise QrcflowError(f"The dataset {self.name} is a collection; build it with `forecast`.")
+        settings = self._wishes | {"space": self._definition(model).space}
         job = self._of_model("tuning", model, settings, {"series": [self.series]})
         return replace(job, messages=self._messages)
 
     def evaluation(self, model: str) -> JobPlan:
         if model == MEASURED:
             return self.measured
-        settings = {"train": self.own.train, "horizon": self.own.horizon, "seeds": self._seeds}
+        settings: Nested = {"train": self.own.train, "horizon": self.own.horizon, "seeds": self._seeds}
+        settings |= {"bounds": self.own.bounds}
         inputs = {"series": [self.series], "tuning": [self.tuning(model)]}
         return self._of_model("evaluation", model, settings, inputs)
 
     @cached_property
     def measured(self) -> JobPlan:
-        settings = {"train": self.own.train, "modes": self.own.modes, "seed": self._seeds[0]}
+        settings: Nested = {"train": self.own.train, "modes": self.own.modes, "seed": self._seeds[0]}
+        settings |= {"bounds": self.own.bounds}
         inputs = {"series": [self.series], "features": [self.features]}
         path, modules = f"evaluation/{MEASURED}.h5", ("qrcflow.readouts.ridge",)
         return self._job(path, MEASURED, settings | {"model": MEASURED}, inputs, modules)
@@ -109,8 +116,47 @@ class DatasetPlan:
         path = f"figures/data/{self.name}/forecast.pdf"
         return JobPlan(path, "data.figures", {}, self._results, modules, needs=self._needs(0))
 
+    def part(self, part: str) -> JobPlan:
+        """Of a collection. Planning does not parse the file, so the number of parts is a setting."""
+        if not self.own.collection:
+            raise QrcflowError(f"Config key datasets.{self.name}.collection is not set.")
+        for key in (key for key in ("exog", "groups", "features", "modes") if self.entry[key]):
+            raise QrcflowError(
+                f"Config key datasets.{self.name}.{key} does not go with `collection`, in which "
+                "each column is forecast from its own past alone."
+            )
+        if self.own.model:
+            self._require_model(self.own.model, self.models)
+        each = [self._of_model("tuning", model, {}, {}) for model in self.models]
+        settings = self._wishes | {"part": int(part), "parts": self.own.parts}
+        settings |= {
+            "horizon": self.own.horizon,
+            "level": self.own.level,
+            "candidates": [self.own.model] if self.own.model else list(self.own.models),
+            "models": [
+                job.settings | {"space": self._definition(model).space}
+                for model, job in zip(self.models, each, strict=True)
+            ],
+        }
+        modules = tuple(dict.fromkeys(module for job in each for module in job.modules))
+        path, inputs = f"collection/parts/{part}.h5", {"series": [self.series]}
+        return replace(
+            self._job(path, "collection_part", settings, inputs, modules),
+            files=tuple(file for job in each for file in job.files),
+            needs=self._part_needs,
+            messages=self._messages,
+        )
+
+    @cached_property
+    def collection(self) -> JobPlan:
+        inputs = {"series": [self.series], "parts": [self.part(str(k)) for k in range(self.own.parts)]}
+        return self._job("collection/scores.csv", "collection", {"name": self.name}, inputs)
+
     def targets(self) -> list[str]:
         """Each output by name, so that any one that was deleted is made again."""
+        if self.own.collection:
+            files = [self._path(f"collection/{name}") for name in COLLECTION_FILES]
+            return files + [f"figures/data/{self.name}/collection.{form}" for form in FORMS]
         figures = [f"figures/data/{self.name}/{name}.{form}" for name in FIGURES for form in FORMS]
         jobs = [self.model, self.forecast, self.scores]
         others = [self._path("forecast.csv"), self._path("summary.txt")]
@@ -120,6 +166,12 @@ class DatasetPlan:
     def _results(self) -> dict[str, list[JobPlan]]:
         evaluations = list(map(self.evaluation, self.models))
         return {"series": [self.series], "forecast": [self.forecast], "evaluations": evaluations}
+
+    @property
+    def _wishes(self) -> Nested:
+        """What the tuning reads."""
+        keys = ("train", "modes", "bounds", "tuning_horizon", "members")
+        return {key: self.entry[key] for key in keys} | {"budget": self._budget, "seed": self._seeds[0]}
 
     @property
     def _seeds(self) -> list[int]:
@@ -151,6 +203,8 @@ class DatasetPlan:
         place = f"the models of dataset {self.name}"
         return [
             *self.warnings,
+            *[f"Warning: parts has no effect on dataset {self.name}, which is no collection."]
+            * (self.own.parts != Dataset.parts and not self.own.collection),
             *(f"Warning: setting {key} has no effect on {place}." for key in idle),
         ]
 
@@ -195,6 +249,12 @@ class DatasetPlan:
         seconds += 5e-3 * len(self._seeds) * self.own.horizon
         memory = memory_per_row * rows + MEMORY_PER_BYTE * size
         return lambda: Needs(memory, seconds, advice="Save a part of the data.")
+
+    def _part_needs(self) -> Needs:
+        """A file of short series takes longest for its size."""
+        series = self.series.files[0].stat().st_size / (BYTES_PER_ROW * SHORT_SERIES)
+        trials = (1 + series / self.own.parts) * len(self.models) * self._budget
+        return self._needs(MEMORY_PER_ROW / 10)()._replace(seconds=SECONDS_PER_TRIAL * trials)
 
     def _require_model(self, model: str, known: list[str]) -> None:
         if model == CUSTOM and model not in known:

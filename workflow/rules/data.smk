@@ -1,6 +1,6 @@
 # Users' own data.
 
-from planning.dataset import FIGURES, FORMS
+from planning.dataset import COLLECTION_FILES, FIGURES, FORMS
 from planning.datasets import Datasets, print_summaries
 
 DATASETS = Datasets(config, PLAN.set_by_user)
@@ -12,7 +12,11 @@ DATA_MODEL = step(DATASETS.finder("model"))
 DATA_FORECAST = step(DATASETS.finder("forecast"))
 DATA_SCORES = step(DATASETS.finder("scores"))
 DATA_FIGURES = step(DATASETS.finder("figures"))
+DATA_PART = step(DATASETS.finder("part"))
+DATA_COLLECTION = step(DATASETS.finder("collection"))
 
+COLLECTION_OUTPUTS = expand("results/data/{{name}}/collection/{file}", file=COLLECTION_FILES)
+COLLECTION_OUTPUTS += expand("figures/data/{{name}}/collection.{form}", form=FORMS)
 DATA_FIGURE_FILES = expand("figures/data/{{name}}/{figure}.{form}", figure=FIGURES, form=FORMS)
 DATA_REPORT = {"caption": "../report/data.rst", "category": "Your data", "subcategory": "{name}"}
 
@@ -211,3 +215,47 @@ rule data_figures:
         recipe=DATA_FIGURES.recipe,
     shell:
         DATA_FIGURES.shell("scripts/data/figures.py")
+
+
+rule collection_part:
+    """Tune, score and forecast some series of a collection, each by itself."""
+    input:
+        series=DATA_PART.input("series"),
+        records=DATA_PART.records,
+    output:
+        "results/data/{name}/collection/parts/{part}.h5",
+    log:
+        "logs/data/{name}/collection/parts/{part}.h5.log",
+    wildcard_constraints:
+        part=r"\d+",
+    conda:
+        ENVIRONMENT
+    threads: DATA_PART.threads
+    resources:
+        **DATA_PART.resources,
+    params:
+        recipe=DATA_PART.recipe,
+    shell:
+        DATA_PART.shell("scripts/data/collection_part.py")
+
+
+rule collection:
+    """Rank the models across a collection's series, and gather its forecasts."""
+    input:
+        series=DATA_COLLECTION.input("series"),
+        parts=DATA_COLLECTION.input("parts"),
+        records=DATA_COLLECTION.records,
+    output:
+        [report(path, **DATA_REPORT) for path in COLLECTION_OUTPUTS],
+    log:
+        "logs/data/{name}/collection.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    threads: DATA_COLLECTION.threads
+    resources:
+        **DATA_COLLECTION.resources,
+    params:
+        recipe=DATA_COLLECTION.recipe,
+    shell:
+        DATA_COLLECTION.shell("scripts/data/collection.py")

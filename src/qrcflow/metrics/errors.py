@@ -64,6 +64,13 @@ def valid_time(found: Predictions) -> float:
     return float(np.median(np.r_[0, found.elapsed][_valid_steps(found)]))
 
 
+def smape(found: Predictions) -> float:
+    """200 · mean(|y − ŷ| / (|y| + |ŷ|)) in closed loop. A diverged step counts as the worst."""
+    truth, loops = found.closed_loop_truth, found.closed_loop
+    sizes = np.abs(truth) + np.abs(loops)
+    return 200 * float(np.nan_to_num(np.abs(truth - loops) / np.where(sizes, sizes, 1), nan=1).mean())
+
+
 def diverged(found: Predictions) -> float:
     return float(np.mean(found.held_back | np.isnan(found.closed_loop).any(axis=(1, 2))))
 
@@ -101,5 +108,6 @@ METRICS = [
         logarithmic=False,
         closed_loop=True,
     ),
+    Metric("smape", "sMAPE over the rollout (%)", smape, closed_loop=True),
     Metric("diverged", "share of loops that diverge", diverged, None, False, closed_loop=True),
 ]

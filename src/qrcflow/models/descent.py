@@ -1,92 +1,171 @@
-"""Coordinate descent: from the best point so far, try the other values of one key at a time."""
+"""Coordinate descent: from the best point so far, try the other values of one key at a time.
+
+Points are judged by cross-validation, in closed loop and one step ahead.
+"""
 
 from collections.abc import Iterator, Sequence
+from itertools import count, islice
+from numbers import Real
+from typing import Any
 
 import numpy as np
 
 from qrcflow import reservoirs
 from qrcflow.core.settings import Settings
-from qrcflow.core.types import Point
+from qrcflow.core.types import Array, Point
 from qrcflow.errors import QrcflowError
-from qrcflow.models.finalists import final_choice
-from qrcflow.models.rows import first_row, lookback
-from qrcflow.models.strategy import Choice, Strategy
-from qrcflow.readouts import Penalty, ReadoutChoice
+from qrcflow.models.cross_validation import ROUNDING, Trial
+from qrcflow.models.folds import Folds, typical_length
+from qrcflow.models.rows import first_row
+from qrcflow.models.strategy import Choice, Committee, Strategy, Tuning
+from qrcflow.readouts import Penalty, ReadoutChoice, Target
 from qrcflow.tasks.problem import Problem
 
-# Each fold trains up to one of these shares of the samples and is judged up to the next.
-FOLDS, LONG_FOLDS, LONG_FROM_SAMPLES = (0.4, 0.6, 0.8, 1.0), (0.7, 1.0), 3000
-# Among many fits, one can win by chance. So α may drop tenfold only if the validation error
-# falls by this / √rows, and a key may leave its first value only for the gain of two such decades.
-MIN_GAIN_PER_DECADE, DECADES_PER_CHANGED_KEY = 0.25, 2
+# Among many fits, one can win by chance. So α may drop tenfold only if the one-step error
+# falls by this / √rows.
+MIN_GAIN_PER_DECADE = 0.25
+# cost = ln(closed-loop error) + this · ln(one-step RMS error)
+ONE_STEP_WEIGHT = 0.3
+# Below this RMS error a step is as good as exact, and only the closed loop counts.
+EXACT_STEP = 1e-4
+# A point that costs this much more than the best joins no committee, and ends a walk along a key.
+MOST_EXTRA_COST = 1.0
+MEMBERS_PER_TRIAL = 2
+# More qubits cost most, so they are tried last, on the best points, with this share of the budget.
+QUBITS, SHARE_FOR_QUBITS = "circuit.qubits", 1 / 6
 MOST_FEATURES = 4096
+
+
+def most_lookback(rows: int) -> int:
+    """How many first rows of a sequence the delays and the window may take."""
+    return max(rows // 5, min(rows // 3, 8))
 
 
 class Descent(Strategy):
     """Starts from the first value of each key. Errors are divided by the targets' variance."""
 
-    def __init__(self, problem: Problem, settings: Settings, seed: int) -> None:
-        super().__init__(problem, settings, seed)
-        self.samples, self.components = self.rows + 1, problem.sequences[0].inputs.shape[1]
-        folds = FOLDS if self.samples < LONG_FROM_SAMPLES else LONG_FOLDS
-        self.ends = [round(self.samples * share) for share in folds]
-        targets = np.vstack([each.targets[: each.train] for each in problem.sequences])
+    def __init__(
+        self, problem: Problem, settings: Settings, seed: int, features: Sequence[Array] | None
+    ) -> None:
+        super().__init__(problem, settings, seed, features)
+        self.components = problem.sequences[0].inputs.shape[1]
+        targets = np.vstack([s.targets[problem.washout : s.train] for s in problem.sequences])
         self.variance = targets.var(axis=0).mean() or 1.0
         # A ridge fits each column by itself, so one trial can cover both targets as well.
-        is_ridge = settings[ReadoutChoice].kind == "ridge" and "readout.kind" not in self.space
+        is_ridge = self.space.get("readout.kind", [settings[ReadoutChoice].kind]) == ["ridge"]
         self.within_trial = ["readout.alpha", *["readout.target"] * is_ridge]
-        self.start = {
-            k: values[0] for k, values in self.space.items() if k not in self.within_trial
-        }
+        self.start = {k: v[0] for k, v in self.space.items() if k not in self.within_trial}
         self.proposed: list[tuple[Point, Point]] = []  # as it takes effect, and as it was asked for
-
-    def proposals(self) -> Iterator[Point]:
-        if not self._fits(self._effective(self.start), share=0.9):
+        lengths = [sequence.train for sequence in problem.sequences]
+        needed = self._first_row(self.start)
+        if needed > 0.6 * max(lengths):
             raise QrcflowError(
-                f"{self.samples} rows are too few for these delays and this window. "
+                f"{max(lengths) + 1} rows are too few for these delays and this window. "
                 "Lower them in `settings`."
             )
-        yield self._propose(self.start)
-        rank = 0
-        while rank < len(self.trials):
-            before = len(self.proposed)
-            for key in self.start:
-                base = next(asked for used, asked in self.proposed if used == self.trials[rank][0])
-                for point in (base | {key: value} for value in self.space[key]):
-                    used = self._effective(point)
-                    is_new = all(used != earlier for earlier, _ in self.proposed)
-                    if is_new and self._fits(used) and self._is_affordable(used):
-                        yield self._propose(point)
-            # With nothing new around the best point, the budget goes to the next best.
-            rank = 0 if len(self.proposed) > before else rank + 1
+        furthest = dict(self.start)
+        for key in furthest:
+            furthest[key] = max(self.space[key], key=lambda v: self._first_row(furthest | {key: v}))
+        self.first = max(
+            needed, min(self._first_row(furthest), most_lookback(typical_length(lengths) + 1))
+        )
+        self.folds = Folds.of(problem, self.first, settings[Tuning].horizon)
+        self.horizon = self.folds.horizon
 
-    def targets(self, settings: Settings) -> Sequence[str]:
+    def proposals(self) -> Iterator[Point]:
+        budget, descent = self.settings[Tuning].budget, self._descend()
+        reserved = max(1, round(SHARE_FOR_QUBITS * budget)) * (len(self.space.get(QUBITS, [])) > 1)
+        yield from islice(descent, max(1, budget - reserved))
+        yield from islice(self._with_other_qubits(), reserved)
+        yield from descent
+        yield from self._with_other_qubits()
+
+    def validate(self, point: Point) -> list[Choice]:
+        settings = self.settings.at(point)
         shared = self.space.get("readout.target") if "readout.target" in self.within_trial else None
-        return shared or super().targets(settings)
+        penalty, targets = settings[Penalty], shared or [settings[Target].target]
+        alphas = penalty.alphas or self.space.get("readout.alpha", [penalty.alpha])
+        trial = Trial(self.problem, settings, self.seed, self.folds, targets, self.features)
+        choices = []
+        for target, alpha, step_error, loop_error in trial.judge(alphas):
+            error = step_error / self.variance
+            price = MIN_GAIN_PER_DECADE / np.sqrt(len(self.folds.row)) * np.log10(1 / alpha)
+            cost = step_cost = (np.log(error + ROUNDING**2) + price) / 2
+            if trial.has_loops:
+                scaled = np.inf if loop_error is None else loop_error / np.sqrt(self.variance)
+                cost = np.log(scaled) + ONE_STEP_WEIGHT * max(step_cost, np.log(EXACT_STEP))
+            choices.append(Choice(self.with_readout(point, target, alpha), error, cost, step_cost))
+        return choices
 
-    def alphas(self, settings: Settings) -> Sequence[float]:
-        penalty = settings[Penalty]
-        return penalty.alphas or self.space.get("readout.alpha", [penalty.alpha])
+    def committee(self, members: int) -> Committee:
+        if members == 1:
+            return super().committee(members)
+        loops = [choice for _, choices in self.trials for choice in choices[:MEMBERS_PER_TRIAL]]
+        loops.sort(key=lambda choice: choice.cost)
+        steps = self._one_step_leaders()
+        return Committee(
+            [c.point for c in loops[:members] if c.cost <= loops[0].cost + MOST_EXTRA_COST],
+            [
+                choice.point
+                for choice in steps[:members]
+                if choice.step_cost <= steps[0].step_cost + MOST_EXTRA_COST / 2
+            ],
+        )
 
-    def edges(self, settings: Settings, rows: int) -> list[int]:
-        return [max(1, end - self.samples + rows) for end in self.ends]
+    def _descend(self) -> Iterator[Point]:
+        """Sweeps over the keys start in turn from the best closed loop and the best single step."""
+        yield self._propose(self.start)
+        rank, idle = 0, 0
+        for sweep in count():
+            before = len(self.proposed)
+            for key in (key for key in self.start if key != QUBITS):
+                yield from self._walk(self._ranked(by_step=sweep % 2 == 1)[rank], key)
+            # With nothing new around either best point, the budget goes to the next best.
+            idle = 0 if len(self.proposed) > before else idle + 1
+            if (rank := idle // 2) >= len(self.trials):
+                return
 
-    def record(self, point: Point, choices: list[Choice]) -> None:
-        usual = self._effective(self.start) | {"readout.target": choices[0].point["readout.target"]}
-        largest = max(choice.alpha for choice in choices)
-        factor = 1 + MIN_GAIN_PER_DECADE / np.sqrt(self.ends[-1] - self.ends[0])
+    def _walk(self, base: Point, key: str) -> Iterator[Point]:
+        """Numbers are tried outwards from the base's, each way until the cost is far too high."""
+        values: list[Any] = self.space[key]
+        ways = [[value] for value in values]
+        if all(isinstance(value, Real) for value in values):
+            above = [value for value in sorted(values) if value > base[key]]
+            ways = [above, [value for value in sorted(values)[::-1] if value < base[key]]]
+        for way in ways:
+            for point in (base | {key: value} for value in way):
+                if self._is_open(point):
+                    yield (used := self._propose(point))
+                    if self._is_hopeless(used):
+                        break
 
-        def priced(choice: Choice) -> Choice:
-            changed = sum(choice.point[key] != value for key, value in usual.items())
-            decades = np.log10(largest / choice.alpha) + DECADES_PER_CHANGED_KEY * changed
-            error = choice.error / self.variance
-            return choice._replace(error=error, cost=error * factor**decades)
+    def _with_other_qubits(self) -> Iterator[Point]:
+        for bases in zip(self._ranked(by_step=False), self._ranked(by_step=True), strict=True):
+            points = [base | {QUBITS: q} for base in bases for q in self.space.get(QUBITS, [])]
+            yield from (self._propose(point) for point in points if self._is_open(point))
 
-        super().record(point, list(map(priced, choices)))
+    def _ranked(self, by_step: bool) -> list[Point]:
+        """The points as they were asked for, best first."""
+        trials = self.trials
+        if by_step and self._one_step_leaders()[0].error > EXACT_STEP**2:
+            trials = sorted(trials, key=lambda trial: min(c.step_cost for c in trial[1]))
+        return [next(a for used, a in self.proposed if used == point) for point, _ in trials]
 
-    def winner(self) -> Choice:
-        ranked = [choices for _, choices in self.trials]
-        return final_choice(ranked, self.problem, self.settings, self.seed)
+    def _one_step_leaders(self) -> list[Choice]:
+        best = (min(choices, key=lambda choice: choice.step_cost) for _, choices in self.trials)
+        return sorted(best, key=lambda choice: choice.step_cost)
+
+    def _is_hopeless(self, used: Point) -> bool:
+        choices = next(choices for point, choices in self.trials if point == used)
+        return choices[0].cost > self.trials[0][1][0].cost + MOST_EXTRA_COST
+
+    def _is_open(self, point: Point) -> bool:
+        """Polynomial features multiply with the components. Qubits are taken as asked."""
+        used = self._effective(point)
+        if any(used == earlier for earlier, _ in self.proposed):
+            return False
+        width = reservoirs.cost(self.settings.at(used), self.components).width
+        return self._first_row(point) <= self.first and (QUBITS in used or width <= MOST_FEATURES)
 
     def _propose(self, point: Point) -> Point:
         self.proposed.append((self._effective(point), point))
@@ -94,19 +173,16 @@ class Descent(Strategy):
 
     def _effective(self, point: Point) -> Point:
         """Every component needs a qubit, and the delays get those that are left."""
-        if not (point.get("circuit.qubits") and "inputs.delays" in point):
+        if not point.get(QUBITS):
             return point
-        qubits = max(point["circuit.qubits"], self.components)
-        delays = min(point["inputs.delays"], qubits // self.components, max(1, self.samples // 5))
+        if point.get("inputs.history"):
+            return point | {QUBITS: max(point[QUBITS], len(self.problem.fed_back))}
+        if "inputs.delays" not in point:
+            return point
+        qubits = max(point[QUBITS], self.components)
+        delays = min(point["inputs.delays"], qubits // self.components, max(1, self.rows // 5))
         single = {"inputs.stretch": 1.0} if delays == 1 and "inputs.stretch" in point else {}
-        return point | {"circuit.qubits": qubits, "inputs.delays": delays} | single
+        return point | {QUBITS: qubits, "inputs.delays": delays} | single
 
-    def _fits(self, point: Point, share: float = 0.5) -> bool:
-        settings = self.settings.at(point)
-        has_rows = first_row(settings, self.problem.washout) + 1 < self.ends[0]
-        return has_rows and lookback(settings) + 1 < share * self.ends[0]
-
-    def _is_affordable(self, point: Point) -> bool:
-        """Polynomial features multiply with the components. Qubits are taken as asked."""
-        width = reservoirs.cost(self.settings.at(point), self.components).width
-        return "circuit.qubits" in point or width <= MOST_FEATURES
+    def _first_row(self, point: Point) -> int:
+        return first_row(self.settings.at(self._effective(point)), self.problem.washout)

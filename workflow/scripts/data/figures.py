@@ -12,6 +12,7 @@ from scripts.job import Job
 def main(job: Job) -> None:
     data, found, models = read_results(job)
     frame, index = data.frame(), decode_index(found["about"]["index"], found["time"])
+    frame = frame.iloc[-data.runs.lengths[-1] :]
     frame.attrs |= {key: data.about[key] for key in ("units", "time_unit")}
     parts = [
         pd.DataFrame(found[key], index, frame.columns) for key in ("forecast", "lower", "upper")

@@ -4,14 +4,14 @@ import warnings
 import numpy as np
 import pandas as pd
 
-from qrcflow.core.types import Row, Variable
+from qrcflow.core.types import Array, Row, Variable
 from qrcflow.errors import QrcflowError
 from qrcflow.io import storage
 from qrcflow.models.forecaster.band import LEVEL
 from qrcflow.models.forecaster.estimator import Forecaster
 from qrcflow.models.forecaster.layout import encode_index
 from qrcflow.report.tables.formats import csv_text
-from scripts.data.stored import read_series
+from scripts.data.stored import Series, read_series
 from scripts.job import Job
 
 MOST_VALUES = 20_000_000
@@ -28,14 +28,16 @@ def main(job: Job) -> None:
         name = storage.settings_of(file)["name"]
     model = Forecaster.load(job.inputs["model"][0], job.values.get("reservoirs", {}).get(name))
     level = job.values["level"] or LEVEL
-    with warnings.catch_warnings(record=True, action="always", category=RuntimeWarning) as caught:
-        parts = {"forecast": model.forecast(horizon)}
-        band = model.band(horizon, level=level)
+    exog, notes = _known_inputs(data, horizon)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        parts = {"forecast": model.forecast(horizon, exog=exog)}
+        band = model.band(horizon, level=level, exog=exog)
     parts |= {"lower": band.lower, "upper": band.upper}
     index, times = encode_index(band.lower.index)
     about = {"model": name, "seed": model.seed, "level": level}
-    about |= {"index": index, "test_rows": model.holdout}
-    about["warnings"] = list(dict.fromkeys(str(warning.message) for warning in caught or []))
+    about |= {"index": index, "test_rows": len(model.fitted_.held.values)}
+    notes += [str(w.message) for w in caught or [] if w.category in (RuntimeWarning, UserWarning)]
+    about["warnings"] = list(dict.fromkeys(notes))
     results = {
         name: Variable(part.to_numpy(), ("lead", "column"), "as in the file")
         for name, part in parts.items()
@@ -53,6 +55,18 @@ def main(job: Job) -> None:
         }
     )
     storage.write_text(job.outputs[1], csv_text(_rows(*parts.values())))
+
+
+def _known_inputs(data: Series, horizon: int) -> tuple[Array | None, list[str]]:
+    """Those of the steps to forecast, and a note if the file has too few."""
+    if not data.runs.known.size:
+        return None, []
+    given = np.vstack([data.runs.known[-1:], data.future])
+    note = (
+        f"The file has the known inputs for {len(data.future):,} of the {horizon:,} steps. For the "
+        "rest they are held at their last values, so those steps are a scenario."
+    )
+    return given[np.arange(1, horizon + 1).clip(max=len(given) - 1)], [note] * (len(given) <= horizon)
 
 
 def _rows(forecast: pd.DataFrame, lower: pd.DataFrame, upper: pd.DataFrame) -> list[Row]:

@@ -15,13 +15,10 @@ from scripts.job import Job
 def main(job: Job) -> None:
     data, features, seed = read_series(job), read_series(job, "features"), job.values["seed"]
     _require_same_rows(data, features)
-    split = data.split(job.values["train"])
-    reduction = Reduction.fit(data.values[:split], data.groups, job.values["modes"])
-    point, found = predict_recorded(
-        features.values, data.values, data.groups, reduction, split, seed
-    )
-    series = reduction.project(data.values)
-    diagnosis = diagnose_model(RECORDED.at(point), seed, series, split, features.values)
+    train, test = data.split(job.values["train"])
+    reduction = Reduction.fit(train, data.groups, job.values["modes"], data.bounds(job.values))
+    point, found = predict_recorded(features.values, train, test, data.groups, reduction, seed)
+    diagnosis = diagnose_model(RECORDED.at(point), seed, reduction, train, test, features.values)
     job.write(
         {
             "seed": Variable([seed], ("seed",)),

@@ -1,5 +1,9 @@
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+
+from qrcflow.core.checks import row_count
 from qrcflow.models import catalogue
 from qrcflow.models.forecaster import saving
 from qrcflow.models.forecaster.estimator import Forecaster
@@ -14,16 +18,23 @@ def main(job: Job) -> None:
     """
     data = read_series(job)
     tunings = [read_all(job, "tunings", index) for index in range(job.count("tunings"))]
-    best = min(tunings, key=lambda tuning: tuning["validation_nmse"])
+    best = min(tunings, key=lambda tuning: tuning.get("validation_cost", tuning["validation_nmse"]))
     model = definition(best["settings"])
     parameters = {
         "model": model.kind,
         "seed": best["settings"]["seed"],
         "settings": best["chosen"]["settings"],
         "modes": best["chosen"]["modes"],
-        "holdout": len(data.values) - data.split(job.values["train"]),
+        "holdout": len(data.values) - row_count("train", job.values["train"], len(data.values)),
+        "bounds": best["settings"].get("bounds"),
+        "horizon": best["chosen"].get("horizon"),
+        "outliers": "keep",  # The reader has named them.
     }
-    fitted = replace(Forecaster(**parameters).fit(data.frame()).fitted_, definition=model)
+    frame, lengths = data.frame(), data.runs.lengths
+    exog = pd.DataFrame(data.runs.known, columns=data.about["exog"]) if data.runs.known.size else None
+    groups = np.repeat(np.arange(len(lengths)), lengths) if len(lengths) > 1 else None
+    forecaster = Forecaster(**parameters).fit(frame, exog=exog, groups=groups)
+    fitted = replace(forecaster.fitted_, definition=model)
     # The config may define this model, and then the library knows it only by its kind.
     is_known = model.name in catalogue.models() or not isinstance(model.kind, str)
     parameters["model"] = model.name if is_known else model.kind

@@ -10,6 +10,8 @@ from qrcflow.core.checks import row_count
 from qrcflow.core.types import Array, Nested
 from qrcflow.errors import QrcflowError
 from qrcflow.io import storage
+from qrcflow.models.forecaster.runs import Runs
+from qrcflow.models.forecaster.series_tuning import Wishes
 from qrcflow.models.forecaster.spaces import FEWEST_HELD, FEWEST_ROWS, Definition
 from qrcflow.reservoirs.custom import imported
 from scripts.job import Job
@@ -20,23 +22,32 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Series:
-    values: Array  # (T, C)
+    runs: Runs
     groups: Array
     time: Array
     notes: list[str]
     about: Nested  # path, columns, index, units, time_unit and grid
+    future: Array  # the known inputs past the last row, (n, E)
 
-    def split(self, train: float) -> int:
-        """The number of training rows."""
-        rows = len(self.values)
-        split = row_count("train", train, rows)
-        if split < FEWEST_ROWS or rows - split <= FEWEST_HELD:
-            raise QrcflowError(
-                f"{self.about['path']}: too few rows. Of {rows}, `train` = {train} leaves "
-                f"{min(split, rows)} to train on and {max(0, rows - split)} to test on; "
-                f"{FEWEST_ROWS} and {FEWEST_HELD + 1} are needed."
-            )
-        return split
+    @property
+    def values(self) -> Array:
+        return self.runs.values
+
+    def split(self, train: float) -> tuple[Runs, Runs]:
+        try:
+            return split(self.runs, train)
+        except QrcflowError as error:
+            raise QrcflowError(f"{self.about['path']}: {error}") from None
+
+    def bounds(self, settings: Nested) -> Array | None:
+        if settings.get("bounds") is None:
+            return None
+        from qrcflow.models.forecaster.given import bounds_of
+
+        try:
+            return bounds_of(settings["bounds"], self.values, self.about["columns"])
+        except QrcflowError as error:
+            raise QrcflowError(f"{self.about['path']}: {error}") from None
 
     def frame(self) -> "pd.DataFrame":
         import pandas as pd
@@ -50,10 +61,30 @@ class Series:
         return frame
 
 
+def split(runs: Runs, train: float) -> tuple[Runs, Runs]:
+    """The training rows and the test rows."""
+    rows = len(runs.values)
+    parts = runs.split(min(rows, row_count("train", train, rows))) if rows else (runs, runs)
+    trained, tested = (len(part.values) for part in parts)
+    if trained < FEWEST_ROWS or tested <= FEWEST_HELD:
+        raise QrcflowError(
+            f"too few rows. Of {rows}, `train` = {train} leaves {trained} to train on and "
+            f"{tested} to test on; {FEWEST_ROWS} and {FEWEST_HELD + 1} are needed."
+        )
+    return parts
+
+
+def wishes(settings: Nested) -> Wishes:
+    chosen = {key: settings[key] for key in ("seed", "budget", "modes")}
+    return Wishes(**chosen, horizon=settings.get("tuning_horizon"), members=settings.get("members"))
+
+
 def read_series(job: Job, name: str = "series") -> Series:
     found = read_all(job, name)
     values, notes = np.ascontiguousarray(found["values"]), found["notes"].tolist()
-    return Series(values, found["groups"], found["time"], notes, found["about"])
+    runs, future = Runs.of(values, found.get("known"), found.get("lengths")), found.get("future")
+    future = runs.known[:0] if future is None else future
+    return Series(runs, found["groups"], found["time"], notes, found["about"], future)
 
 
 def read_all(job: Job, input_name: str, index: int = 0) -> dict[str, Any]:

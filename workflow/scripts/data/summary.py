@@ -4,6 +4,7 @@ import numpy as np
 
 from qrcflow.core.types import Nested
 from qrcflow.models.forecaster.scoring import ranking
+from qrcflow.report.stats.contest import wins_over_seeds
 
 FEW_TEST_ROWS = 40
 
@@ -26,15 +27,15 @@ def summary(rows: int, forecast: Nested, models: dict[str, Nested]) -> list[str]
         for name, found in models.items()
         if "verdict" in found and name != "linear"
     ]
-    validated = {
-        n: found["validation_nmse"] for n, found in models.items() if "rollout_nmse" in found
+    validated: Nested = {
+        n: found.get("validation_cost", found["validation_nmse"]) for n, found in models.items() if "rollout_nmse" in found
     }
     is_best = bool(validated[about["model"]] == min(validated.values()))
     steps, measured = len(forecast["forecast"]), len(forecast["coverage"])
     lines.append(
         f"Forecast: {steps} steps by {about['model']}{', the best in validation' * is_best}. "
         f"Its {100 * about['level']:g}% band covered {np.mean(forecast['coverage']):.0%} of later "
-        "held-out values" + f", and is extrapolated past step {measured}" * (measured < steps) + "."
+        "held-out values" + f", up to step {measured}" * (measured < steps) + "."
     )
     if about["test_rows"] < FEW_TEST_ROWS:
         lines.append("With so few test rows, the scores and the band are rough.")
@@ -46,5 +47,8 @@ def _contest(title: str, models: dict[str, Nested], metric: str) -> str:
     if not winners:
         return f"{title}, no model won: NMSE has no value, since the test rows are constant."
     outcome = f"{winners[0]} won" if len(winners) == 1 else f"{' and '.join(winners)} tied"
+    scored = {name: models[name][metric] for name in ranked}
+    if len(winners) == 1 and not wins_over_seeds(winners[0], scored):
+        outcome += ", but a paired test over the seeds does not confirm it"
     listed = ", ".join(f"{name} {value:.4g}" for name, value in ranked.items())
     return f"{title}, {outcome}. Test NMSE: {listed}."

@@ -1,11 +1,12 @@
 import json
 
 from qrcflow import readouts
-from qrcflow.core.types import Variable
+from qrcflow.core.types import Nested, Variable
 from qrcflow.diagnostics.diagnosis import Diagnosis
 from qrcflow.models.forecaster.scoring import diagnose_model
-from qrcflow.models.forecaster.series_model import tune_series
-from scripts.data.stored import definition, read_series
+from qrcflow.models.forecaster.series_tuning import tune_series
+from qrcflow.models.forecaster.committee import as_settings
+from scripts.data.stored import definition, read_series, wishes
 from scripts.job import Job
 
 DIAGNOSTICS = (
@@ -14,6 +15,7 @@ DIAGNOSTICS = (
     "degrees_of_freedom",
     "skill_over_blind",
     "skill_over_persistence",
+    "skill_over_linear",
     "informative",
 )
 
@@ -21,17 +23,17 @@ DIAGNOSTICS = (
 def main(job: Job) -> None:
     """The choice sees the training rows alone. The diagnosis, made after it, sees the test too."""
     settings, data, model = job.values, read_series(job), definition(job.values)
-    split, seed = data.split(settings["train"]), settings["seed"]
-    tuned, reduction = tune_series(
-        data.values[:split], data.groups, model, seed, settings["budget"], settings["modes"]
-    )
-    chosen = {"settings": tuned.point, "modes": reduction.count, "kept": reduction.kept}
+    train, test = data.split(settings["train"])
+    tuned, reduction = tune_series(train, data.groups, data.bounds(settings), model, wishes(settings))
+    chosen: Nested = {"settings": as_settings(tuned.committee), "modes": reduction.count}
+    chosen |= {"kept": reduction.kept, "trials": tuned.trials, "horizon": tuned.horizon}
     results = {
-        "chosen": Variable(json.dumps(chosen | {"trials": tuned.trials}), (), "JSON"),
+        "chosen": Variable(json.dumps(chosen), (), "JSON"),
         "validation_nmse": Variable(tuned.error),
+        "validation_cost": Variable(tuned.cost),
     }
-    if readouts.has_penalty(best := model.at(tuned.point)):
-        results |= stored(diagnose_model(best, seed, reduction.project(data.values), split))
+    if readouts.has_penalty(best := model.at(tuned.committee.one_step[0])):
+        results |= stored(diagnose_model(best, settings["seed"], reduction, train, test))
     job.write(results)
 
 

@@ -5,6 +5,9 @@ from typing import Any, get_args
 import numpy as np
 
 from qrcflow.core.nested import flatten
+from qrcflow.core.types import Nested, Point
+from qrcflow.models.forecaster.committee import KEY
+from qrcflow.models.strategy import Committee
 from qrcflow.core.validation import ImportPath, checked, leaf_at, nearest, validated
 from qrcflow.errors import QrcflowError
 from qrcflow.models import catalogue, schema
@@ -41,6 +44,7 @@ def checked_space(given: Any) -> Space:
     if not isinstance(given, dict):
         raise QrcflowError(f"`settings` must map dotted keys to values, not be {given!r}.")
     tree, space = schema.grid().tree, {}
+    given = {key: values for key, values in given.items() if key != KEY}
     for key, values in flatten({str(key): values for key, values in given.items()}).items():
         # The model alone chooses the reservoir, so that no setting in a saved file can name code.
         if key == "features.kind" or (leaf := leaf_at(tree, key)) is None:
@@ -48,6 +52,20 @@ def checked_space(given: Any) -> Space:
             raise QrcflowError(f"There is no setting {key!r}. Did you mean {guess!r}?")
         space[key] = _values(_plain(values), leaf, f"Setting {key}")
     return space
+
+
+def checked_committee(given: Any) -> Nested | None:
+    """The entry `committee` of some settings, if they have one, as `settings_` may."""
+    if not isinstance(given, dict) or (roles := given.get(KEY)) is None:
+        return None
+    has_roles = isinstance(roles, dict) and roles.keys() == set(Committee._fields)
+    if not (has_roles and all(isinstance(points, list) and points for points in roles.values())):
+        raise QrcflowError(f"Setting {KEY} must be as `settings_` has it, not {roles!r}.")
+    return {role: list(map(checked_point, points)) for role, points in roles.items()}
+
+
+def checked_point(given: Any) -> Point:
+    return {key: values[0] for key, values in checked_space(given).items()}
 
 
 def _values(values: Any, leaf: Any, what: str) -> list[Any]:

@@ -20,10 +20,13 @@ from qrcflow.metrics.errors import normalized
 from qrcflow.models.forecaster import saving
 from qrcflow.models.forecaster.band import LEVEL, calibrate
 from qrcflow.models.forecaster.cautions import treat_outliers, warn_of_y
-from qrcflow.models.forecaster.choices import checked_space, definition_of
-from qrcflow.models.forecaster.layout import Layout, index_of, times_of
-from qrcflow.models.forecaster.reduction import Reduction
-from qrcflow.models.forecaster.series_model import SeriesModel, tune_series
+from qrcflow.models.forecaster.choices import checked_committee, checked_space, definition_of
+from qrcflow.models.forecaster.layout import Layout, decode_index, encode_index, index_of
+from qrcflow.models.forecaster import given
+from qrcflow.models.forecaster.committee import around, as_settings
+from qrcflow.models.forecaster.runs import Runs
+from qrcflow.models.forecaster.series_tuning import Wishes, tune_series
+from qrcflow.models.forecaster.series_model import SeriesModel
 from qrcflow.models.forecaster.spaces import BUDGET, FEWEST_HELD, FEWEST_ROWS, Space
 from qrcflow.models.forecaster.time_index import as_times, rows_before, warn_of_gaps
 from qrcflow.models.rows import lookback
@@ -34,11 +37,14 @@ class Band(NamedTuple):
     lower: Any
     upper: Any
     coverage: float  # measured on held-out errors that did not set the band
-    coverage_by_lead: Array  # as far ahead as the rows allow; beyond, the band is extrapolated
+    coverage_by_lead: Array  # as far ahead as the rows allow
 
 
 class Forecaster(BaseEstimator):
     """Learns x_{t+1} from x_t, x_{t−1}, … by a reservoir and a readout.
+
+    A search judges settings by their closed loops in cross-validation. The forecast is the median
+    of a committee of the best.
 
     X has a row for each time, oldest first: an array (T,), (T, C) or (T, *grid), a pandas or
     polars table, or an xarray DataArray. Results come back in the same form.
@@ -50,7 +56,7 @@ class Forecaster(BaseEstimator):
     seed : int
         Draws the reservoir, and fixes the result. A QuantumReservoir brings its own.
     budget : int
-        Settings to try, by validation in time order.
+        Settings to try.
     settings : dict, optional
         Dotted key → a value, or a list to choose from, in place of the usual values.
     modes : int, optional
@@ -59,11 +65,19 @@ class Forecaster(BaseEstimator):
         The share or number of last rows whose errors calibrate and test the band.
     outliers : {"warn", "fill", "keep"}
         For a reading far from all others: name its row, repeat the value before it, or keep it.
+    horizon : int, optional
+        The steps of the closed loops that judge the settings. By default, a tenth of the rows, up
+        to 100. With 1, only single steps count.
+    bounds : pair or dict, optional
+        The lowest and highest possible values, such as (0, None) for "never negative", or
+        column → such a pair. Predictions, forecasts and bands stay within them.
+    members : int, optional
+        The size of the committee. By default up to 7, and fewer for long series.
 
     Attributes
     ----------
-    settings_, validation_error_, n_trials_
-        What the search chose, its error, and the number of its trials.
+    settings_, validation_error_, n_trials_, horizon_
+        What the search chose, its one-step error, the number of its trials, and their horizon.
     n_components_, n_features_in_, feature_names_in_
         The components after POD, the columns, and their names if they have any.
 
@@ -72,6 +86,15 @@ class Forecaster(BaseEstimator):
     >>> wave = np.sin(np.arange(110) / 4)
     >>> model = Forecaster("polynomial", budget=3).fit(wave[:100])
     >>> bool(np.abs(model.forecast(10) - wave[100:]).max() < 0.01)
+    True
+
+    A tank that is filled by a known inflow, and is never less than empty:
+
+    >>> inflow, level = np.random.default_rng(0).uniform(size=105), [0.0]
+    >>> for amount in inflow[1:]:
+    ...     level.append(0.8 * level[-1] + amount)
+    >>> tank = Forecaster("linear", bounds=(0, None)).fit(level[:100], exog=inflow[:100])
+    >>> np.allclose(tank.forecast(5, exog=inflow[100:]), level[100:])
     True
     """
 
@@ -85,78 +108,106 @@ class Forecaster(BaseEstimator):
         modes: int | None = None,
         holdout: float = 0.3,
         outliers: str = "warn",
+        horizon: int | None = None,
+        bounds: Any = None,
+        members: int | None = None,
     ) -> None:
         self.model, self.seed, self.budget = model, seed, budget
         self.settings, self.modes, self.holdout = settings, modes, holdout
-        self.outliers = outliers
+        self.outliers, self.horizon, self.bounds, self.members = outliers, horizon, bounds, members
 
     @one_thread()
-    def fit(self, X: Any, y: None = None) -> Self:
-        """Choose the settings and train on X. `y` is not used, and a warning says so."""
+    def fit(self, X: Any, y: None = None, *, exog: Any = None, groups: Any = None) -> Self:
+        """Choose the settings and train on X. `y` is not used, and a warning says so.
+
+        Parameters
+        ----------
+        exog : array or table, optional
+            Inputs that are known in advance. Row t may be used to predict row t of X.
+        groups : labels, optional
+            One for each row. The rows with one label are one run of the system, of any length.
+            Forecasts go on from the run of the last row.
+        """
         warn_of_y(y, X)
-        layout = Layout.of(X)
-        values = treat_outliers(layout.values(X, "X"), layout, self.outliers, "X")
-        warn_of_gaps(index_of(X), "X")
-        given = checked_space({} if self.settings is None else self.settings)
-        definition = definition_of(self.model).given(given)
+        layout, known_layout = Layout.of(X), given.known_layout(exog)
+        values, known, order, lengths = _rows(layout, known_layout, X, exog, groups)
+        values = treat_outliers(values, layout, self.outliers, "X")
+        bounds = given.bounds_of(self.bounds, values, layout.columns)
+        runs, index = Runs.of(values[order], known[order], lengths), index_of(X)
+        if index is not None:
+            warn_of_gaps(index := index[order[-lengths[-1] :]], "X")
+            index = decode_index(*encode_index(as_times(index)))
+        space = checked_space({} if self.settings is None else self.settings)
+        definition = definition_of(self.model).given(space)
+        differences = checked_committee(self.settings)
         seed = self.model.seed if isinstance(self.model, QuantumReservoir) else self.seed
-        tuned, reduction = tune_series(
-            values, layout.groups, definition, seed, self.budget, self.modes
-        )
-        _warn_of_unused(given, tuned.point, definition.name)
-        settings = definition.at(tuned.point)
-        split = len(values) - row_count("holdout", self.holdout, len(values))
-        if not max(lookback(settings) + 3, FEWEST_ROWS // 2) <= split <= len(values) - FEWEST_HELD:
+        wishes = Wishes(seed, self.budget, self.modes, self.horizon, self.members)
+        tuned, reduction = tune_series(runs, layout.groups, bounds, definition, wishes)
+        if differences and self.members is None:
+            tuned = tuned._replace(committee=around(tuned.point, differences))
+        _warn_of_unused(space, tuned.point, definition.name)
+        if self.horizon and tuned.horizon < self.horizon:
+            shortened = f"Too few rows for `horizon` {self.horizon}: it became {tuned.horizon}."
+            warnings.warn(shortened, stacklevel=3)
+        train, held = runs.split(len(values) - row_count("holdout", self.holdout, len(values)))
+        needed = max(lookback(definition.at(point)) for point in tuned.committee.members) + 3
+        has_rows = max(train.lengths) >= needed and len(train.values) >= FEWEST_ROWS // 2
+        if not (has_rows and len(held.values) >= FEWEST_HELD and max(held.lengths) > 1):
             raise QrcflowError(
                 f"`holdout` is {self.holdout}; of {len(values)} rows it must take at least "
-                f"{FEWEST_HELD}, and leave enough to train on."
+                f"{FEWEST_HELD}, with 2 in one run, and leave enough to train on."
             )
-        early = Reduction.fit(values[:split], layout.groups, reduction.count)
-        fitted = saving.Fitted(
-            layout,
-            times_of(X),
-            definition,
-            tuned,
-            SeriesModel.fit(settings, seed, reduction, reduction.project(values)),
-            SeriesModel.fit(settings, seed, early, early.project(values[:split])),
-            values[split:].copy(),
+        model, early = (
+            SeriesModel.fit(definition, tuned.committee, seed, rows, layout.groups, reduction)
+            for rows in (runs, train)
         )
-        return self._adopt(fitted)
+        return self._adopt(
+            saving.Fitted(layout, index, definition, tuned, model, early, held, known_layout)
+        )
 
     @one_thread()
-    def predict(self, X: Any) -> Any:
+    def predict(self, X: Any, *, exog: Any = None, groups: Any = None) -> Any:
         """Each row of X, predicted from the true rows before it.
 
-        X follows the fitted rows with no gap, or overlaps them. Its index tells which.
+        X follows the fitted rows with no gap, or overlaps them. Its index tells which. With
+        `groups`, each run of X starts afresh.
         """
-        predictions = self._one_step(X)
+        predictions, _ = self._one_step(X, exog, groups)
         return self.fitted_.layout.like(X).dress(predictions, index_of(X))
 
     @one_thread()
-    def score(self, X: Any, y: None = None) -> float:
+    def score(self, X: Any, y: None = None, *, exog: Any = None, groups: Any = None) -> float:
         """R² of `predict(X)`, which is 1 − NMSE."""
         warn_of_y(y, X)
-        predictions, layout = self._one_step(X), self.fitted_.layout
-        values = layout.values(X, "X")
-        return float(1 - normalized(predictions - values, values, layout.groups).mean())
+        predictions, values = self._one_step(X, exog, groups)
+        return float(1 - normalized(predictions - values, values, self.fitted_.layout.groups).mean())
 
-    def forecast(self, steps: int, history: Any = None) -> Any:
+    def forecast(self, steps: int, history: Any = None, *, exog: Any = None) -> Any:
         """The `steps` rows after `history`, or after the fitted rows, each fed back as input.
 
-        A loop that runs away is held near the range of the data, with a RuntimeWarning.
+        `exog` has a row for each step, after one for each row of `history`. A loop that runs away
+        is held near the range of the data, with a RuntimeWarning.
         """
-        predictions, index = self._roll(steps, history)
+        predictions, index, _ = self._roll(steps, history, exog)
         return self._layout_like(history).dress(predictions, index)
 
     @one_thread()
-    def band(self, steps: int, history: Any = None, level: float = LEVEL) -> Band:
-        """Bounds around `forecast(steps, history)` that should hold a share `level` of values."""
+    def band(
+        self, steps: int, history: Any = None, level: float = LEVEL, *, exog: Any = None
+    ) -> Band:
+        """Bounds around `forecast(steps, history)` that should hold a share `level` of values.
+
+        A warning says if the rows are too few for that level, or for so many steps.
+        """
         if not (isinstance(level, Real) and 0 < level < 1):
             raise QrcflowError(f"`level` must be between 0 and 1, not {level!r}.")
-        centre, index = self._roll(steps, history)
-        widths, coverage = calibrate(self.fitted_.early, self.fitted_.held, steps, level)
+        (centre, index, values), fitted = self._roll(steps, history, exog), self.fitted_
+        widths, coverage, shortcomings = calibrate(fitted.early, fitted.held, values, steps, level)
+        for message in shortcomings:
+            warnings.warn(message, stacklevel=3)
         lower, upper = (
-            self._layout_like(history).dress(centre + s * widths, index) for s in (-1, 1)
+            self._layout_like(history).dress(fitted.model.reduction.clip(centre + side), index)
+            for side in (-widths, widths)
         )
         return Band(lower, upper, float(coverage.mean()), coverage)
 
@@ -175,9 +226,10 @@ class Forecaster(BaseEstimator):
         return cls(**parameters)._adopt(fitted)
 
     def _adopt(self, fitted: saving.Fitted) -> Self:
-        self.fitted_, self.settings_ = fitted, dict(fitted.tuned.point)
+        self.fitted_, self.settings_ = fitted, as_settings(fitted.tuned.committee)
         self.validation_error_, self.n_trials_ = fitted.tuned.error, fitted.tuned.trials
-        self.n_features_in_, self.n_components_ = fitted.held.shape[1], fitted.model.series.shape[1]
+        self.horizon_, self.n_features_in_ = fitted.tuned.horizon, fitted.held.values.shape[1]
+        self.n_components_ = fitted.model.series.values.shape[1]
         self.__dict__.pop("feature_names_in_", None)
         if (names := fitted.layout.columns) and all(isinstance(name, str) for name in names):
             self.feature_names_in_ = np.array(names, object)
@@ -186,43 +238,75 @@ class Forecaster(BaseEstimator):
     def _layout_like(self, history: Any) -> Layout:
         return self.fitted_.layout if history is None else self.fitted_.layout.like(history)
 
-    def _one_step(self, X: Any) -> Array:
+    def _one_step(self, X: Any, exog: Any, groups: Any) -> tuple[Array, Array]:
+        """The predictions of X, and its values."""
         check_is_fitted(self)
         fitted, model = self.fitted_, self.fitted_.model
-        values, series = fitted.layout.values(X, "X"), model.series
-        before = rows_before(index_of(X), model.reduction.project(values), fitted.index, series)
-        if before == len(series):
-            after, last = model.end, fitted.held[-1]
-        else:
-            # With no row before it, X starts from the mean.
-            past = series[:before] if before else np.zeros_like(series[:1])
-            after, last = model.model.read(past), model.reduction.reconstruct(past[-1])
-            if len(series) - before < len(fitted.held):
-                last = fitted.held[before - len(series) - 1]
-        return model.one_step(after, np.vstack([last, values]))
+        values, known, order, lengths = _rows(fitted.layout, fitted.known_layout, X, exog, groups)
+        before = 0
+        if groups is None:
+            reduced = model.reduction.project(values)
+            before = rows_before(index_of(X), reduced, fitted.index, model.series.last.values)
+        past, last = _fitted_rows(fitted, before)
+        runs, predictions = Runs.of(values[order], known[order], lengths), np.empty_like(values)
+        predictions[order] = np.vstack([model.one_step(past, last, run) for run in runs.each()])
+        return predictions, values
 
     @one_thread()
-    def _roll(self, steps: int, history: Any) -> tuple[Array, pd.Index | None]:
+    def _roll(self, steps: int, history: Any, exog: Any) -> tuple[Array, Any, Array | None]:
+        """The forecast, its index, and the values of `history`."""
         check_is_fitted(self)
         fitted, model = self.fitted_, self.fitted_.model
         steps = whole_number("steps", steps, 1)
-        require_memory(40.0 * steps * self.n_features_in_, f"A forecast of {steps:,} steps")
-        values, index = None, fitted.index
-        if history is not None:
+        require_memory(100.0 * steps * self.n_features_in_, f"A forecast of {steps:,} steps")
+        if history is None:
+            values, index = None, fitted.index
+            known = given.known_values(fitted.known_layout, exog, steps, "the steps to forecast")
+            past, last = _fitted_rows(fitted, model.series.lengths[-1])
+        else:
             values = fitted.layout.values(history, "`history`")
             values = treat_outliers(values, fitted.layout, self.outliers, "`history`")
             index = None if (labels := index_of(history)) is None else as_times(labels)
-        predictions, diverged = model.forecast(values, fitted.held[-1], steps)
+            rows, both = len(values) + steps, "the rows of `history` and then the steps"
+            known = given.known_values(fitted.known_layout, exog, rows, both)
+            past, last = model.reduction.reduce(Runs.of(values, known[:-steps])), values[-1]
+        index = None if index is None else future_index(index, steps)
+        given.require_same_dates(exog, index)
+        predictions, diverged = model.forecast(past, last, known[-steps:])
         if diverged:
             message = (
                 f"The forecast diverged at step {diverged}, and is held near the data's range."
             )
             warnings.warn(message, RuntimeWarning, stacklevel=4)
-        return predictions, None if index is None else future_index(index, steps)
+        return predictions, index, values
 
 
-def _warn_of_unused(given: Space, chosen: Point, model: str) -> None:
-    for key, values in given.items():
+def _rows(
+    layout: Layout, known_layout: Layout | None, X: Any, exog: Any, groups: Any
+) -> tuple[Array, Array, Array, list[int]]:
+    """The values, the known inputs, the order that sorts them into runs, and their lengths."""
+    index = index_of(X)
+    if groups is not None and index is not None:
+        given.run_order(groups, len(index))  # The check of the times relies on the labels.
+    values = layout.values(X, "X", groups)
+    order, lengths = given.run_order(groups, len(values))
+    known = given.known_values(known_layout, exog, len(values), "the rows of X", groups)
+    given.require_same_dates(exog, index)
+    return values, known, order, lengths
+
+
+def _fitted_rows(fitted: saving.Fitted, count: int) -> tuple[Runs | None, Array]:
+    """The first `count` rows of the last run, as `SeriesModel.one_step` takes them."""
+    model, run, held = fitted.model, fitted.model.series.last, fitted.held.last.values
+    # With no row before it, a series starts from the mean.
+    mean = Runs.of(run.values.mean(axis=0, keepdims=True), run.known[:1])
+    past, later = run.rows(slice(count)) if count else mean, len(run.values) - count
+    last = held[-1 - later] if later < len(held) else model.reduction.reconstruct(past.values[-1])
+    return past if later else None, last
+
+
+def _warn_of_unused(space: Space, chosen: Point, model: str) -> None:
+    for key, values in space.items():
         if key == "readout.alphas" or chosen.get(key, ...) in values:
             continue
         if key in chosen and not key.startswith("readout."):

@@ -1,13 +1,15 @@
 """From the user's columns to a few components of unit size, and back."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from qrcflow.core.types import Array
 from qrcflow.metrics.errors import pooled_variance
+from qrcflow.models.forecaster.runs import Runs
+from qrcflow.reservoirs import Standardizer, standardizer
 from qrcflow.tasks.pod import Pod
 
 MOST_DIRECT_COLUMNS = 10
@@ -27,11 +29,35 @@ class Reduction:
     size: float = 1.0  # the standard deviation of the first mode
     memory: float = 0.0  # the lag-1 autocorrelation of what the modes leave out
     kept: float = 1.0  # the share of the variance that they hold
+    known_mean: Array | None = None  # of the known inputs, (E,)
+    known_scale: Array | None = None
+    bounds: Array | None = None  # the lowest and highest possible values, (2, C)
 
     @classmethod
-    def fit(cls, values: Array, groups: Array, count: int | None) -> "Reduction":
-        """(T, C). Columns of one group, such as the cells of a field, share their scale."""
-        mean, scale = values.mean(axis=0), np.sqrt(pooled_variance(values, groups))
+    def fit(
+        cls,
+        runs: Runs,
+        groups: Array,
+        count: int | None,
+        bounds: Array | None = None,
+        keeps_zero: bool = False,
+    ) -> "Reduction":
+        """Columns of one group, such as the cells of a field, share their scale.
+
+        With `keeps_zero` nothing is centred, so that a symmetry about 0 stays one.
+        """
+        found = replace(cls._of_values(runs.values, groups, count, keeps_zero), bounds=bounds)
+        if not runs.known.size:
+            return found
+        known = standardizer(runs.known)
+        return replace(found, known_mean=known.mean * (not keeps_zero), known_scale=known.std)
+
+    @classmethod
+    def _of_values(
+        cls, values: Array, groups: Array, count: int | None, keeps_zero: bool
+    ) -> "Reduction":
+        mean = np.zeros(values.shape[1]) if keeps_zero else values.mean(axis=0)
+        scale = np.sqrt(pooled_variance(values, groups))
         scale[scale == 0] = 1.0
         if count is None and values.shape[1] <= MOST_DIRECT_COLUMNS:
             return cls(mean, scale)
@@ -54,6 +80,24 @@ class Reduction:
     def count(self) -> int | None:
         return None if self.modes is None else len(self.modes)
 
+    @property
+    def limits(self) -> tuple[Array, Array] | None:
+        """The bounds of the components. POD modes have none: only their sum is bounded."""
+        if self.bounds is None or self.modes is not None:
+            return None
+        return self.project(self.bounds[0]), self.project(self.bounds[1])
+
+    def reduce(self, runs: Runs) -> Runs:
+        return Runs(self.project(runs.values), self.scale_known(runs.known), runs.lengths)
+
+    def scale_known(self, known: Array) -> Array:
+        if self.known_mean is None or self.known_scale is None:
+            return known
+        return Standardizer(self.known_mean, self.known_scale)(known)
+
+    def clip(self, values: Array) -> Array:
+        return values if self.bounds is None else values.clip(*self.bounds)
+
     def project(self, values: Array) -> Array:
         """(T, C) → (T, K)"""
         scaled = (values - self.mean) / self.scale
@@ -70,4 +114,4 @@ class Reduction:
         x̂ = reconstruct(ẑ) + memory^lead · (what the modes leave out of the start)
         """
         rest = 0 if self.modes is None else starts - self.reconstruct(self.project(starts))
-        return lambda states, lead: self.reconstruct(states) + self.memory**lead * rest
+        return lambda states, lead: self.clip(self.reconstruct(states) + self.memory**lead * rest)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
 import pandas as pd
 
 from qrcflow import reservoirs
@@ -14,7 +15,10 @@ from qrcflow.core.settings import Settings
 from qrcflow.core.types import Array, Nested, Variable
 from qrcflow.errors import QrcflowError
 from qrcflow.io import storage
-from qrcflow.models.forecaster.choices import built_in_kinds, checked_space, definition_of
+from qrcflow.models.forecaster.choices import built_in_kinds, checked_committee, checked_point, definition_of
+from qrcflow.models.forecaster.committee import around, as_settings
+from qrcflow.models.forecaster.runs import Runs
+from qrcflow.models.strategy import Committee
 from qrcflow.models.forecaster.layout import Layout, decode_index, encode_index
 from qrcflow.models.forecaster.reduction import Reduction
 from qrcflow.models.forecaster.series_model import SeriesModel, series_problem
@@ -25,37 +29,41 @@ from qrcflow.readouts import Linear, Penalty
 
 KIND = "forecaster"
 REMEDY = "Give a file that Forecaster.save wrote."
+REDUCTION_AXES = {
+    "mean": ("column",),
+    "scale": ("column",),
+    "modes": ("component", "column"),
+    "known_mean": ("input",),
+    "known_scale": ("input",),
+    "bounds": ("end", "column"),
+}
 
 
 @dataclass(frozen=True)
 class Fitted:
     layout: Layout
-    index: pd.Index | None
+    index: pd.Index | None  # of the last run
     definition: Definition
     tuned: Tuned
     model: SeriesModel  # trained on every row
     early: SeriesModel  # trained without the last rows,
-    held: Array  # which are these, (n, C)
+    held: Runs  # which are these
+    known_layout: Layout | None
 
 
 def write(path: str | Path, parameters: Nested, fitted: Fitted, **labels: str) -> None:
     layout, definition, tuned = fitted.layout, fitted.definition, fitted.tuned
-    about = {"parameters": parameters, "name": definition.name, "seed": fitted.model.model.seed}
-    about |= {"chosen": tuned.point, "shape": layout.shape, "trials": tuned.trials}
+    about = {"parameters": parameters, "name": definition.name, "seed": fitted.model.models[0].seed}
+    about |= {"chosen": as_settings(tuned.committee), "shape": layout.shape, "trials": tuned.trials}
+    about |= {"horizon": tuned.horizon, "cost": tuned.cost}
     about["kind"] = CUSTOM if reservoirs.is_custom(definition.at({})) else definition.kind
     with storage.create(path, KIND, about, **labels) as file:
-        storage.put(
-            file,
-            {
-                "columns": Variable(json.dumps(layout.columns)),
-                "cells": Variable(layout.cells, ("column",)),
-                "groups": Variable(layout.groups, ("column",)),
-                "held": Variable(fitted.held, ("sample", "column"), "as given"),
-                "validation_error": Variable(tuned.error),
-            },
-        )
-        if layout.form:
-            storage.put(file, {"form": Variable(json.dumps(layout.form))})
+        storage.put(file, {"validation_error": Variable(tuned.error)})
+        _put_layout(file, layout)
+        _put_runs(file, "held", fitted.held, "column", "as given")
+        if known := fitted.known_layout:
+            _put_layout(group := file.create_group("exog"), known)
+            storage.put(group, {"shape": Variable(json.dumps(known.shape))})
         if fitted.index is not None:
             description, numbers = encode_index(fitted.index)
             storage.put(file, {"time": Variable(numbers, ("sample",), json.dumps(description))})
@@ -63,15 +71,33 @@ def write(path: str | Path, parameters: Nested, fitted: Fitted, **labels: str) -
         _put_model(file.create_group("early"), fitted.early)
 
 
+def _put_layout(group: h5py.Group, layout: Layout) -> None:
+    variables = {
+        "columns": Variable(json.dumps(layout.columns)),
+        "cells": Variable(layout.cells, ("column",)),
+        "groups": Variable(layout.groups, ("column",)),
+    }
+    storage.put(group, variables | ({"form": Variable(json.dumps(layout.form))} if layout.form else {}))
+
+
+def _put_runs(group: h5py.Group, name: str, runs: Runs, axis: str, units: str = "1") -> None:
+    storage.put(group, {name: Variable(runs.values, ("sample", axis), units)})
+    if runs.known.size:
+        storage.put(group, {"known": Variable(runs.known, ("sample", "input"), units)})
+    if len(runs.lengths) > 1:
+        storage.put(group, {"lengths": Variable(np.array(runs.lengths), ("run",))})
+
+
 def _put_model(group: h5py.Group, model: SeriesModel) -> None:
     reduction = {name: value for name, value in vars(model.reduction).items() if value is not None}
-    axes = {"mean": ("column",), "scale": ("column",), "modes": ("component", "column")}
-    variables = {name: Variable(value, axes.get(name, ())) for name, value in reduction.items()}
+    variables = {name: Variable(v, REDUCTION_AXES.get(name, ())) for name, v in reduction.items()}
     storage.put(group.create_group("reduction"), variables)
-    storage.put(group, {"series": Variable(model.series, ("sample", "component"))})
-    if isinstance(readout := model.model.readout, Linear):
-        weights = Variable(readout.weights, ("lag", "feature", "component"))
-        storage.put(group, {"weights": weights, "bias": Variable(readout.bias, ("component",))})
+    _put_runs(group, "series", model.series, "component")
+    for place, member in enumerate(model.models):
+        if isinstance(readout := member.readout, Linear):
+            weights = Variable(readout.weights, ("lag", "feature", "component"))
+            own = group.create_group(f"member {place}") if place else group
+            storage.put(own, {"weights": weights, "bias": Variable(readout.bias, ("component",))})
 
 
 def read(path: str | Path, custom: Any) -> tuple[Nested, Fitted]:
@@ -87,27 +113,36 @@ def read(path: str | Path, custom: Any) -> tuple[Nested, Fitted]:
 
 def _read(file: h5py.File, custom: Any) -> tuple[Nested, Fitted]:
     about = storage.settings_of(file)
-    point = {key: values[0] for key, values in checked_space(about["chosen"]).items()}
-    definition = _definition(about, custom)
+    point, definition = checked_point(about["chosen"]), _definition(about, custom)
     # Files without a `kind` leave the kind of readout to the model's name, too.
-    settings = definition.at({key: values[0] for key, values in definition.space.items()} | point)
-    columns = json.loads(storage.get(file, "columns").item())
-    columns = columns and [tuple(name) if isinstance(name, list) else name for name in columns]
-    form = json.loads(storage.get(file, "form").item()) if "form" in file else None
-    layout = Layout(about["shape"], file["cells"][()], file["groups"][()], columns, form)
-    time = file.get("time")
+    named = {key: values[0] for key, values in definition.space.items()}
+    committee = around(named | point, checked_committee(about["chosen"]))
+    error, time, known = float(file["validation_error"][()]), file.get("time"), file.get("exog")
+    horizon, cost = about.get("horizon", 1), about.get("cost", error)
     fitted = Fitted(
-        layout,
+        _get_layout(file, about["shape"]),
         None if time is None else decode_index(json.loads(time.attrs["units"]), time[()]),
         definition,
-        Tuned(point, float(file["validation_error"][()]), about["trials"]),
-        _get_model(file["model"], settings, about["seed"]),
-        _get_model(file["early"], settings, about["seed"]),
-        file["held"][()],
+        Tuned(point, error, about["trials"], committee, horizon, cost),
+        _get_model(file["model"], definition, committee, about["seed"]),
+        _get_model(file["early"], definition, committee, about["seed"]),
+        _get_runs(file, "held"),
+        None if known is None else _get_layout(known, json.loads(storage.get(known, "shape").item())),
     )
-    return about["parameters"] | (
-        {"model": custom} if reservoirs.is_custom(settings) else {}
-    ), fitted
+    is_custom = reservoirs.is_custom(definition.at({}))
+    return about["parameters"] | ({"model": custom} if is_custom else {}), fitted
+
+
+def _get_layout(group: h5py.Group, shape: list[int]) -> Layout:
+    columns = json.loads(storage.get(group, "columns").item())
+    columns = columns and [tuple(name) if isinstance(name, list) else name for name in columns]
+    form = json.loads(storage.get(group, "form").item()) if "form" in group else None
+    return Layout(shape, group["cells"][()], group["groups"][()], columns, form)
+
+
+def _get_runs(group: h5py.Group, name: str) -> Runs:
+    known, lengths = (group[key][()] if key in group else None for key in ("known", "lengths"))
+    return Runs.of(group[name][()], known, lengths)
 
 
 def _definition(about: Nested, custom: Any) -> Definition:
@@ -126,12 +161,18 @@ def _definition(about: Nested, custom: Any) -> Definition:
     raise KeyError(kind)
 
 
-def _get_model(group: h5py.Group, settings: Settings, seed: int) -> SeriesModel:
+def _get_model(
+    group: h5py.Group, definition: Definition, committee: Committee, seed: int
+) -> SeriesModel:
     """A readout that is not linear is trained again, which the seed makes exact."""
     reduction = Reduction(**{name: dataset[()] for name, dataset in group["reduction"].items()})
-    series = group["series"][()]
-    if "weights" not in group:
-        return SeriesModel.fit(settings, seed, reduction, series)
-    readout = Linear(group["weights"][()], group["bias"][()])
-    model = Model(series_problem(series), settings, seed, readout, settings[Penalty].alpha)
-    return SeriesModel(model, reduction, series)
+    series, models = _get_runs(group, "series"), []
+    for place, settings in enumerate(map(definition.at, committee.members)):
+        own = group.get(f"member {place}", {}) if place else group
+        problem = series_problem(series, settings, reduction)
+        if "weights" in own:
+            readout = Linear(own["weights"][()], own["bias"][()])
+            models.append(Model(problem, settings, seed, readout, settings[Penalty].alpha))
+        else:
+            models.append(Model.fit(problem, settings, seed))
+    return SeriesModel(committee, models, reduction, series)

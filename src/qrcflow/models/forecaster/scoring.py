@@ -11,9 +11,11 @@ from qrcflow.diagnostics.conditioning import condition_number, singular_extremes
 from qrcflow.diagnostics.diagnosis import Diagnosis, diagnose
 from qrcflow.metrics import Predictions
 from qrcflow.models.forecaster.reduction import Reduction
-from qrcflow.models.forecaster.series_model import SeriesModel, series_problem
+from qrcflow.models.forecaster.series_model import WASHOUT, SeriesModel, series_problem
 from qrcflow.models.forecaster.spaces import ANY_OTHER, MEASURED, READOUT, Definition
-from qrcflow.models.model import Model
+from qrcflow.models.model import Model, Rollout
+from qrcflow.models.forecaster.committee import vote
+from qrcflow.models.forecaster.runs import Runs
 from qrcflow.models.rows import first_row
 from qrcflow.models.scoring import predict
 from qrcflow.models.tuning import tune
@@ -29,75 +31,106 @@ RECORDED_VALIDATION = 0.5
 RECORDED = Definition(MEASURED, "identity", {})
 
 
-def predict_series(fitted: SeriesModel, values: Array, groups: Array, horizon: int) -> Predictions:
-    """`values` are the last training row and the test rows, (n + 1, C)."""
-    series = np.concatenate([fitted.series, fitted.reduction.project(values[1:])])
-    loops = {"forecast.closed_loop": True, "forecast.starts": STARTS, "forecast.horizon": horizon}
-    problem, settings = series_problem(series, len(fitted.series)), fitted.model.settings.at(loops)
-    model = replace(fitted.model, problem=problem, settings=settings)
-    model.reservoir = fitted.model.reservoir
-    return _restored(predict(model, bounded=True), fitted.reduction, values, groups)
+def predict_series(
+    fitted: SeriesModel, train: Runs, test: Runs, groups: Array, horizon: int, starts: int = STARTS
+) -> Predictions:
+    """The committee's vote on what each member predicts. `test` goes on from each run of `train`."""
+    committee, later, found = fitted.committee, fitted.reduction.reduce(test), []
+    for point, member in zip(committee.members, fitted.models, strict=True):
+        loops = {"forecast.closed_loop": point in committee.closed_loop, "forecast.starts": starts}
+        settings = member.settings.at(loops | {"forecast.horizon": horizon})
+        problem = series_problem(fitted.series, settings, fitted.reduction, later)
+        model = replace(member, problem=problem, settings=settings)
+        model.reservoir = member.reservoir
+        found.append(predict(model, bounded=True))
+    place = committee.members.index
+    one_step = np.median([found[place(p)].teacher_forced for p in committee.one_step], axis=0)
+    rolled = [found[place(point)] for point in committee.closed_loop]
+    rollouts = [Rollout(each.closed_loop, each.held_back) for each in rolled]
+    closed_loop, held = vote(one_step[rolled[0].starts], rollouts)
+    voted = replace(rolled[0], teacher_forced=one_step, closed_loop=closed_loop, held_back=held > 0)
+    return _restored(voted, fitted.reduction, train, test, groups)
 
 
 def predict_recorded(
-    features: Array, values: Array, groups: Array, reduction: Reduction, train: int, seed: int
+    features: Array, train: Runs, test: Runs, groups: Array, reduction: Reduction, seed: int
 ) -> tuple[Point, Predictions]:
     """From features that were measured elsewhere, (T, d), with the settings that were chosen.
 
     The window, the target and α are validated on the last training rows. There is no closed loop.
     """
-    series = reduction.project(values)
-    windows = [w for w in ANY_OTHER["readout.window"] if w == 1 or 5 * w <= train]
+    lengths = np.add(train.lengths, test.lengths)
+    recorded = np.split(features, lengths.cumsum()[:-1])
+    windows = [w for w in ANY_OTHER["readout.window"] if w == 1 or 5 * w <= max(train.lengths)]
     search = {"readout.window": windows, "readout.target": READOUT["readout.target"]}
     searching = {"search": search, "tuning.strategy": "random", "tuning.budget": 2 * len(windows)}
     searching |= {"readout.alphas": READOUT["readout.alpha"]}
     settings = RECORDED.at(searching | {"readout.validation": RECORDED_VALIDATION})
-    found = tune(Problem.of_series(series, train), settings, seed, [features]).point
+    problem = series_problem(reduction.reduce(train), settings, reduction, reduction.reduce(test))
+    pairs = zip(recorded[-len(problem.sequences) :], problem.sequences, strict=True)
+    known = [rows[-len(sequence.inputs) - 1 :] for rows, sequence in pairs]
+    found = tune(problem, settings, seed, known).point
     point = {key: found[key] for key in search} | {"readout.alpha": found["readout.alphas"][0]}
-    problem = series_problem(series, train)
-    known = [features[-len(problem.sequences[0].inputs) - 1 :]]
+    problem = replace(problem, washout=min(WASHOUT, max(train.lengths) // 10))
     predictions = predict(Model.fit(problem, RECORDED.at(point), seed, known), known)
-    return point, _restored(predictions, reduction, values[train - 1 :], groups)
+    return point, _restored(predictions, reduction, train, test, groups)
 
 
 def _restored(
-    found: Predictions, reduction: Reduction, values: Array, groups: Array
+    found: Predictions, reduction: Reduction, train: Runs, test: Runs, groups: Array
 ) -> Predictions:
     """In the user's units."""
+    pairs = zip(train.each(), test.each(), strict=True)
+    before = np.vstack([np.vstack([past.values[-1:], new.values])[:-1] for past, new in pairs])
+    # Of very long data, the earliest runs are not trained on, and so not tested.
+    before, truth = before[-len(found.truth) :], test.values[-len(found.truth) :]
     leads = np.arange(1, found.closed_loop.shape[1] + 1)[:, None]
     return replace(
         found,
-        truth=values[1:],
-        teacher_forced=reduction.restorer(values[:-1])(found.teacher_forced, 1),
-        closed_loop=reduction.restorer(values[found.starts, None])(found.closed_loop, leads),
+        truth=truth,
+        teacher_forced=reduction.restorer(before)(found.teacher_forced, 1),
+        closed_loop=reduction.restorer(before[found.starts, None])(found.closed_loop, leads),
         scale=reduction.scale,
         groups=groups,
     )
 
 
 def diagnose_model(
-    settings: Settings, seed: int, series: Array, train: int, features: Array | None = None
+    settings: Settings,
+    seed: int,
+    reduction: Reduction,
+    train: Runs,
+    test: Runs,
+    features: Array | None = None,
 ) -> Diagnosis:
-    """Of a model's reservoir on the reduced series, (T, K), or of recorded `features`.
+    """Of a model's reservoir, or of recorded `features`, on the longest run.
 
     κ is that of the readout which was chosen: of its scaled features, at its α.
     """
-    first, window = max(0, train - DIAGNOSED_ROWS), settings[Rows].window
-    problem, rows = series_problem(series, train), np.s_[first : train + DIAGNOSED_ROWS]
-    skip = first_row(settings, problem.washout) - window + 1
+    whole, longest = train.followed_by(test), int(np.argmax(np.add(train.lengths, test.lengths)))
+    run, end = reduction.reduce(list(whole.each())[longest]), train.lengths[longest]
+    problem = series_problem(reduction.reduce(train), settings, reduction)
+    first, window = max(0, end - DIAGNOSED_ROWS), settings[Rows].window
+    rows = np.s_[first : end + DIAGNOSED_ROWS]
+    inputs, series = run.inputs()[rows], run.values[rows]
+    skip = max(first_row(settings, problem.washout), min(WASHOUT, end // 10)) - window + 1
     if features is None:
-        reservoir = reservoirs.build(settings, problem.training_inputs(), seed)
-        features = reservoir.features(series[rows])
+        features = reservoirs.build(settings, problem.training_inputs(), seed).features(inputs)
     else:
-        features = features[rows]
+        features = features[sum(whole.lengths[:longest]) :][: len(run.values)][rows]
     # Features of the changes cannot know a wandering level, so they are asked for the next change.
-    wanders = np.diff(series[:train], axis=0).var() < series[:train].var()
+    wanders = np.diff(run.values[:end], axis=0).var() < run.values[:end].var()
     changes = settings[Inputs].changes and wanders
-    targets = np.diff(series[rows], axis=0) if changes else series[rows][1:]
-    known, split = features[skip:-1], train - first - skip - 1
-    persistence = 0 if changes else None
+    targets = np.diff(series, axis=0) if changes else series[1:]
+    known, split = features[skip:-1], end - first - skip - 1
     found = diagnose(
-        known, targets[skip:], train=split, window=window, seed=seed, persistence=persistence
+        known,
+        targets[skip:],
+        inputs=inputs[skip:-1],
+        train=split,
+        window=window,
+        seed=seed,
+        persistence=0 if changes else None,
     )
     extremes = singular_extremes(treat(known[:split], settings, seed).features, window)
     return replace(found, kappa=float(condition_number(extremes, settings[Penalty].alpha)))

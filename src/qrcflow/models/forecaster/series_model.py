@@ -1,102 +1,142 @@
-"""A model between the user's rows and the next ones. It works on their scaled, reduced form."""
+"""A committee between the user's rows and the next ones. It works on their scaled, reduced form."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Sequence as Several
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from qrcflow import reservoirs
-from qrcflow.core.checks import whole_number
 from qrcflow.core.machine import require_memory
 from qrcflow.core.settings import Settings
-from qrcflow.core.types import Array
-from qrcflow.errors import QrcflowError
+from qrcflow.core.types import Array, Point
+from qrcflow.models.folds import typical_length
+from qrcflow.models.forecaster.committee import vote
 from qrcflow.models.forecaster.reduction import Reduction
-from qrcflow.models.forecaster.spaces import FEWEST_ROWS, MOST_MODES, Definition
+from qrcflow.models.forecaster.runs import Runs
+from qrcflow.models.forecaster.spaces import Definition
 from qrcflow.models.model import Bounds, Model, Position, Rollout
-from qrcflow.models.tuning import Tuned, tune
+from qrcflow.models.strategy import Committee
 from qrcflow.readouts import ReadoutChoice, Target
-from qrcflow.tasks.problem import Problem
+from qrcflow.reservoirs import Features
+from qrcflow.simulators.measurement import Measurement
+from qrcflow.tasks.problem import Problem, Sequence
 
 WASHOUT = 100
-# The search and the readout take at most so many of the latest rows, which bounds time and memory.
-MOST_SEARCHED_ROWS, MOST_TRAINED_ROWS = 10_000, 100_000
+WITHOUT_MEMORY = ("qrc", "fourier", "identity", "polynomial")
+MOST_TRAINED_ROWS = 100_000  # the latest ones, which bounds the memory
 
 
-def series_problem(series: Array, train: int | None = None) -> Problem:
-    """Of the reduced rows, (T, K), of which the first `train` are for training."""
-    train = train or len(series)
-    first = max(0, train - MOST_TRAINED_ROWS)
-    return Problem.of_series(series[first:], train - first, min(WASHOUT, (train - first) // 10))
+def series_problem(
+    series: Runs, settings: Settings, reduction: Reduction, test: Runs | None = None
+) -> Problem:
+    """Predict each of the reduced rows from those before it. `test` goes on from each run."""
+    series = series.latest(MOST_TRAINED_ROWS)
+    whole = series
+    if test is not None:
+        whole = series.followed_by(Runs.joined(list(test.each())[-len(series.lengths) :]))
+    sequences = [
+        Sequence(run.inputs()[:-1], run.values[1:], train - 1)
+        for run, train in zip(whole.each(), series.lengths, strict=True)
+    ]
+    forgets = settings[Features].kind in WITHOUT_MEMORY and settings[Measurement].leak == 1
+    washout = 0 if forgets else min(WASHOUT, typical_length(list(series.lengths)) // 10)
+    fed_back = tuple(range(series.values.shape[1]))
+    return Problem(tuple(sequences), fed_back, washout, limits=reduction.limits)
 
 
-def tune_series(
-    values: Array, groups: Array, definition: Definition, seed: int, budget: int, modes: int | None
-) -> tuple[Tuned, Reduction]:
-    """The settings that predict the later rows of (T, C) best. Forecaster explains the rest."""
-    rows, columns = values.shape
-    if rows < FEWEST_ROWS:
-        raise QrcflowError(f"Too few rows to train on: {rows}, and {FEWEST_ROWS} are needed.")
-    if modes is not None:
-        whole_number("modes", modes, 1, min(MOST_MODES, columns, rows // 2))
-    reduction = Reduction.fit(values, groups, modes)
-    series = reduction.project(values[-MOST_SEARCHED_ROWS:])
-    settings = definition.searching(series.shape[1], whole_number("budget", budget, 1))
-    _require_room(settings.at({key: v[0] for key, v in settings.search.items()}), series)
-    return tune(series_problem(series), settings, whole_number("seed", seed, 0)), reduction
-
-
-def _require_room(settings: Settings, series: Array) -> None:
-    rows, width = (
-        min(len(series), MOST_TRAINED_ROWS),
-        reservoirs.cost(settings, series.shape[1]).width,
-    )
+def require_room(settings: Settings, series: Runs) -> None:
+    rows = min(len(series.values), MOST_TRAINED_ROWS)
+    width = reservoirs.cost(settings, series.values.shape[1] + series.known.shape[1]).width
     require_memory(32.0 * rows * width, f"Features of {rows:,} rows")
 
 
 @dataclass
 class SeriesModel:
-    model: Model
+    committee: Committee
+    models: list[Model]  # one for each of `committee.members`
     reduction: Reduction
-    series: Array  # the reduced training rows, (T, K)
+    series: Runs  # the reduced training rows
+    _ends: dict[int, Position] = field(default_factory=dict)
 
     @classmethod
     def fit(
-        cls, settings: Settings, seed: int, reduction: Reduction, series: Array
+        cls,
+        definition: Definition,
+        committee: Committee,
+        seed: int,
+        runs: Runs,
+        groups: Array,
+        like: Reduction,
     ) -> "SeriesModel":
-        if (settings[ReadoutChoice].kind, settings[Target].target) == ("zero", "delta"):
+        """The rows get a reduction of their own, with the bounds and as many modes as `like`."""
+        each = [definition.at(point) for point in committee.members]
+        keeps_zero = any(point.get("inputs.symmetric") for point in committee.members)
+        reduction = Reduction.fit(runs, groups, like.count, like.bounds, keeps_zero)
+        if (each[0][ReadoutChoice].kind, each[0][Target].target) == ("zero", "delta"):
             # With persistence, what the modes leave out persists as well.
             reduction = replace(reduction, memory=1.0)
-        _require_room(settings, series)
-        return cls(Model.fit(series_problem(series), settings, seed), reduction, series)
+        series, models = reduction.reduce(runs), []
+        for settings in each:
+            require_room(settings, series)
+            models.append(Model.fit(series_problem(series, settings, reduction), settings, seed))
+        return cls(committee, models, reduction, series)
 
-    @cached_property
-    def end(self) -> Position:
-        """The reservoir's true state after the training rows."""
-        return self.model.read(self.series[-MOST_TRAINED_ROWS:])
+    def models_of(self, points: list[Point]) -> list[Model]:
+        return [self.models[self.committee.members.index(point)] for point in points]
 
-    def one_step(self, after: Position, values: Array) -> Array:
-        """Rows 1 … of (T, C), each from the true rows before it. `after` ends with row 0."""
-        inputs = self.reduction.project(values[1:-1])
-        update = self.model.problem.update(self.model.settings[Target].target)
-        states = update(np.vstack([after.inputs, inputs]), self.model.outputs(after, inputs))
-        return self.reduction.restorer(values[:-1])(states, 1)
+    def one_step(self, past: Runs | None, last: Array, rows: Runs) -> Array:
+        """Each row of one run, (T, C), from the true rows before it.
 
-    def roll_out(
-        self, after: Position | None, later: Array, ends: Sequence[int], steps: int
-    ) -> Rollout:
-        """Closed loops in reduced form, from `after` and the first `ends` of the `later` rows."""
-        positions = self.model.positions(later, ends, after)
-        return self.model.roll_out(positions, steps, bounds=Bounds.around(self.series, later, ends))
-
-    def forecast(self, history: Array | None, last: Array, steps: int) -> tuple[Array, int]:
-        """The rows after `history`, (T, C), or after the training rows, which end with `last`.
-
-        Also the lead from which the loop was held at its bounds, or 0.
+        `past` holds the reduced rows before them, or is None for the last training run. `last` is
+        its last row as the user has it, (C,).
         """
-        later = self.series[:0] if history is None else self.reduction.project(history)
-        after = self.end if history is None else None
-        states, held_from = self.roll_out(after, later, [len(later)], steps)
-        restore = self.reduction.restorer((last if history is None else history[-1])[None])
+        later = self.reduction.reduce(rows)
+        inputs, states = later.inputs()[:-1], []
+        for model in self.models_of(self.committee.one_step):
+            position = self._position(model, past, later.known[0])
+            before = np.vstack([position.inputs, inputs])[:, : later.values.shape[1]]
+            update = model.problem.update(model.settings[Target].target)
+            states.append(update(before, model.outputs(position, inputs)))
+        starts = np.vstack([last, rows.values[:-1]])
+        return self.reduction.restorer(starts)(np.median(states, axis=0), 1)
+
+    def roll_out(self, past: Runs | None, later: Runs, ends: Several[int], steps: int) -> Rollout:
+        """Closed loops in reduced form, from `past` and the first `ends` of the `later` rows.
+
+        Where the known inputs of `later` run out, the last ones are held.
+        """
+        seen = self.series.values if past is None else np.vstack([self.series.values, past.values])
+        bounds = replace(Bounds.around(seen, later.values, ends), rows=len(self.series.values))
+        rows = (np.array(ends)[:, None] + np.arange(steps - 1)).clip(max=len(later.values) - 1)
+        known = later.inputs()[rows] if later.known.size else None
+        loops = []
+        for point, model in zip(self.committee.members, self.models, strict=True):
+            after = self._position(model, past, later.known[0])
+            positions = model.positions(later.inputs(), ends, after)
+            leads = steps if point in self.committee.closed_loop else 1
+            loops.append(model.roll_out(positions, leads, known, bounds))
+        place = self.committee.members.index
+        first = [loops[place(point)].predictions[:, 0] for point in self.committee.one_step]
+        return vote(np.median(first, axis=0), [loops[place(p)] for p in self.committee.closed_loop])
+
+    def forecast(self, past: Runs | None, last: Array, known: Array) -> tuple[Array, int]:
+        """The rows after `past` and `last`, as in `one_step`: one for each of `known`, (steps, E).
+
+        Also the lead from which the loop was held near the range of the data, or 0.
+        """
+        steps = len(known)
+        unknown = np.zeros((steps, self.series.values.shape[1]))
+        future = Runs.of(unknown, self.reduction.scale_known(known))
+        states, held_from = self.roll_out(past, future, [0], steps)
+        restore = self.reduction.restorer(last[None])
         return restore(states[0], np.arange(1, steps + 1)[:, None]), int(held_from[0])
+
+    def _position(self, model: Model, past: Runs | None, known: Array) -> Position:
+        """The true state after `past`, where the next row has the known inputs `known`, (E,)."""
+        inputs = (past or self.series.last.latest(MOST_TRAINED_ROWS)).inputs()
+        inputs[-1, self.series.values.shape[1] :] = known
+        if past is not None or len(inputs) == 1 or model.reservoir.memory is not None:
+            return model.read(inputs)
+        if (place := [m is model for m in self.models].index(True)) not in self._ends:
+            self._ends[place] = model.read(inputs[:-1])
+        return model.read(inputs[-1:], self._ends[place])

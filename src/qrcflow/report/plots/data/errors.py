@@ -7,6 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from qrcflow.core.types import Nested
 from qrcflow.models.forecaster.scoring import ranking
+from qrcflow.report.stats.contest import wins_over_seeds
 from qrcflow.report.plots.style import GREY, PAGE, legend_below, log_axis, model_style, new_figure
 
 # Errors below this are rounding, and an exact 0 has no place on a log axis.
@@ -61,4 +62,6 @@ def _title(start: str, models: dict[str, Nested], metric: str) -> str:
     winners = ranking(models, metric)[1]
     if len(winners) != 1:
         return f"{start}: {'a tie' if winners else 'constant test rows'}"
-    return f"{start}: {model_style(winners[0])['label']} is best"
+    scored = {name: found[metric] for name, found in models.items() if metric in found}
+    verdict = "is best" if wins_over_seeds(winners[0], scored) else "leads"
+    return f"{start}: {model_style(winners[0])['label']} {verdict}"

@@ -39,7 +39,7 @@ def draw(data: pd.DataFrame, parts: list[pd.DataFrame], found: Nested) -> Figure
         axes.plot(centre.index, centre, color=style["color"], label=f"forecast ({style['label']})")
         if (measured := len(found["coverage"])) < len(parts[0]):
             axes.axvline(
-                centre.index[measured], color=GREY, ls=":", label="band extrapolated from here"
+                centre.index[measured], color=GREY, ls=":", label="coverage measured up to here"
             )
         axes.set_ylabel(_label(column, data.attrs["units"].get(column), 18))
         axes.margins(x=0.005)

@@ -1,0 +1,68 @@
+"""From a user's rows and wishes to a committee."""
+
+from dataclasses import dataclass
+
+from qrcflow.core.checks import whole_number
+from qrcflow.core.nested import nest
+from qrcflow.core.types import Array
+from qrcflow.errors import QrcflowError
+from qrcflow.models.forecaster.committee import usual_members
+from qrcflow.models.forecaster.reduction import Reduction
+from qrcflow.models.forecaster.runs import Runs
+from qrcflow.models.forecaster.series_model import require_room, series_problem
+from qrcflow.models.forecaster.spaces import BUDGET, FEWEST_ROWS, MOST_MODES, Definition
+from qrcflow.models.forecaster.traits import Traits, lies_about_zero
+from qrcflow.models.tuning import Tuned, tune
+
+MOST_SEARCHED_ROWS = 10_000  # the latest ones, unless the horizon needs more
+HORIZONS_SEARCHED = 5
+SHORTEST_LONGEST_RUN = 5
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """Forecaster explains these."""
+
+    seed: int = 0
+    budget: int = BUDGET
+    modes: int | None = None
+    horizon: int | None = None
+    members: int | None = None
+
+    def check(self, rows: int, columns: int) -> None:
+        whole_number("seed", self.seed, 0)
+        whole_number("budget", self.budget, 1)
+        if self.modes is not None:
+            whole_number("modes", self.modes, 1, min(MOST_MODES, columns, rows // 2))
+        for name, value in {"horizon": self.horizon, "members": self.members}.items():
+            if value is not None:
+                whole_number(name, value, 1)
+
+
+def tune_series(
+    runs: Runs, groups: Array, bounds: Array | None, definition: Definition, wishes: Wishes
+) -> tuple[Tuned, Reduction]:
+    """The settings that forecast best in cross-validation, and the reduction that they saw."""
+    rows, columns = runs.values.shape
+    if rows < FEWEST_ROWS:
+        raise QrcflowError(f"Too few rows to train on: {rows}, and {FEWEST_ROWS} are needed.")
+    if (longest := max(runs.lengths)) < SHORTEST_LONGEST_RUN:
+        raise QrcflowError(
+            f"The longest of the {len(runs.lengths):,} runs in `groups` has {longest} rows to train "
+            f"on, and {SHORTEST_LONGEST_RUN} are needed. The rows with one label are one run."
+        )
+    wishes.check(rows, columns)
+    reduction = Reduction.fit(runs, groups, wishes.modes, bounds)
+    searched = runs.latest(max(MOST_SEARCHED_ROWS, HORIZONS_SEARCHED * (wishes.horizon or 0)))
+    is_symmetric = reduction.modes is None and bounds is None and lies_about_zero(runs.values)
+    is_symmetric &= lies_about_zero(runs.known)
+    space = definition.search(Traits.of(reduction.reduce(searched), is_symmetric))
+    if True in space.get("inputs.symmetric", []):
+        reduction = Reduction.fit(runs, groups, wishes.modes, bounds, keeps_zero=True)
+    tuning = {"tuning.budget": int(wishes.budget), "tuning.horizon": wishes.horizon}
+    settings = definition.at(tuning | {"search": space})
+    first, series = settings.at({k: v[0] for k, v in space.items()}), reduction.reduce(searched)
+    require_room(first, series)
+    problem = series_problem(series, first, reduction)
+    members = wishes.members or usual_members(rows)
+    return tune(problem, settings, int(wishes.seed), members=members), reduction
