@@ -4,8 +4,8 @@
     python benchmarks/forecasting.py --laser santa-fe-laser.csv --sunspots monthly-sunspots.csv
     python benchmarks/forecasting.py --lorenz --file
 
-Each model is tuned on its training rows alone. A result has a star only if it beats every other model
-in a paired test, across the systems or the seeds. That takes at least 6 of them.
+Each model is tuned on its training rows alone. A result has a star only if it beats every other
+model in a paired test, across the systems or the seeds. That takes at least 6 of them.
 """
 
 import argparse
@@ -25,8 +25,8 @@ import numpy as np
 from qrcflow import Forecaster, QrcflowError, read_series
 from qrcflow.core.settings import Settings
 from qrcflow.core.types import Array, Row
-from qrcflow.report.stats.contest import wins_over_seeds
 from qrcflow.metrics.errors import valid_steps
+from qrcflow.report.stats.contest import wins_over_seeds
 from qrcflow.report.tables.formats import markdown_text
 from qrcflow.tasks import systems
 
@@ -86,7 +86,10 @@ def summed_up(scores: dict[str, Array], average: Callable[[Array], float], sign:
 
 def dysts(folder: Path, points: int, which: str, models: list[str], seed: int) -> list[Row]:
     """Median sMAPE over the last 2 of 12 periods, and the mean CPU time of a fit."""
-    frame, train = read_series(folder / f"points{points}.csv", time=False), TRAINING_PERIODS * points
+    frame, train = (
+        read_series(folder / f"points{points}.csv", time=False),
+        TRAINING_PERIODS * points,
+    )
     is_held = np.arange(frame.shape[1]) % HELD_EVERY == HELD_EVERY - 1
     frame = frame if which == "all" else frame.loc[:, is_held == (which == "held")]
     scores, seconds = {}, {}
@@ -96,7 +99,9 @@ def dysts(folder: Path, points: int, which: str, models: list[str], seed: int) -
         started = time.process_time()
         found = np.array([model.fit(x[:train]).forecast(2 * points) for x in frame.to_numpy().T])
         seconds[name] = f"{(time.process_time() - started) / len(found):.2g}"
-        scores[name] = 200 * np.mean(np.abs(found - truth) / (np.abs(found) + np.abs(truth)), axis=1)
+        scores[name] = 200 * np.mean(
+            np.abs(found - truth) / (np.abs(found) + np.abs(truth)), axis=1
+        )
         print(points, name, np.median(scores[name]), seconds[name], file=sys.stderr)
     if (published := folder / "published.csv").is_file():
         rows = csv.DictReader(published.read_text(encoding="utf-8").splitlines())
@@ -150,7 +155,9 @@ def main() -> None:
     if rows:
         print(markdown_text(rows))
     for points in POINTS_A_PERIOD if given.dysts else ():
-        print(markdown_text(dysts(given.dysts, points, given.systems, given.models, given.seeds[0])))
+        print(
+            markdown_text(dysts(given.dysts, points, given.systems, given.models, given.seeds[0]))
+        )
     if given.file:
         print(time_a_file(given.cores))
 

@@ -6,24 +6,21 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from annotated_types import Ge, Le, MinLen, Predicate
+from annotated_types import Ge, Le, Predicate
 
 import qrcflow
 from planning.dataset_settings import Column, Dataset, File
 from qrcflow import metrics
 from qrcflow.core.settings import (
-    Count,
     Distinct,
-    Fraction,
     ModuleOf,
     NonNegative,
     Positive,
     Section,
 )
-from qrcflow.core.validation import Described, ImportPath, Name, Named, Tree, text_like, tree_of
+from qrcflow.core.validation import Described, Name, Named, Tree, text_like, tree_of
 from qrcflow.models import schema
 from qrcflow.models.catalogue import read_yaml
-from qrcflow.models.forecaster.spaces import MOST_MODES
 from qrcflow.reservoirs import MOST_QUBITS
 
 DEFAULT_VARIANT = "default"

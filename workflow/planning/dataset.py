@@ -69,7 +69,9 @@ class DatasetPlan:
     def tuning(self, model: str) -> JobPlan:
         self._require_model(model, [name for name in self.models if name != MEASURED])
         if self.own.collection:
-            raise QrcflowError(f"The dataset {self.name} is a collection; build it with `forecast`.")
+            raise QrcflowError(
+                f"The dataset {self.name} is a collection; build it with `forecast`."
+            )
         settings = self._wishes | {"space": self._definition(model).space}
         job = self._of_model("tuning", model, settings, {"series": [self.series]})
         return replace(job, messages=self._messages)
@@ -77,14 +79,22 @@ class DatasetPlan:
     def evaluation(self, model: str) -> JobPlan:
         if model == MEASURED:
             return self.measured
-        settings: Nested = {"train": self.own.train, "horizon": self.own.horizon, "seeds": self._seeds}
+        settings: Nested = {
+            "train": self.own.train,
+            "horizon": self.own.horizon,
+            "seeds": self._seeds,
+        }
         settings |= {"bounds": self.own.bounds}
         inputs = {"series": [self.series], "tuning": [self.tuning(model)]}
         return self._of_model("evaluation", model, settings, inputs)
 
     @cached_property
     def measured(self) -> JobPlan:
-        settings: Nested = {"train": self.own.train, "modes": self.own.modes, "seed": self._seeds[0]}
+        settings: Nested = {
+            "train": self.own.train,
+            "modes": self.own.modes,
+            "seed": self._seeds[0],
+        }
         settings |= {"bounds": self.own.bounds}
         inputs = {"series": [self.series], "features": [self.features]}
         path, modules = f"evaluation/{MEASURED}.h5", ("qrcflow.readouts.ridge",)
@@ -117,7 +127,7 @@ class DatasetPlan:
         return JobPlan(path, "data.figures", {}, self._results, modules, needs=self._needs(0))
 
     def part(self, part: str) -> JobPlan:
-        """Of a collection. Planning does not parse the file, so the number of parts is a setting."""
+        """Of a collection. Planning does not parse the file, so a setting gives their number."""
         if not self.own.collection:
             raise QrcflowError(f"Config key datasets.{self.name}.collection is not set.")
         for key in (key for key in ("exog", "groups", "features", "modes") if self.entry[key]):
@@ -149,7 +159,10 @@ class DatasetPlan:
 
     @cached_property
     def collection(self) -> JobPlan:
-        inputs = {"series": [self.series], "parts": [self.part(str(k)) for k in range(self.own.parts)]}
+        inputs = {
+            "series": [self.series],
+            "parts": [self.part(str(k)) for k in range(self.own.parts)],
+        }
         return self._job("collection/scores.csv", "collection", {"name": self.name}, inputs)
 
     def targets(self) -> list[str]:
@@ -171,7 +184,10 @@ class DatasetPlan:
     def _wishes(self) -> Nested:
         """What the tuning reads."""
         keys = ("train", "modes", "bounds", "tuning_horizon", "members")
-        return {key: self.entry[key] for key in keys} | {"budget": self._budget, "seed": self._seeds[0]}
+        return {key: self.entry[key] for key in keys} | {
+            "budget": self._budget,
+            "seed": self._seeds[0],
+        }
 
     @property
     def _seeds(self) -> list[int]:

@@ -68,7 +68,9 @@ def smape(found: Predictions) -> float:
     """200 · mean(|y − ŷ| / (|y| + |ŷ|)) in closed loop. A diverged step counts as the worst."""
     truth, loops = found.closed_loop_truth, found.closed_loop
     sizes = np.abs(truth) + np.abs(loops)
-    return 200 * float(np.nan_to_num(np.abs(truth - loops) / np.where(sizes, sizes, 1), nan=1).mean())
+    return 200 * float(
+        np.nan_to_num(np.abs(truth - loops) / np.where(sizes, sizes, 1), nan=1).mean()
+    )
 
 
 def diverged(found: Predictions) -> float:

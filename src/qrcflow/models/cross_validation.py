@@ -76,7 +76,10 @@ class Trial:
         self.positions: list[Position] = []
         self.rows = training_rows(problem, recorded or self._run(), settings, targets)
         places = folds.among_training_rows(problem, first_row(settings, problem.washout))
-        self.is_ridge, self.kept = settings[ReadoutChoice].kind == "ridge", np.arange(len(self.rows.targets))
+        self.is_ridge, self.kept = (
+            settings[ReadoutChoice].kind == "ridge",
+            np.arange(len(self.rows.targets)),
+        )
         if self.is_ridge and len(places) > MOST_ROWS:
             self.kept = np.sort(np.random.default_rng(0).permutation(places)[:MOST_ROWS])
         self.blocks = [np.flatnonzero(np.isin(self.kept, places[block])) for block in folds.blocks]

@@ -42,4 +42,6 @@ def tune(
         strategy.record(point, strategy.validate(point))
         progress.advance()
     best, trials, committee = strategy.winner(), len(strategy.trials), strategy.committee(members)
-    return Tuned(best.point, float(best.error), trials, committee, strategy.horizon, float(best.cost))
+    return Tuned(
+        best.point, float(best.error), trials, committee, strategy.horizon, float(best.cost)
+    )

@@ -24,7 +24,9 @@ def main(job: Job) -> None:
         raise QrcflowError(f"{data.about['path']}, series {names[0]!r}: {skipped[0]['skipped']}")
     errors = {m: np.array([e["scores"][m]["smape"] for e in done]) for m in done[0]["scores"]}
     ranks, pairs = mean_ranks(errors), comparisons(errors)
-    against_best = {row["other"]: row["p_holm"] for row in pairs if row["model"] == next(iter(ranks))}
+    against_best = {
+        row["other"]: row["p_holm"] for row in pairs if row["model"] == next(iter(ranks))
+    }
     tables: dict[str, list[Row]] = {
         "scores": [
             {"series": names[each["column"]], "model": model, "metric": metric, "value": value}
@@ -37,7 +39,8 @@ def main(job: Job) -> None:
             | {"series": len(done), "p_holm_against_first": against_best.get(model, "")}
             for model, rank in ranks.items()
         ],
-        "comparisons": pairs or [dict.fromkeys(("model", "other", "wins", "losses", "p", "p_holm"), "")],
+        "comparisons": pairs
+        or [dict.fromkeys(("model", "other", "wins", "losses", "p", "p_holm"), "")],
         "forecast": _forecast_rows(data, done, forecasts),
     }
     lines = [
@@ -60,7 +63,10 @@ def main(job: Job) -> None:
 def _forecast_rows(data: Series, done: list[Nested], forecasts: Nested) -> list[Row]:
     frame, rows = data.frame(), []
     for each in done:
-        series, values = frame.iloc[:, each["column"]].dropna(), forecasts[f"forecast {each['column']}"]
+        series, values = (
+            frame.iloc[:, each["column"]].dropna(),
+            forecasts[f"forecast {each['column']}"],
+        )
         times = future_index(series.index, len(values))
         labels = (times if times.dtype.kind in "iuf" else times.astype(str)).tolist()
         rows += [

@@ -23,11 +23,17 @@ ONE_GROUP = np.zeros(1, int)
 def main(job: Job) -> None:
     """Tune, score and forecast each of this part's series by itself."""
     settings, data = job.values, read_series(job)
-    columns, bounds = range(settings["part"], data.values.shape[1], settings["parts"]), data.bounds(settings)
+    columns, bounds = (
+        range(settings["part"], data.values.shape[1], settings["parts"]),
+        data.bounds(settings),
+    )
     results, found, progress = {}, [], Progress(len(columns), "series")
     for column in columns:
         values = data.values[:, [column]]
-        runs, own = Runs.of(values[~np.isnan(values[:, 0])]), None if bounds is None else bounds[:, [column]]
+        runs, own = (
+            Runs.of(values[~np.isnan(values[:, 0])]),
+            None if bounds is None else bounds[:, [column]],
+        )
         try:
             parts = split(runs, settings["train"])
         except QrcflowError as error:

@@ -31,7 +31,9 @@ def main(job: Job) -> None:
         "outliers": "keep",  # The reader has named them.
     }
     frame, lengths = data.frame(), data.runs.lengths
-    exog = pd.DataFrame(data.runs.known, columns=data.about["exog"]) if data.runs.known.size else None
+    exog = (
+        pd.DataFrame(data.runs.known, columns=data.about["exog"]) if data.runs.known.size else None
+    )
     groups = np.repeat(np.arange(len(lengths)), lengths) if len(lengths) > 1 else None
     forecaster = Forecaster(**parameters).fit(frame, exog=exog, groups=groups)
     fitted = replace(forecaster.fitted_, definition=model)

@@ -28,7 +28,9 @@ def summary(rows: int, forecast: Nested, models: dict[str, Nested]) -> list[str]
         if "verdict" in found and name != "linear"
     ]
     validated: Nested = {
-        n: found.get("validation_cost", found["validation_nmse"]) for n, found in models.items() if "rollout_nmse" in found
+        n: found.get("validation_cost", found["validation_nmse"])
+        for n, found in models.items()
+        if "rollout_nmse" in found
     }
     is_best = bool(validated[about["model"]] == min(validated.values()))
     steps, measured = len(forecast["forecast"]), len(forecast["coverage"])

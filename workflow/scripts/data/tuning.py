@@ -3,9 +3,9 @@ import json
 from qrcflow import readouts
 from qrcflow.core.types import Nested, Variable
 from qrcflow.diagnostics.diagnosis import Diagnosis
+from qrcflow.models.forecaster.committee import as_settings
 from qrcflow.models.forecaster.scoring import diagnose_model
 from qrcflow.models.forecaster.series_tuning import tune_series
-from qrcflow.models.forecaster.committee import as_settings
 from scripts.data.stored import definition, read_series, wishes
 from scripts.job import Job
 
@@ -24,7 +24,9 @@ def main(job: Job) -> None:
     """The choice sees the training rows alone. The diagnosis, made after it, sees the test too."""
     settings, data, model = job.values, read_series(job), definition(job.values)
     train, test = data.split(settings["train"])
-    tuned, reduction = tune_series(train, data.groups, data.bounds(settings), model, wishes(settings))
+    tuned, reduction = tune_series(
+        train, data.groups, data.bounds(settings), model, wishes(settings)
+    )
     chosen: Nested = {"settings": as_settings(tuned.committee), "modes": reduction.count}
     chosen |= {"kept": reduction.kept, "trials": tuned.trials, "horizon": tuned.horizon}
     results = {

@@ -6,12 +6,12 @@ import numpy as np
 
 from qrcflow.core.nested import flatten
 from qrcflow.core.types import Nested, Point
-from qrcflow.models.forecaster.committee import KEY
-from qrcflow.models.strategy import Committee
 from qrcflow.core.validation import ImportPath, checked, leaf_at, nearest, validated
 from qrcflow.errors import QrcflowError
 from qrcflow.models import catalogue, schema
+from qrcflow.models.forecaster.committee import KEY
 from qrcflow.models.forecaster.spaces import CUSTOM, Definition, Space
+from qrcflow.models.strategy import Committee
 from qrcflow.reservoirs.custom import imported, is_reservoir
 from qrcflow.simulators.quantum_reservoir import QuantumReservoir
 

@@ -29,7 +29,7 @@ def vote(first_steps: Array, loops: Sequence[Rollout]) -> Rollout:
 
 
 def as_settings(committee: Committee) -> Nested:
-    """The best member's point. Under `KEY` stands where each member differs from it, if any does."""
+    """The best member's point. Under `KEY` stands how each member differs from it, if any does."""
     best = committee.closed_loop[0]
     differences = {
         role: [{key: v for key, v in point.items() if best.get(key) != v} for point in points]

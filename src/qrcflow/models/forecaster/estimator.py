@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
@@ -17,16 +16,15 @@ from qrcflow.core.types import Array, Nested, Point
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.future import future_index
 from qrcflow.metrics.errors import normalized
-from qrcflow.models.forecaster import saving
+from qrcflow.models.forecaster import given, saving
 from qrcflow.models.forecaster.band import LEVEL, calibrate
 from qrcflow.models.forecaster.cautions import treat_outliers, warn_of_y
 from qrcflow.models.forecaster.choices import checked_committee, checked_space, definition_of
-from qrcflow.models.forecaster.layout import Layout, decode_index, encode_index, index_of
-from qrcflow.models.forecaster import given
 from qrcflow.models.forecaster.committee import around, as_settings
+from qrcflow.models.forecaster.layout import Layout, decode_index, encode_index, index_of
 from qrcflow.models.forecaster.runs import Runs
-from qrcflow.models.forecaster.series_tuning import Wishes, tune_series
 from qrcflow.models.forecaster.series_model import SeriesModel
+from qrcflow.models.forecaster.series_tuning import Wishes, tune_series
 from qrcflow.models.forecaster.spaces import BUDGET, FEWEST_HELD, FEWEST_ROWS, Space
 from qrcflow.models.forecaster.time_index import as_times, rows_before, warn_of_gaps
 from qrcflow.models.rows import lookback
@@ -180,7 +178,9 @@ class Forecaster(BaseEstimator):
         """R² of `predict(X)`, which is 1 − NMSE."""
         warn_of_y(y, X)
         predictions, values = self._one_step(X, exog, groups)
-        return float(1 - normalized(predictions - values, values, self.fitted_.layout.groups).mean())
+        return float(
+            1 - normalized(predictions - values, values, self.fitted_.layout.groups).mean()
+        )
 
     def forecast(self, steps: int, history: Any = None, *, exog: Any = None) -> Any:
         """The `steps` rows after `history`, or after the fitted rows, each fed back as input.

@@ -26,7 +26,9 @@ def run_order(labels: Any, rows: int) -> tuple[Array, list[int]]:
         )
     from_the_end = pd.factorize(pd.Series(list(labels)[::-1], dtype=object))[0][::-1]
     if (from_the_end < 0).any():
-        raise QrcflowError(f"`groups` has no label in row {from_the_end.argmin()} (counted from 0).")
+        raise QrcflowError(
+            f"`groups` has no label in row {from_the_end.argmin()} (counted from 0)."
+        )
     return np.argsort(-from_the_end, kind="stable"), np.bincount(from_the_end)[::-1].tolist()
 
 

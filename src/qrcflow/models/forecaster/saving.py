@@ -11,19 +11,23 @@ import numpy as np
 import pandas as pd
 
 from qrcflow import reservoirs
-from qrcflow.core.settings import Settings
-from qrcflow.core.types import Array, Nested, Variable
+from qrcflow.core.types import Nested, Variable
 from qrcflow.errors import QrcflowError
 from qrcflow.io import storage
-from qrcflow.models.forecaster.choices import built_in_kinds, checked_committee, checked_point, definition_of
+from qrcflow.models.forecaster.choices import (
+    built_in_kinds,
+    checked_committee,
+    checked_point,
+    definition_of,
+)
 from qrcflow.models.forecaster.committee import around, as_settings
-from qrcflow.models.forecaster.runs import Runs
-from qrcflow.models.strategy import Committee
 from qrcflow.models.forecaster.layout import Layout, decode_index, encode_index
 from qrcflow.models.forecaster.reduction import Reduction
+from qrcflow.models.forecaster.runs import Runs
 from qrcflow.models.forecaster.series_model import SeriesModel, series_problem
 from qrcflow.models.forecaster.spaces import CUSTOM, Definition
 from qrcflow.models.model import Model
+from qrcflow.models.strategy import Committee
 from qrcflow.models.tuning import Tuned
 from qrcflow.readouts import Linear, Penalty
 
@@ -77,7 +81,9 @@ def _put_layout(group: h5py.Group, layout: Layout) -> None:
         "cells": Variable(layout.cells, ("column",)),
         "groups": Variable(layout.groups, ("column",)),
     }
-    storage.put(group, variables | ({"form": Variable(json.dumps(layout.form))} if layout.form else {}))
+    storage.put(
+        group, variables | ({"form": Variable(json.dumps(layout.form))} if layout.form else {})
+    )
 
 
 def _put_runs(group: h5py.Group, name: str, runs: Runs, axis: str, units: str = "1") -> None:
@@ -127,7 +133,9 @@ def _read(file: h5py.File, custom: Any) -> tuple[Nested, Fitted]:
         _get_model(file["model"], definition, committee, about["seed"]),
         _get_model(file["early"], definition, committee, about["seed"]),
         _get_runs(file, "held"),
-        None if known is None else _get_layout(known, json.loads(storage.get(known, "shape").item())),
+        None
+        if known is None
+        else _get_layout(known, json.loads(storage.get(known, "shape").item())),
     )
     is_custom = reservoirs.is_custom(definition.at({}))
     return about["parameters"] | ({"model": custom} if is_custom else {}), fitted

@@ -10,19 +10,18 @@ from qrcflow.core.types import Array, Nested, Point
 from qrcflow.diagnostics.conditioning import condition_number, singular_extremes
 from qrcflow.diagnostics.diagnosis import Diagnosis, diagnose
 from qrcflow.metrics import Predictions
+from qrcflow.models.forecaster.committee import vote
 from qrcflow.models.forecaster.reduction import Reduction
+from qrcflow.models.forecaster.runs import Runs
 from qrcflow.models.forecaster.series_model import WASHOUT, SeriesModel, series_problem
 from qrcflow.models.forecaster.spaces import ANY_OTHER, MEASURED, READOUT, Definition
 from qrcflow.models.model import Model, Rollout
-from qrcflow.models.forecaster.committee import vote
-from qrcflow.models.forecaster.runs import Runs
 from qrcflow.models.rows import first_row
 from qrcflow.models.scoring import predict
 from qrcflow.models.tuning import tune
 from qrcflow.readouts import Penalty, Rows
 from qrcflow.readouts.linear.treatment import treat
 from qrcflow.reservoirs.delays import Inputs
-from qrcflow.tasks.problem import Problem
 
 STARTS = 20
 DIAGNOSED_ROWS = 10_000  # on each side of the split
@@ -34,7 +33,7 @@ RECORDED = Definition(MEASURED, "identity", {})
 def predict_series(
     fitted: SeriesModel, train: Runs, test: Runs, groups: Array, horizon: int, starts: int = STARTS
 ) -> Predictions:
-    """The committee's vote on what each member predicts. `test` goes on from each run of `train`."""
+    """The committee's vote on its members' predictions. `test` goes on from each run of `train`."""
     committee, later, found = fitted.committee, fitted.reduction.reduce(test), []
     for point, member in zip(committee.members, fitted.models, strict=True):
         loops = {"forecast.closed_loop": point in committee.closed_loop, "forecast.starts": starts}

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from qrcflow.core.checks import whole_number
-from qrcflow.core.nested import nest
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.models.forecaster.committee import usual_members
@@ -48,8 +47,8 @@ def tune_series(
         raise QrcflowError(f"Too few rows to train on: {rows}, and {FEWEST_ROWS} are needed.")
     if (longest := max(runs.lengths)) < SHORTEST_LONGEST_RUN:
         raise QrcflowError(
-            f"The longest of the {len(runs.lengths):,} runs in `groups` has {longest} rows to train "
-            f"on, and {SHORTEST_LONGEST_RUN} are needed. The rows with one label are one run."
+            f"The longest of the {len(runs.lengths):,} runs in `groups` has {longest} rows to "
+            f"train on, and {SHORTEST_LONGEST_RUN} are needed. The rows with one label are one run."
         )
     wishes.check(rows, columns)
     reduction = Reduction.fit(runs, groups, wishes.modes, bounds)

@@ -68,7 +68,9 @@ def usual_space(kind: Any, traits: Traits) -> Space:
     if not isinstance(kind, str) or kind not in SPACES:
         return ANY_OTHER
     (scale, values), *others = SPACES[kind].items()
-    qubits = [max(4, traits.inputs), max(6, traits.inputs)] if kind == "polynomial" else traits.qubits
+    qubits = (
+        [max(4, traits.inputs), max(6, traits.inputs)] if kind == "polynomial" else traits.qubits
+    )
     if kind != "polynomial" and traits.is_long:
         # The nearly linear end is limited by rounding, and so many rows have no need of it.
         values = [values[0], *values[2:]]

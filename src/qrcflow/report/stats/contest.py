@@ -11,7 +11,8 @@ from qrcflow.report.stats.paired import SIGNIFICANT, differences, holm, wilcoxon
 def mean_ranks(errors: dict[str, Array]) -> dict[str, float]:
     """Best first. Equal errors share their mean rank."""
     ranks = {
-        name: 0.5 + sum(float(np.mean(1 + np.sign(differences(own, e)))) / 2 for e in errors.values())
+        name: 0.5
+        + sum(float(np.mean(1 + np.sign(differences(own, e)))) / 2 for e in errors.values())
         for name, own in errors.items()
     }
     return dict(sorted(ranks.items(), key=lambda item: item[1]))

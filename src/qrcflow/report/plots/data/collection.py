@@ -38,7 +38,9 @@ def draw(errors: dict[str, Array]) -> Figure:
     ranking.grid(False)
     first = styles[best[0]]["label"]
     verdict = f"{first} is best" if len(best) == 1 else f"{first} leads, but not significantly"
-    ranking.set(xlim=(0.8, 1.55 * len(ranks)), xticks=range(1, len(ranks) + 1), title=f"(b) {verdict}")
+    ranking.set(
+        xlim=(0.8, 1.55 * len(ranks)), xticks=range(1, len(ranks) + 1), title=f"(b) {verdict}"
+    )
     ranking.set_xlabel(f"mean rank\n(wins : losses against {first}, Holm-corrected p)")
     legend_below(figure, min(5, len(ranks)))
     return figure

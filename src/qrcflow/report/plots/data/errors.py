@@ -7,8 +7,8 @@ from matplotlib.ticker import MaxNLocator
 
 from qrcflow.core.types import Nested
 from qrcflow.models.forecaster.scoring import ranking
-from qrcflow.report.stats.contest import wins_over_seeds
 from qrcflow.report.plots.style import GREY, PAGE, legend_below, log_axis, model_style, new_figure
+from qrcflow.report.stats.contest import wins_over_seeds
 
 # Errors below this are rounding, and an exact 0 has no place on a log axis.
 SMALLEST = 1e-32
