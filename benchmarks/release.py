@@ -15,11 +15,28 @@ import yaml
 import plain
 from measure import Measurement, row
 from qrcflow.core.machine import describe_bytes
+from qrcflow.core.nested import overlay
 from workflows import FIGURE, SNAKEFILE, best, from_nothing, job_seconds, kappas, scratch, snakemake
 
 RELEASE = "2d29a92"
-# At α = 10⁻²⁸ rounding decides the fit, and a chaotic closed loop then magnifies it.
-CHAOTIC_STUDIES = ("lorenz63", "rossler")
+# Left out when scores are compared. At α = 10⁻²⁸ rounding decides the fit.
+ROUNDING_DECIDES = ("lorenz63", "rossler")
+# Today's `working` task and tuned circuit depart from the release's in these.
+AS_RELEASED = {"circuit": {"backend": "qsim", "clip": True}}
+# 10 qubits and a window of 3 give 3,072 columns.
+WIDE_RIDGE = """
+tasks:
+  wide:
+    system: l96
+    l96: {spinup: 3000, stride: 5, train_samples: 1000, test_samples: 500, perturbation: 0.01}
+    circuit: {scaling: global, span: 1.0}
+    readout:
+      {window: 3, target: delta, intercept: true, scaling: equal_norm,
+       alphas: [1e-13, 1e-12, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1,
+                10, 100, 1000]}
+studies:
+  wide: {task: wide, sizes: [10], models: [qrc], metrics: [teacher_mse]}
+"""
 
 
 @contextmanager
@@ -35,9 +52,11 @@ def snakefiles() -> Iterator[tuple[Path, Path]]:
         yield SNAKEFILE, folder / "Snakefile"
 
 
-def scores(folder: Path, study: str) -> np.ndarray:
+def errors(folder: Path, study: str) -> list[float]:
+    """The logarithms of a study's one-step errors."""
     with (folder / f"results/default/scores/{study}.csv").open() as file:
-        return np.array([float(line["value"]) for line in csv.DictReader(file)])
+        lines = [line for line in csv.DictReader(file) if line["metric"] == "teacher_mse"]
+    return [np.log(float(line["value"]) + 1e-12) for line in lines]
 
 
 def disk_bytes(folder: Path) -> int:
@@ -47,13 +66,13 @@ def disk_bytes(folder: Path) -> int:
 
 
 def _ridge(snakefile: Path) -> Measurement:
-    """10 qubits and a window of 3 give 3,072 columns. The time is the job's own."""
-    study = "studies={wide: {task: working, sizes: [10], models: [qrc], metrics: [teacher_mse]}}"
+    """The time is the ridge job's own."""
     with scratch() as folder:
+        (config := folder / "wide.yaml").write_text(WIDE_RIDGE)
         target = "results/default/scores/wide.csv"
-        run = snakemake(folder, target, "--config", study, snakefile=snakefile)
-        seconds = job_seconds(folder, "default/ridge/working/10/qrc.h5")
-        return Measurement(seconds, run.peak_bytes, scores(folder, "wide"))
+        run = snakemake(folder, target, "--configfile", str(config), snakefile=snakefile)
+        seconds = job_seconds(folder, "default/ridge/wide/10/qrc.h5")
+        return Measurement(seconds, run.peak_bytes, np.array(errors(folder, "wide")))
 
 
 def _figure(snakefile: Path) -> Measurement:
@@ -99,17 +118,19 @@ def studies() -> Iterator[str]:
     """The release's studies under its own config.yaml: scores, tables and figures."""
     runs, sizes = [], []
     with snakefiles() as both:
-        config = both[1].with_name("config.yaml")
-        names = list(yaml.safe_load(config.read_bytes())["studies"])
+        released = yaml.safe_load(both[1].with_name("config.yaml").read_bytes())
+        pinned = {"tasks": {"working": AS_RELEASED}, "models": {"qrc_tuned": AS_RELEASED}}
+        names = list(released["studies"])
         targets = [f"figures/{name}.pdf" for name in names]
         targets += [f"results/default/tables/{name}.md" for name in names]
-        for snakefile in both:
+        for snakefile, config in zip(both, [overlay(released, pinned), {}], strict=True):
             with scratch() as folder:
-                run = snakemake(folder, *targets, "--configfile", str(config), snakefile=snakefile)
-                found = [scores(folder, name) for name in names if name not in CHAOTIC_STUDIES]
-                # On this scale, a difference is relative for errors and κ, and absolute near 0.
-                runs.append(run._replace(output=np.arcsinh(1e6 * np.concatenate(found))))
+                (folder / "config.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+                run = snakemake(folder, *targets, snakefile=snakefile)
+                found = [errors(folder, name) for name in names if name not in ROUNDING_DECIDES]
+                runs.append(run._replace(output=np.concatenate(found)))
                 sizes.append(disk_bytes(folder))
-    yield row("the release's studies from nothing", runs[0], RELEASE, runs[1], 1e-4)
-    ours, theirs = map(describe_bytes, sizes)
-    yield f"| their disk | {ours} | | {RELEASE} | {theirs} | | {sizes[1] / sizes[0]:.3g}× | |"
+    (ours, theirs), ratio = map(describe_bytes, sizes), sizes[1] / sizes[0]
+    yield f"| the studies' disk | {ours} | | {RELEASE} | {theirs} | | {ratio:.3g}× | |"
+    # The difference is shown and not judged, since results have been corrected since the release.
+    yield row("the release's studies from nothing", runs[0], RELEASE, runs[1], np.inf)

@@ -34,7 +34,9 @@ def reference(rows, targets, alpha, intercept):
 @settings(max_examples=60, deadline=None, derandomize=True)
 @given(
     st.tuples(st.integers(12, 50), st.integers(1, 30), st.integers(1, 4), st.integers(0, 99)),
-    st.sampled_from([[1e-8, 1.0], [0.1], [1e-8], list(np.logspace(-3, 3, 7))]),
+    st.sampled_from(
+        [[1e-8, 1.0], [0.1], [1e-8], np.logspace(-3, 3, 7), np.linspace(1, 2, 17) / 1e9]
+    ),
     st.booleans(),
 )
 def test_every_route_is_the_ridge_on_the_first_rows_and_on_all(shape, alphas, intercept):

@@ -12,6 +12,8 @@ from qrcflow.readouts.linear.factorization import GRAM_SAFE_RATIO
 
 # One reduction to tridiagonal form costs about as much as this many Cholesky factorisations.
 MOST_CHOLESKY_SOLVES = 5
+# And one SVD about as much as this many QR factorisations of two triangles.
+MOST_QR_SOLVES = 16
 PANEL_COLUMNS = 32
 
 
@@ -44,6 +46,8 @@ def solve_triangle(upper: Array, right: Array, alphas: Array) -> Array:
     if len(alphas) > 1:
         gram = upper.T @ upper
         is_safe = alphas >= GRAM_SAFE_RATIO * np.linalg.norm(gram)
+        if np.count_nonzero(~is_safe) > MOST_QR_SOLVES:
+            return _by_svd(upper, right, alphas)
         if is_safe.any():
             solutions[is_safe] = solve_gram(gram, upper.T @ right, alphas[is_safe])
     for index in np.flatnonzero(~is_safe):
@@ -55,6 +59,12 @@ def _by_cholesky(gram: Array, right: Array, alpha: float) -> Array:
     shifted = np.array(gram.T, order="F")
     shifted[np.diag_indices(len(gram))] += alpha
     return np.asarray(lapack.dposv(shifted, right, lower=1, overwrite_a=1)[1])
+
+
+def _by_svd(upper: Array, right: Array, alphas: Array) -> Array:
+    left, values, rotation = np.linalg.svd(upper)
+    shrunk = values / (values**2 + alphas[:, None])
+    return rotation.T @ (shrunk[..., None] * (left.T @ right))
 
 
 def _by_qr(upper: Array, right: Array, alpha: float) -> Array:
