@@ -11,10 +11,11 @@ OWN = '''
 import warnings
 import numpy as np
 
+CALLS = open("calls", "a")  # and never closed, which must lose nothing
+
 def features(series, seed, gain=1):
     """Over 1 MB in all, beyond which Snakemake goes by time stamps unless it is told not to."""
-    with open("calls", "a") as file:
-        print(seed, file=file)
+    print(seed, file=CALLS)
     warnings.warn("a word of warning")
     weights = np.random.default_rng(seed).normal(size=(series.shape[1], 1200))
     return np.tanh(gain * 0.1 * series @ weights)

@@ -5,7 +5,9 @@ streams to this server, which forks a worker, and it ends with the worker's exit
 job has a fresh process of its own. Without a server, the command does the job itself.
 """
 
+import atexit
 import gc
+import io
 import marshal
 import os
 import select
@@ -36,8 +38,7 @@ def delegate() -> int | None:
                 return None
         except OSError:
             return None
-        # The connection closes only when the worker has ended.
-        status = b"".join(iter(lambda: server.recv(1), b""))
+        status = server.recv(1)  # Nothing, if the worker is killed.
     return status[0] if status else KILLED
 
 
@@ -64,12 +65,21 @@ class Worker:
         os._exit(KILLED)
 
     def finish(self, status: int) -> None:
-        with suppress(OSError):
-            os.write(self._client, bytes([status]))
+        """Without Python's own tidying up, which would copy all memory shared with the server."""
+        if status == 0:
+            atexit._run_exitfuncs()
+            # Files that a user's code has left open. The server's objects are frozen, and left out.
+            for item in [sys.stdout, sys.stderr, *gc.get_objects()]:
+                if type(item) in (io.TextIOWrapper, io.BufferedWriter, io.BufferedRandom):
+                    with suppress(OSError, ValueError):
+                        item.flush()
         new = [name for name in list(sys.modules) if name not in self._inherited]
         safe = [name for name in new if name.partition(".")[0] in SAFE_PACKAGES]
         with suppress(OSError):
             self._reports.send(marshal.dumps(safe), socket.MSG_DONTWAIT)
+        with suppress(OSError):
+            os.write(self._client, bytes([status]))
+        os._exit(status)
 
 
 def serve(descriptor: int, wanted: list[str]) -> Worker:
