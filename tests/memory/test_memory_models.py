@@ -5,6 +5,7 @@ import pytest
 
 from qrcflow import (
     DissipativeReservoir,
+    Forecaster,
     IsingReservoir,
     NisqrcReservoir,
     QrcflowError,
@@ -15,6 +16,7 @@ from qrcflow.core.nested import nest
 from qrcflow.core.settings import Settings
 from qrcflow.metrics import Predictions
 from qrcflow.metrics.benchmarks import error_rate, summed_capacity
+from qrcflow.models.forecaster.memory_spaces import as_model
 from qrcflow.tasks import systems
 
 SERIES = np.random.default_rng(0).normal(5, 3, (30, 2))
@@ -70,6 +72,44 @@ def test_settings_that_disagree_are_refused(settings, message):
     with pytest.raises(QrcflowError, match=message):
         reservoirs.cost(settings, 2)
         reservoirs.build(settings, SERIES, 0)
+
+
+@pytest.mark.parametrize(
+    ("given", "columns"),
+    [
+        ("ising", 1),
+        pytest.param("collective", 2, marks=pytest.mark.slow),
+        pytest.param("nisqrc", 2, marks=pytest.mark.slow),
+        pytest.param(IsingReservoir(4, 3, time=2), 2, marks=pytest.mark.slow),
+        (DissipativeReservoir(3, 3, loss=2), 1),
+        pytest.param(NisqrcReservoir(1, 3, 3), 1, marks=pytest.mark.slow),
+    ],
+)
+def test_forecaster_continues_an_oscillation_in_closed_loop(given, columns, tmp_path):
+    phase = 0.4 * np.arange(320)
+    series = np.c_[10 + 3 * np.sin(phase), np.cos(phase)][:, :columns]
+    fitted = Forecaster(given, budget=2).fit(series[:300])
+    np.testing.assert_allclose(fitted.forecast(20), series[300:], atol=0.05)
+    fitted.save(tmp_path / "model.h5")
+    np.testing.assert_allclose(
+        Forecaster.load(tmp_path / "model.h5").forecast(20), fitted.forecast(20)
+    )
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        IsingReservoir(3, 5, coupling=2, field=1, nodes=2, observables="zz"),
+        DissipativeReservoir(2, 5, time=1, loss=2, jumps="collective"),
+        NisqrcReservoir(1, 2, 5, time=2),
+    ],
+)
+def test_an_object_becomes_the_same_reservoir_as_a_model(given):
+    kind, fixed = as_model(given)
+    settings, inputs = model(kind).at(fixed | {f"{kind}.span": None}), np.linspace(0, 1, 5)[:, None]
+    np.testing.assert_allclose(
+        reservoirs.build(settings, inputs, 0).features(inputs), given.run(inputs)
+    )
 
 
 def test_the_channel_has_the_stated_echoes_and_noise():

@@ -10,9 +10,11 @@ from qrcflow.core.validation import ImportPath, checked, leaf_at, nearest, valid
 from qrcflow.errors import QrcflowError
 from qrcflow.models import catalogue, schema
 from qrcflow.models.forecaster.committee import KEY
+from qrcflow.models.forecaster.memory_spaces import as_model
 from qrcflow.models.forecaster.spaces import CUSTOM, Definition, Space
 from qrcflow.models.strategy import Committee
 from qrcflow.reservoirs.custom import imported, is_reservoir
+from qrcflow.simulators.memory.base import MemoryReservoir
 from qrcflow.simulators.quantum_reservoir import QuantumReservoir
 
 
@@ -20,6 +22,9 @@ def definition_of(model: Any) -> Definition:
     """A name from the catalogue or a kind of reservoir, a QuantumReservoir, or the user's own."""
     if isinstance(model, QuantumReservoir):
         return Definition("qrc", "qrc", {key: [v] for key, v in model._settings().items()})
+    if isinstance(model, MemoryReservoir):
+        kind, fixed = as_model(model)
+        return Definition(kind, kind, {key: [value] for key, value in fixed.items()})
     if not isinstance(model, str) and is_reservoir(model):
         return Definition(CUSTOM, model, {})
     entries = catalogue.models()

@@ -10,6 +10,7 @@ from qrcflow import readouts, reservoirs
 from qrcflow.core.nested import flatten, nest
 from qrcflow.core.settings import Settings
 from qrcflow.core.types import Nested, Point
+from qrcflow.models.forecaster.memory_spaces import KINDS, memory_space
 from qrcflow.models.forecaster.traits import Traits
 from qrcflow.readouts import ReadoutChoice, Target
 from qrcflow.reservoirs import Qubits
@@ -65,6 +66,8 @@ def usual_space(kind: Any, traits: Traits) -> Space:
     changes = {"inputs.changes": [traits.has_trend, not traits.has_trend]}
     if kind == "identity":
         return {"readout.window": WINDOWS} | symmetric | changes
+    if isinstance(kind, str) and kind in KINDS:
+        return memory_space(kind, traits.inputs, max(traits.histories)) | changes
     if not isinstance(kind, str) or kind not in SPACES:
         return ANY_OTHER
     (scale, values), *others = SPACES[kind].items()

@@ -21,6 +21,7 @@ from qrcflow.report.plots.style import (
     new_figure,
 )
 from qrcflow.report.stats.study import Study
+from qrcflow.tasks import systems
 
 
 def draw(study: Study) -> Figure:
@@ -33,7 +34,7 @@ def draw(study: Study) -> Figure:
     models = list(dict.fromkeys(cell.labels["model"] for cell in cells))
     sizes, columns = sorted(study.distinct("size")), min(3, len(models) + 1)
     rows = math.ceil((len(models) + 1) / columns)
-    figure, panels = new_figure(PAGE, 2.0 * rows + 0.7, rows, columns)
+    figure, panels = new_figure(PAGE, 2.0 * rows + 0.85, rows, columns)
     ratios = {(c.labels["model"], c.labels["size"]): c.curves["noise_to_signal"] for c in cells}
     for axes, model in zip(panels, models, strict=False):
         found = [ratios[model, size] for size in sizes]
@@ -50,7 +51,7 @@ def draw(study: Study) -> Figure:
         log_axis(axes)
         axes.set(title=model_style(model)["label"], xticks=sizes, xlabel=size_label(study))
         axes.set_ylabel("eigentasks resolved")
-    legend_below(figure, 8)
+    legend_below(figure, 4)
 
     axes = panels[len(models)]
     for model in models:
@@ -59,8 +60,12 @@ def draw(study: Study) -> Figure:
     log_axis(axes)
     axes.set(xlabel="eigentask", ylabel="noise to signal, β²")
     axes.set_title(f"{study.size_symbol} = {sizes[-1]}, median over seeds")
-    axes.legend(fontsize=5.5)
+    low, high = axes.get_ylim()
+    axes.set_ylim(low, high * (high / low) ** (0.13 * len(models)))  # room for the legend
+    axes.legend(loc="upper left", fontsize=6, labelspacing=0.2, borderpad=0)
     for unused in panels[len(models) + 1 :]:
         unused.remove()
-    figure.suptitle(describe(study))
+    inputs = {systems.load(cell.settings).components() for cell in cells}
+    count = "an input for each qubit" if len(inputs) > 1 else f"K = {min(inputs)}"
+    figure.suptitle(f"{describe(study)}, {count}")
     return figure
