@@ -19,7 +19,7 @@ from qrcflow.models.forecaster.other_tables import (
     library_of,
     xarray_index,
 )
-from qrcflow.models.forecaster.time_index import as_times, check_order
+from qrcflow.models.forecaster.time_index import check_order
 
 
 @dataclass(frozen=True)
@@ -101,12 +101,6 @@ def index_of(data: Any) -> pd.Index | None:
     if library_of(data) == "polars":
         return from_polars(data).index if form_of(data) else None
     return data.index if is_labelled(data) else None
-
-
-def times_of(data: Any) -> pd.Index | None:
-    """The index as it is stored and continued: dates or numbers, or else row positions."""
-    index = index_of(data)
-    return None if index is None else decode_index(*encode_index(as_times(index)))
 
 
 def _without_library(data: Any, fitted: Nested | None, what: str) -> Any:
