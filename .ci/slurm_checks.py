@@ -8,17 +8,51 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 import yaml
 
 from harness import ROOT, Workdir
+from operations.operating import contents, differences
 
 OVERLAY = {"l96": {"sizes": [4]}}
+OTHER_STAGES = OVERLAY | {
+    "lyapunov": {"duration": 5},
+    "tuning": {"budget": 2},
+    "tasks": {"one_input": {"capacity": {"samples": 1000, "targets": 20}}},
+    "studies": {
+        "flow": {
+            "task": "l96",
+            "models": ["qrc", "linear_tuned"],
+            "metrics": ["teacher_mse", "informative", "lyapunov", "fit_seconds"],
+        },
+        "spins": {
+            "task": "one_input",
+            "sizes": [2],
+            "models": ["ising"],
+            "metrics": ["total_capacity", "echo_state", "features_used"],
+        },
+    },
+    "datasets": {"river": {"path": "river.csv", "features": "counts.csv"}},
+    "dataset": {"models": ["qrc"], "budget": 2, "horizon": 5},
+}
+TIMING = "results/default/timing/l96/4/qrc.h5"  # the one file that differs from run to run
+OTHER_TARGETS = [
+    *("forecast", "results/default/scores/spins.csv", TIMING),
+    "results/default/diagnostics/l96/4/qrc.h5",
+    "results/default/lyapunov/l96/4.h5",
+    "results/default/tuning/l96/4/linear_tuned.h5",
+    "results/default/circuits/l96/4/qrc/manifest.json",
+]
+OTHER_RULES = {
+    *("capacity", "circuits", "diagnostics", "echo_state", "eigentasks", "lyapunov", "timing"),
+    *("tuning", "data_series", "data_tuning", "data_evaluation", "data_measured", "data_forecast"),
+}
 # This cluster has no accounting, and its jobs take seconds.
 QUICK = (
     *("--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "1"),
-    *("--seconds-between-status-checks", "1"),
+    *("--seconds-between-status-checks", "1", "--logger-qrcflow-full"),
 )
 
 
@@ -32,7 +66,7 @@ def jobs():
 
 
 def results(folder):
-    return {name: (folder.path / name).read_bytes() for name in folder.stamps()}
+    return contents(folder.path)
 
 
 @pytest.fixture
@@ -60,7 +94,7 @@ def submit(tmp_path):
 
 
 def finish(run, folder, ok=True):
-    status, output = run.wait(timeout=400), (folder.path / "output").read_text()
+    status, output = run.wait(timeout=1200), (folder.path / "output").read_text()
     assert (status == 0) == ok, output[-6000:]
     return output
 
@@ -109,7 +143,7 @@ def test_a_cancelled_build_of_the_paper_resumes_to_the_local_results(tmp_path, s
     (cluster.path / "overlay.yaml").write_text("readout: {alpha: [")
     (cluster.path / "config.yaml").write_text("readout: {alpha: 7}")
     second = finish(run, cluster)
-    assert results(cluster) == results(local)
+    assert differences(results(cluster), results(local)) == []
 
     submitted = jobs()
     assert {partition for _, partition, *_ in submitted.values()} == {"chosen"}
@@ -131,11 +165,22 @@ def test_a_retry_asks_for_twice_the_memory(tmp_path, submit):
     assert second == 2 * first
 
 
-def test_a_run_survives_the_loss_of_a_node(tmp_path, submit):
-    folder, before = Workdir(tmp_path / "cluster"), jobs()
-    run = submit(folder, "results/default/trajectory/l96/4.h5")
-    job = running_job(run, "series", besides=before)
+def test_the_other_stages_and_users_data_survive_the_loss_of_a_node(tmp_path, submit):
+    """The last test, since the node stays down."""
+    local, cluster = Workdir(tmp_path / "local"), Workdir(tmp_path / "cluster")
+    level = np.sin(np.arange(90) / 3) + np.random.default_rng(0).normal(0, 0.05, 90)
+    for folder in (local, cluster):
+        np.savetxt(folder.path / "river.csv", level)
+        np.savetxt(folder.path / "counts.csv", np.c_[level, level**2], delimiter=",")
+    local.run(*OTHER_TARGETS, config=OTHER_STAGES)
+
+    before = jobs()
+    run = submit(cluster, *OTHER_TARGETS, config=OTHER_STAGES)
+    job = running_job(run, "features", besides=before)
     (node,) = slurm("squeue", "--noheader", f"--jobs={job}", "--format=%N")
     lose_node(node)
-    finish(run, folder)
+    output = finish(run, cluster)
     assert slurm("sinfo", "--noheader", "--partition=main", "--dead", "--format=%N") == [node]
+    assert "Restarts=1" in " ".join(slurm("scontrol", "show", "job", str(job)))
+    assert differences(results(cluster), results(local)) in ([], [TIMING])
+    assert set(re.findall(r"^ *rule (\w+):", output, re.MULTILINE)) >= OTHER_RULES
