@@ -118,7 +118,7 @@ class LogHandler(LogHandlerBase):
         while not self._closed_down.wait(pause):
             with self._writing:
                 now = time.monotonic()
-                if self._closed_down.is_set() or self._has_failed or not progress.open:
+                if self._closed_down.is_set() or not progress.open:
                     continue
                 _ask_long_jobs(progress, now)
                 if self._is_terminal:

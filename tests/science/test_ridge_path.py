@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from qrcflow.core.settings import Settings
 from qrcflow.readouts.linear import nested
 from qrcflow.readouts.linear.coordinates import extend_triangle
-from qrcflow.readouts.linear.factorization import singular_values, windowed
+from qrcflow.readouts.linear.factorization import windowed
 from qrcflow.readouts.linear.path import RidgePath
 from qrcflow.readouts.linear.treatment import treat
 
@@ -93,14 +93,6 @@ def test_tiny_penalties_survive_where_normal_equations_fail(samples):
     path = RidgePath(features, np.sin(2 * x), [1e-20, 1e-6], intercept=True)
     tiny, safe = path.validation_errors(50)[:, 0]
     assert tiny < 1e-11 < 1e-8 < safe
-
-
-@pytest.mark.parametrize("shape", [(30, 40, 2), (200, 90, 2), (200, 170, 2)])
-def test_singular_values(shape):
-    features = draw(*shape)[0]
-    rows = windowed(features, 2)
-    expected = np.linalg.svd(rows - rows.mean(axis=0), compute_uv=False)
-    np.testing.assert_allclose(singular_values(features, 2, centred=True), expected, atol=1e-11)
 
 
 def test_a_large_triangle_is_extended():

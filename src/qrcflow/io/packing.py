@@ -13,9 +13,9 @@ from qrcflow.core.types import Array
 SKIP_SHUFFLE = 1  # HDF5's mask of the filters that a chunk leaves out
 ZLIB_HEADER, LAST_BLOCK = b"\x78\x01", b"\x03\x00"
 SAMPLE_VALUES = 4096  # as many as gzip can look back over
-MOST_DISTINCT_SHARE = 0.75
-MOST_BITS_PER_BYTE = 7.5
-SEARCH_LEVEL = 4
+MOST_DISTINCT_SHARE = 0.9
+RANDOM_BITS = 7.9  # per byte
+SEARCH_LEVEL = 5
 
 
 def pack(chunk: Array) -> tuple[bytes, int]:
@@ -35,17 +35,15 @@ def pack(chunk: Array) -> tuple[bytes, int]:
 
 def _deflate(plane: Array) -> bytes:
     """The same byte of every number: left as it is if it looks random, or else coded."""
-    sample = plane[:SAMPLE_VALUES]
+    sample = plane[-2 * SAMPLE_VALUES - len(plane) // 2 :][: 2 * SAMPLE_VALUES]
     counts = np.bincount(sample)
     shares = counts[counts > 0] / len(sample)
     bits = -np.sum(shares * np.log2(shares))
-    if bits > MOST_BITS_PER_BYTE:
-        level, strategy = 0, zlib.Z_DEFAULT_STRATEGY
     # In a smooth series, the leading digits of one row repeat those of the row before.
-    elif bits > 4 and 8 * len(zlib.compress(sample.data, 1)) < 0.9 * bits * len(sample):
+    if 4 < bits < RANDOM_BITS and 8 * len(zlib.compress(sample.data, 1)) < bits * len(sample):
         level, strategy = SEARCH_LEVEL, zlib.Z_DEFAULT_STRATEGY
     else:
-        level, strategy = 1, zlib.Z_RLE
+        level, strategy = int(bits < RANDOM_BITS), zlib.Z_RLE
     coder = zlib.compressobj(level, wbits=-zlib.MAX_WBITS, strategy=strategy)
     return coder.compress(plane.data) + coder.flush(zlib.Z_SYNC_FLUSH)
 

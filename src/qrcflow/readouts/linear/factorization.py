@@ -73,18 +73,6 @@ def factorize(
     return Factorization(values, left @ targets, from_columns, means, target_mean)
 
 
-def singular_values(features: Array, window: int, centred: bool = False) -> Array:
-    """All of F's, in descending order. Without the vectors, this takes under half the time."""
-    rows = len(features) - window + 1
-    means = np.array([features[lag : lag + rows].mean(axis=0) * centred for lag in range(window)])
-    if rows < means.size:
-        matrix = (windowed(features, window) - means.ravel()).T
-        matrix = extend_triangle(np.empty((0, rows)), matrix)
-    else:
-        matrix = _triangle(features, np.empty((rows, 0)), means)[0]
-    return np.linalg.svd(matrix, compute_uv=False)
-
-
 def row_gram(features: Array, rows: int, centred: bool) -> Array:
     """F Fᵀ, as a sum of diagonal blocks of the samples' own inner products."""
     products = features @ features.T
