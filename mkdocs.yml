@@ -43,6 +43,10 @@ plugins:
 nav:
   - Home: index.md
   - Installing: install.md
+  - Tutorials:
+      - tutorials/paper.md
+      - tutorials/reservoir.md
+      - tutorials/forecast.md
   - Guides:
       - configuration.md
       - your-data.md
@@ -59,7 +63,6 @@ nav:
   - Reference:
       - settings.md
       - reference.md
-      - settings.md
       - outputs.md
       - data-files.md
       - performance.md
