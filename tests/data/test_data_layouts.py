@@ -9,6 +9,7 @@ from harness import Workdir
 from qrcflow import Forecaster
 
 
+@pytest.mark.slow
 def test_a_collection_ranks_the_models_across_its_series(tmp_path):
     rng, time = np.random.default_rng(0), np.arange(60)
     waves = {f"s{k}": 3 + np.sin(time / (1 + k / 4)) + rng.normal(0, 0.02, 60) for k in range(8)}
@@ -36,6 +37,7 @@ def test_a_collection_ranks_the_models_across_its_series(tmp_path):
     assert (tmp_path / "figures/data/many/collection.pdf").is_file()
 
 
+@pytest.mark.slow
 def test_known_inputs_runs_and_bounds_reach_the_forecast(tmp_path):
     inflow, level = np.random.default_rng(0).uniform(size=90), np.zeros(90)
     for t in range(1, 90):

@@ -68,6 +68,7 @@ def test_the_saved_model_gives_the_forecast_on_the_files_time_axis(built):
     assert ((table.flow_lower < table.flow) & (table.flow < table.flow_upper)).all()
 
 
+@pytest.mark.slow
 def test_only_what_a_change_affects_is_planned_again(built, tmp_path):
     folder = Workdir(shutil.copytree(built[0].path, tmp_path / "copy"))
     longer = planned(folder, overlay(CONFIG, {"datasets": {"river": {"horizon": 30}}}))
@@ -80,6 +81,7 @@ def test_only_what_a_change_affects_is_planned_again(built, tmp_path):
     assert {"series.h5", "tuning/qrc.h5", "model.h5"} <= planned(folder)
 
 
+@pytest.mark.slow
 def test_odd_names_stay_text_and_test_rows_choose_nothing(tmp_path):
     folder, names = Workdir(tmp_path), ["=A1", "$x_1$", "50% <b>"]
     values = np.sin(np.arange(80)[:, None] / [2, 3, 5]) + np.random.default_rng(0).normal(

@@ -20,7 +20,9 @@ pytestmark = pytest.mark.slow
 
 TUTORIALS = ROOT / "docs/tutorials"
 REDRAW = bool(os.environ.get("QRCFLOW_REDRAW"))
-QUICK = overlay(SMALL, {"l96": {"sizes": [5]}, "dataset": {"budget": 2, "models": ["qrc", "linear"]}})
+QUICK = overlay(
+    SMALL, {"l96": {"sizes": [5]}, "dataset": {"budget": 2, "models": ["qrc", "linear"]}}
+)
 BLOCK = re.compile(r"(?:as\s`([\w.]+)`:\n\n)?```(\w+)\n(.*?)```", re.DOTALL)
 
 
