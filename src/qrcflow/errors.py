@@ -2,4 +2,4 @@
 
 
 class QrcflowError(ValueError):
-    """A fault that the user can mend. The message names the cause, the place and the remedy."""
+    """A fault that the user can fix. The message names the cause, the place and the remedy."""

@@ -1,4 +1,4 @@
-"""./run, on a stand-in project that has nothing to download."""
+"""./run, on a toy project that has nothing to download."""
 
 import os
 import shlex
