@@ -13,7 +13,10 @@ def main(job: Job) -> None:
     rows = slice(system.washout, system.training_rows())
     shots = job.values.get("measurement", {}).get("shots")
     with job.read("features") as file:
-        for index in range(len(job.settings.seeds)):
+        for index, seed in enumerate(job.settings.seeds):
+            if earlier := job.earlier(seed):
+                results.append(earlier)
+                continue
             found = eigentasks(read_features(file, index, reducible=False)[rows], shots=shots)
             counts = RESOLVED | {"features_used": math.inf}
             results.append(
