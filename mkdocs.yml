@@ -59,6 +59,7 @@ nav:
       - method.md
       - paper.md
       - studies.md
+      - chaos.md
       - diagnostic.md
   - Reference:
       - settings.md

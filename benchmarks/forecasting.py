@@ -86,10 +86,8 @@ def summed_up(scores: dict[str, Array], average: Callable[[Array], float], sign:
 
 def dysts(folder: Path, points: int, which: str, models: list[str], seed: int) -> list[Row]:
     """Median sMAPE over the last 2 of 12 periods, and the mean CPU time of a fit."""
-    frame, train = (
-        read_series(folder / f"points{points}.csv", time=False),
-        TRAINING_PERIODS * points,
-    )
+    frame = read_series(folder / f"points{points}.csv", time=False)
+    train = TRAINING_PERIODS * points
     is_held = np.arange(frame.shape[1]) % HELD_EVERY == HELD_EVERY - 1
     frame = frame if which == "all" else frame.loc[:, is_held == (which == "held")]
     scores, seconds = {}, {}

@@ -89,6 +89,13 @@ def test_runs_are_learnt_together_and_no_step_is_learnt_between_them(tmp_path):
     np.testing.assert_array_equal(Forecaster.load(tmp_path / "m.h5").band(2)[1], model.band(2)[1])
 
 
+def test_many_very_short_runs_give_a_forecast_and_a_band():
+    x = np.concatenate([logistic(0.1 + 0.02 * k, 6) for k in range(30)])
+    model = Forecaster("polynomial", budget=3).fit(x, groups=np.arange(180) // 6)
+    band, truth = model.band(1), logistic(x[-1], 2)[1]
+    assert band.lower[0] == pytest.approx(truth, abs=1e-6) == band.upper[0]
+
+
 def test_the_rows_of_a_run_need_not_be_adjacent():
     pair, days = np.c_[logistic(0.2, 40), logistic(0.7, 40)], pd.date_range("2024", periods=40)
     model = Forecaster("polynomial", budget=2)

@@ -21,9 +21,11 @@ def shortened(study):
     """The first size and the first and last point of each sweep."""
     sweep = {key: [values[0], values[-1]] for key, values in study.get("sweep", {}).items()}
     sweep = {key: values if study["task"] == "l96" else values[:1] for key, values in sweep.items()}
-    size = {"l96": 4, "swe": 3, "henon": 2}.get(DEFAULTS["tasks"][study["task"]]["system"], 3)
-    seeds = {"set": {"seeds": [0, 1]}} if "seeds" in study.get("set", {}) else {}
-    return {"sizes": [size], "sweep": sweep} | seeds
+    sizes = {"l96": 4, "henon": 2, "mackey_glass": 1}
+    size = sizes.get(DEFAULTS["tasks"][study["task"]]["system"], 3)
+    less = {"seeds": [0, 1], "lorenz63": SHORT}
+    fixed = {key: value for key, value in less.items() if key in study.get("set", {})}
+    return {"sizes": [size], "sweep": sweep, "set": fixed}
 
 
 CONFIG = {
@@ -31,6 +33,7 @@ CONFIG = {
     "tasks": {
         name: {task["system"]: SHORT_SIGNAL if task["system"] in SIGNALS else SHORT}
         | ({"capacity": {"samples": 300, "targets": 20}} if "capacity" in task else {})
+        | ({"lyapunov": {"duration": 5}} if "lyapunov" in task else {})
         for name, task in DEFAULTS["tasks"].items()
         if task["system"] in task or task["system"] not in ("l96", "swe")
     },

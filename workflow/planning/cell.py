@@ -15,6 +15,7 @@ from qrcflow import readouts, reservoirs
 from qrcflow.core.nested import flatten, nest, overlay
 from qrcflow.core.settings import Section, Seeds, Settings
 from qrcflow.core.types import Nested
+from qrcflow.diagnostics.climate import Climate
 from qrcflow.diagnostics.lyapunov import Lyapunov
 from qrcflow.models.scoring import Forecast
 from qrcflow.models.tuning import Tuning
@@ -127,6 +128,14 @@ class CellPlan:
         return replace(job, modules=(readouts.module(self.settings).__name__,))
 
     @cached_property
+    def climate(self) -> JobPlan:
+        """It trains each model again, with the settings of the job that made the predictions."""
+        inputs = {"series": [self.series], "ridge": [self.ridge]}
+        job = self._result("climate", [Climate], inputs, needs.climate)
+        modules = [name for trial in self._trials for name in reservoirs.modules(trial)]
+        return replace(job, modules=(*self.ridge.modules, *modules), files=self._files)
+
+    @cached_property
     def lyapunov(self) -> JobPlan:
         size = {"size": self.size}
         return self._simulation("lyapunov", str(self.size), [Lyapunov, Seeds], needs.lyapunov, size)
@@ -183,7 +192,7 @@ class CellPlan:
         # What one value of a searched key leaves unused, another may read.
         also = self.settings.of(*sections) | {"size": self.size, "search": self._search}
         if all(trial[Penalty].alphas for trial in self._trials):
-            del also["readout.alpha"]
+            also.pop("readout.alpha", None)
         job = self._result("tuning", sections, self._problem_inputs(), needs.tuning, also)
         return replace(job, modules=tuple(dict.fromkeys(modules)), files=self._files)
 

@@ -63,6 +63,15 @@ def lyapunov(settings: Settings) -> Needs:
     return Needs(seconds=2e-4 * settings[Lyapunov].duration / system.dt)
 
 
+def climate(settings: Settings) -> Needs:
+    system = systems.load(settings)
+    is_free = isinstance(system, Map) and not system.size_is_qubits
+    require(is_free, "system", system.name, "a map or a flow, for the metrics of the climate")
+    refuse_closed_loop(settings.at({"forecast.closed_loop": True}))
+    fit, seconds = forecast(settings, reducible=False), 10 * features(settings).seconds
+    return fit._replace(seconds=fit.seconds + seconds + 5 * system.cost()[1])
+
+
 def features(settings: Settings) -> Needs:
     system = systems.load(settings)
     size = system.components()
@@ -133,7 +142,12 @@ def tuning(settings: Settings) -> Needs:
     for values in product(*search.values()):
         trial = settings.at(dict(zip(search, values, strict=True)) | {"readout.alphas": [1.0]})
         allowed = "a readout that is trained, where `search` is set"
-        require(readouts.has_penalty(trial), "readout.kind", trial[ReadoutChoice].kind, allowed)
+        require(
+            bool(readouts.module(trial).SETTINGS),
+            "readout.kind",
+            trial[ReadoutChoice].kind,
+            allowed,
+        )
         trials.append(forecast(trial, reducible=False))
     seconds = max(trial.seconds for trial in trials) * (settings[Tuning].budget + 1)
     return max(trials)._replace(seconds=seconds)

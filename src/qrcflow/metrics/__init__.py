@@ -16,6 +16,9 @@ SYSTEM_MODEL = "system"
 # Per-seed curves that travel with the scores, and the axis that each runs along.
 CURVES = {
     "lead_mse": "lead",
+    **dict.fromkeys(("loop_x", "loop_y", "true_x", "true_y"), "sample"),
+    **dict.fromkeys(("loop_exponents", "true_exponents"), "exponent"),
+    "sample_time": "one",
     "spectrum": "direction",
     "capacity_by_degree": "degree",
     "capacity_by_delay": "delay",

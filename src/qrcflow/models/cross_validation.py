@@ -18,7 +18,6 @@ from qrcflow.models.folds import Folds
 from qrcflow.models.model import Bounds, Model, Position
 from qrcflow.models.rows import first_row, over_window, training_rows
 from qrcflow.readouts import Linear, Readout, ReadoutChoice, Rows
-from qrcflow.readouts.linear.factorization import windowed
 from qrcflow.readouts.linear.left_out import LeftOutRidge
 from qrcflow.readouts.linear.treatment import Scaling, treat
 from qrcflow.reservoirs import Reservoir, join, take
@@ -32,7 +31,7 @@ AROUND_ONE_ROW_BEST, AROUND_ONE_STEP_BEST = (-2, 0, 1, 2, 4, 6), (0, -2, -4, 2)
 STEADY_ALPHAS = (1e-18, 1e-15, 1e-12, 1e-9, 1e-6)
 SLOW_FROM_SECONDS = 1e-3  # a sample; such a reservoir runs closed loops at one α only
 ROUNDING = 1e-17
-# Of a longer series, a ridge is judged on a random sample of the rows. That covers the attractor
+# Of a longer series, a readout is judged on a random sample of the rows. That covers the attractor
 # far better than as many consecutive rows do.
 MOST_ROWS = 2500
 
@@ -76,11 +75,9 @@ class Trial:
         self.positions: list[Position] = []
         self.rows = training_rows(problem, recorded or self._run(), settings, targets)
         places = folds.among_training_rows(problem, first_row(settings, problem.washout))
-        self.is_ridge, self.kept = (
-            settings[ReadoutChoice].kind == "ridge",
-            np.arange(len(self.rows.targets)),
-        )
-        if self.is_ridge and len(places) > MOST_ROWS:
+        self.is_ridge = settings[ReadoutChoice].kind == "ridge"
+        self.kept = np.arange(len(self.rows.targets))
+        if len(places) > MOST_ROWS:
             self.kept = np.sort(np.random.default_rng(0).permutation(places)[:MOST_ROWS])
         self.blocks = [np.flatnonzero(np.isin(self.kept, places[block])) for block in folds.blocks]
         self.fits: dict[float, list[Readout]] = {}  # one for each block
@@ -180,7 +177,8 @@ class Trial:
         self, block: Array, alphas: list[float], columns: slice
     ) -> tuple[Sequence[Readout], Array]:
         features, targets, settings = self.rows
-        matrix, flat = windowed(features, settings[Rows].window), {"readout.window": 1}
+        matrix = np.hstack([features[self.kept + lag] for lag in range(settings[Rows].window)])
+        targets, flat = targets[self.kept], {"readout.window": 1}
         rest = np.delete(matrix, block, axis=0), np.delete(targets, block, axis=0)
         fits = list(map(readouts.module(settings).fit(*rest, settings.at(flat), self.seed), alphas))
         return fits, np.array([each.predict(matrix[block]) - targets[block] for each in fits])

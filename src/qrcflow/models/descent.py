@@ -18,7 +18,7 @@ from qrcflow.models.cross_validation import ROUNDING, Trial
 from qrcflow.models.folds import Folds, typical_length
 from qrcflow.models.rows import first_row
 from qrcflow.models.strategy import Choice, Committee, Strategy, Tuning
-from qrcflow.readouts import Penalty, ReadoutChoice, Target
+from qrcflow.readouts import Penalty, ReadoutChoice, Target, has_penalty
 from qrcflow.tasks.problem import Problem
 
 # Among many fits, one can win by chance. So α may drop tenfold only if the one-step error
@@ -83,7 +83,8 @@ class Descent(Strategy):
     def validate(self, point: Point) -> list[Choice]:
         settings = self.settings.at(point)
         shared = self.space.get("readout.target") if "readout.target" in self.within_trial else None
-        penalty, targets = settings[Penalty], shared or [settings[Target].target]
+        targets = shared or [settings[Target].target]
+        penalty = settings[Penalty] if has_penalty(settings) else Penalty()
         alphas = penalty.alphas or self.space.get("readout.alpha", [penalty.alpha])
         trial = Trial(self.problem, settings, self.seed, self.folds, targets, self.features)
         choices = []

@@ -16,6 +16,7 @@ PACKAGES = (reservoirs, readouts, systems)
 MODULES = (
     "qrcflow.models.scoring",
     "qrcflow.models.tuning",
+    "qrcflow.diagnostics.climate",
     "qrcflow.diagnostics.lyapunov",
     "qrcflow.diagnostics.capacity",
 )

@@ -85,9 +85,11 @@ class Strategy(ABC):
         return Committee([self.winner().point], [self.winner().point])
 
     def with_readout(self, point: Point, target: str, alpha: float) -> Point:
-        is_listed = self.settings.at(point)[Penalty].alphas
-        penalty: Point = {"readout.alphas": [alpha]} if is_listed else {"readout.alpha": alpha}
-        return point | {"readout.target": target} | penalty
+        settings, point = self.settings.at(point), point | {"readout.target": target}
+        if not (readouts.has_penalty(settings) or "readout.alpha" in self.space):
+            return point
+        is_listed = settings[Penalty].alphas
+        return point | ({"readout.alphas": [alpha]} if is_listed else {"readout.alpha": alpha})
 
 
 class RandomGrid(Strategy):
@@ -104,7 +106,8 @@ class RandomGrid(Strategy):
         if features is None:
             reservoir = reservoirs.build(settings, problem.training_inputs(), self.seed)
             features = features_of(problem, reservoir, training=True)
-        target, alphas = settings[Target].target, settings[Penalty].candidates
+        target = settings[Target].target
+        alphas = settings[Penalty].candidates if readouts.has_penalty(settings) else [1.0]
         rows = training_rows(problem, features, settings.at({"readout.alphas": alphas}), [target])
         edges = settings[Validation].edges(self.rows, len(rows.targets))
         errors = readouts.validate(*rows, self.seed, edges).mean(axis=1)

@@ -68,6 +68,9 @@ class HeldOutLoops:
                 found = volatility(np.vstack([past.values, later.values]), window)
                 sizes.append(found[len(past.values) - 1 + ends])
         to_middle = (room - (lengths + 1) // 2)[starts]
+        if to_middle.max() < 1:
+            # The runs are too short to halve, so the earlier runs take the place of first halves.
+            to_middle = room[starts] * (np.arange(len(starts)) < len(starts) // 2)
         volatilities, loops = np.concatenate(sizes), np.vstack(states)
         return cls(model, held.values, starts, room[starts], to_middle, volatilities, loops)
 

@@ -148,12 +148,12 @@ class Forecaster(BaseEstimator):
             shortened = f"Too few rows for `horizon` {self.horizon}: it became {tuned.horizon}."
             warnings.warn(shortened, stacklevel=3)
         train, held = runs.split(len(values) - row_count("holdout", self.holdout, len(values)))
-        needed = max(lookback(definition.at(point)) for point in tuned.committee.members) + 3
+        needed = max(lookback(definition.at(point)) for point in tuned.committee.members) + 2
         has_rows = max(train.lengths) >= needed and len(train.values) >= FEWEST_ROWS // 2
-        if not (has_rows and len(held.values) >= FEWEST_HELD and max(held.lengths) > 1):
+        if not (has_rows and sum(max(0, n - 1) for n in held.lengths) + 1 >= FEWEST_HELD):
             raise QrcflowError(
                 f"`holdout` is {self.holdout}; of {len(values)} rows it must take at least "
-                f"{FEWEST_HELD}, with 2 in one run, and leave enough to train on."
+                f"{FEWEST_HELD}, one more for each further run, and leave enough to train on."
             )
         model, early = (
             SeriesModel.fit(definition, tuned.committee, seed, rows, layout.groups, reduction)

@@ -139,7 +139,7 @@ class Definition:
     def search(self, traits: Traits) -> Space:
         """All that the tuner may try on a series with these traits."""
         keys = self.keys()
-        own: Space = {"readout.window": [1], "readout.target": ["delta"]}
+        own: Space = {"readout.window": [1], "readout.target": ["delta"], "readout.alpha": [1.0]}
         if self.learns:
             own = {k: v for k, v in (READOUT | usual_space(self.kind, traits)).items() if k in keys}
         if self.kind == "identity" and all(

@@ -55,5 +55,7 @@ def _panel(axes: Axes, study: Study, metric: str, models: list[str], sizes: list
             draw_seeds(axes, [place + offset], [values], style, 0.4 * lane, sideways=True)
     if logarithmic:
         log_if_positive(axes, study.values(metric=metric), "x")
+    elif len(study.distinct("metric")) > 2:
+        axes.locator_params(axis="x", nbins=3)
     axes.set_xlabel(metric_named(metric).label)
     axes.grid(axis="x", linewidth=0.3, alpha=0.5)

@@ -43,6 +43,7 @@ MODELS = {
     "polynomial": ("polynomial", ORANGE, "p", "-"),
     "polynomial_high": ("polynomial", ORANGE, "p", "-"),
     "linear_residual": ("linear", GREEN, "^", "-"),
+    "analogues": ("analogues", PURPLE, "X", "-"),
     "mlp": ("MLP", OLIVE, "h", "-"),
     "qrc_amplitude": ("QRC, amplitude encoding", SKY, "v", "-"),
     "qrc_iqp": ("QRC, IQP encoding", SKY, "^", "-"),
@@ -101,9 +102,13 @@ METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"D
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
+def _untuned(model: str) -> str:
+    return model.removesuffix("_tuned").removesuffix("_loop")
+
+
 def model_style(model: str) -> dict[str, Any]:
     """Keywords for `plot`. A user's model gets a look that depends on its name alone."""
-    base = model.removesuffix("_tuned")
+    base = _untuned(model)
     pick = zlib.crc32(model.encode())
     own = (base, COLOURS[2 + pick % 7], "*X<>"[pick % 4], "-")
     label, colour, marker, line = MODELS.get(base, own)
@@ -115,7 +120,7 @@ def model_styles(models: Sequence[str]) -> dict[str, dict[str, Any]]:
     """For one figure. A user's model, or the untuned twin of a tuned one, takes another colour
     if its own is there already."""
     styles = {model: model_style(model) for model in models}
-    own = [m for m in models if m.removesuffix("_tuned") not in MODELS or f"{m}_tuned" in models]
+    own = [m for m in models if _untuned(m) not in MODELS or f"{m}_tuned" in models]
     taken = {style["color"] for model, style in styles.items() if model not in own}
     for style in (styles[model] for model in own):
         style["color"] = next(

@@ -42,5 +42,5 @@ def draw(errors: dict[str, Array]) -> Figure:
         xlim=(0.8, 1.55 * len(ranks)), xticks=range(1, len(ranks) + 1), title=f"(b) {verdict}"
     )
     ranking.set_xlabel(f"mean rank\n(wins : losses against {first}, Holm-corrected p)")
-    legend_below(figure, min(5, len(ranks)))
+    legend_below(figure, min(3, len(ranks)))
     return figure
