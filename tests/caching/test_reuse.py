@@ -74,6 +74,7 @@ def test_only_a_new_seed_is_computed_and_the_limit_drops_the_old_files(folder):
     assert not any(json.loads(path.read_text())["facts"]["seeds"] == [0, 1] for path in kept)
 
 
+@pytest.mark.slow
 def test_another_label_or_variant_shares_the_file_and_outdates_nothing(tmp_path):
     folder = Watched(tmp_path)
     (tmp_path / "own.py").write_text(OWN)
@@ -88,6 +89,7 @@ def test_another_label_or_variant_shares_the_file_and_outdates_nothing(tmp_path)
     assert "Nothing to be done" in folder.said
 
 
+@pytest.mark.slow
 def test_an_edit_that_is_taken_back_costs_nothing_unless_it_is_forced(folder):
     before = folder.rows(ONE)
     (folder.path / "own.py").write_text(OWN.replace("0.1 *", "0.2 *"))
@@ -100,6 +102,7 @@ def test_an_edit_that_is_taken_back_costs_nothing_unless_it_is_forced(folder):
     assert folder.computed(ONE, "--forcerun", "features") == [0, 1]
 
 
+@pytest.mark.slow
 def test_nothing_is_kept_of_a_run_whose_code_was_edited_meanwhile(folder):
     editing = OWN.replace("    warnings.warn(", "    open(__file__, 'a').write('#')\n    str(")
     (folder.path / "own.py").write_text(editing)
