@@ -52,6 +52,7 @@ nav:
       - your-data.md
       - library.md
       - forecaster-inputs.md
+      - hardware.md
       - cluster.md
       - reruns.md
       - faults.md
@@ -61,6 +62,8 @@ nav:
       - studies.md
       - chaos.md
       - diagnostic.md
+      - memory.md
+      - capacities.md
   - Reference:
       - settings.md
       - reference.md

@@ -3,7 +3,7 @@
     ./run python benchmarks/memory.py [ising] [dissipative] [nisqrc]
 
 Both sides are set up before the clock starts, and ours is timed from `reset` through `run`.
-The features must agree to 1e-8. Run it alone on the machine; it takes two to three minutes.
+The features must agree to 1e-8. Run it alone on the machine; it takes about a minute.
 """
 
 import argparse

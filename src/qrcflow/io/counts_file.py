@@ -118,5 +118,5 @@ def _read_json(path: Path) -> Nested:
     if not isinstance(content, dict):
         raise QrcflowError(f"{path} must hold keys and values, not a {type(content).__name__}.")
     if (version := content.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
-        raise QrcflowError(f"{path} has format {version}, and this qrcflow reads {FORMAT_VERSION}.")
+        raise QrcflowError(f"{path} has format {version!r}; this qrcflow reads {FORMAT_VERSION}.")
     return content

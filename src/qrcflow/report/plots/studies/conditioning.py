@@ -10,7 +10,8 @@ from qrcflow.report.stats.study import Study
 
 
 def draw(study: Study) -> Figure:
-    figure, (axes,) = new_figure(COLUMN, 2.7)
+    is_crowded = len(study.distinct("model")) > 2  # for the legend
+    figure, (axes,) = new_figure(*((5.5, 3.6) if is_crowded else (COLUMN, 2.7)))
     draw_models(axes, study, "kappa", "size")
     bound = study.cells[0].kappa_bound
     label = f"QRC bound, (rows·w + α)/α = {bound:g}"
