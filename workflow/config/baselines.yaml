@@ -88,7 +88,7 @@ studies:
   baselines_attractor: {<<: *baselines, task: attractor}
   tuned_sizes:
     task: attractor
-    sizes: [5, 6, 8, 10]
+    sizes: [5, 6, 8]
     models: [qrc_tuned, esn_tuned, fourier_tuned, polynomial_tuned, linear_tuned]
     metrics: [teacher_mse]
   tuned_qubits:

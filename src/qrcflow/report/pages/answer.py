@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from math import isfinite
 
+from qrcflow.core.types import Row
 from qrcflow.report.pages.claims import CLASSICAL, MATCHED
 from qrcflow.report.pages.paper_judges import by_size
 from qrcflow.report.pages.wording import listed, name, number, times
@@ -81,9 +82,14 @@ def _when_tuned(studies: Studies) -> str:
     )
 
 
+def _case(point: Row) -> tuple[int, int]:
+    """Variables and qubits. A case that both sweeps have counts once."""
+    return point["size"], point.get("qubits") or point["size"]
+
+
 def _against_others(studies: Studies) -> str:
     sweeps = [studies["tuned_sizes"], studies["tuned_qubits"]]
-    total = sum(len(points_of(study)) for study in sweeps)
+    total = len({_case(point) for study in sweeps for point in points_of(study)})
     matched, best = (
         [contrast(study, ERROR, "qrc_tuned", rivals, points_of(study)) for study in sweeps]
         for rivals in (MATCHED, CLASSICAL)
@@ -92,8 +98,9 @@ def _against_others(studies: Studies) -> str:
     lead = LEADS[signs.pop() if len(signs) == 1 else 0]
 
     def record(found: list[Contrast]) -> str:
-        won, lost = sum(len(each.won) for each in found), sum(len(each.lost) for each in found)
-        return f"wins {won} and loses {lost}"
+        lost = {_case(point) for each in found for point in each.lost}
+        won = {_case(point) for each in found for point in each.won} - lost
+        return f"wins {len(won)} and loses {len(lost)}"
 
     strongest = listed((name(rival, False) for each in best for rival in each.rivals), "or")
     return (
@@ -112,7 +119,8 @@ def _on_shots(studies: Studies) -> str:
     if not enough:
         return f"**With finite shots: not shown.** Up to {most} do not beat the tuned linear model."
     text = (
-        "**With finite shots: only with enough of them.** Beating the tuned linear model takes "
+        "**With finite shots: only with enough of them.** To beat the tuned linear model, a "
+        "circuit with fixed settings needs "
         f"{listed((number(enough[0]), number(enough[-1])), 'to')} shots per sample"
     )
     if short := [str(size) for size, n in zip(sizes, needed, strict=True) if not isfinite(n)]:
@@ -121,5 +129,5 @@ def _on_shots(studies: Studies) -> str:
         tuned = studies["shots_tuned"]
         size = tuned.distinct("size")[0]
         if isfinite(count := shots_needed(tuned, size, "linear_tuned", 0, "qrc_tuned")):
-            text += f". A circuit of {size} qubits that is tuned for them needs {number(count)}"
+            text += f". One of {size} qubits that is tuned for the shots needs {number(count)}"
     return text + "."

@@ -107,6 +107,8 @@ CONTROLS = [
 WORKING = [
     Claim("The QRC's features beat a tuned linear model",
           "diagnostics_working", passes("dimension_helps", "skill_over_linear")),
+    Claim("Simulated exactly, the QRC beats a tuned linear model as N = q grows",
+          "shots", beats("linear_tuned", model="qrc_ideal", at=judges.each_size)),
     Claim("More qubits than variables lower the error",
           "qubits", beats("qrc_matched", at=judges.spare_qubits)),
     Claim("The error needs more than half of the 2^q directions",

@@ -49,7 +49,7 @@ def beats(
         test, strongest, won, lost = contrast(study, metric, model, rivals, points)
         quantity = "κ" if metric == "kappa" else "error"
         against = listed(map(name, strongest))
-        against = f"the best of {against}" if len(set(strongest)) > 1 else against
+        against = f"the strongest of {against}" if len(set(strongest)) > 1 else against
         evidence = (
             f"The {quantity} of {name(model)} is {with_interval(test.ratio)} times that of "
             f"{against}; {support(test)}."
@@ -59,7 +59,7 @@ def beats(
             if len(found) > MOST_PLACES_NAMED:
                 evidence += f" It {verb} at {len(found)} of {len(points)} points."
             elif found:
-                evidence += f" It {verb} at {places(study, found)}."
+                evidence += f" It {verb} at {places(study, found, points)}."
         if test.sign and any(exceptions.values()):
             return Judgement(f"{by_sign(test.sign)}, with exceptions", evidence)
         if test.sign and abs(test.ratio.value - 1) < SLIGHT:
@@ -71,6 +71,11 @@ def beats(
 
 def spare_qubits(study: Study) -> list[Row]:
     return [point for point in points_of(study) if (point.get("qubits") or 0) > point["size"]]
+
+
+def each_size(study: Study) -> list[Row]:
+    """For models that the sweep does not reach."""
+    return [points_of(study, size=size)[0] for size in study.distinct("size")]
 
 
 def passes(metric: str, skill: str) -> Judge:

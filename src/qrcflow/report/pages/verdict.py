@@ -61,7 +61,8 @@ def _winners(study: Study) -> list[Row]:
     labels = {m: name(m, False).removeprefix("the ") for m in ("qrc_tuned", *CLASSICAL)}
     models, rows = [model for model in labels if model in present], []
     for point in points_of(study) if models else []:
-        row: Row = {"variables": point["size"], "qubits": point.get("qubits") or point["size"]}
+        row: Row = {"study": study.name, "variables": point["size"]}
+        row["qubits"] = point.get("qubits") or point["size"]
         for model in models:
             row[labels[model]] = number(typical(scores_at(study, "teacher_mse", model, [point]))[0])
         best = [labels[model] for model in leaders(study, "teacher_mse", models, point)]

@@ -22,7 +22,7 @@ NAMES = {
     "qrc_equal_norm": "the QRC",
     "esn_equal_norm": "the ESN",
     "qrc_sampled": "the sampled QRC",
-    "qrc_matched": "the QRC with q = K",
+    "qrc_matched": "the QRC with one qubit per variable",
     "qrc_ideal": "the noiseless QRC",
     "qrc_shuffled": "its shuffled features",
     "qrc_amplitude": "amplitude encoding",
@@ -31,7 +31,7 @@ NAMES = {
     "qrc_z": "Z features",
     "qrc_zz": "Z and ZZ features",
     "qrc_leaky": "a leaky readout",
-    "qrc_unentangled": "the circuit without them",
+    "qrc_unentangled": "the unentangled circuit",
 }
 SYMBOLS = {"qubits": "q", "forcing": "F", "layers": "L", "window": "w", "alpha": "α"}
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -73,9 +73,9 @@ def support(test: SweepTest) -> str:
     return f"lower in {test.lower} of {test.seeds} seeds, p = {rounded(test.p, 2)}"
 
 
-def places(study: Study, points: Sequence[Row]) -> str:
-    """Such as "N = 5, 6 and 8". Only what varies in the study is named."""
-    keys = [key for key in [*study.swept, "size"] if len(study.distinct(key)) > 1] or ["size"]
+def places(study: Study, points: Sequence[Row], among: Sequence[Row]) -> str:
+    """Such as "N = 5, 6 and 8". Only what varies `among` all points is named."""
+    keys = [key for key in among[0] if any(p[key] != among[0][key] for p in among)] or ["size"]
     symbols = [study.size_symbol if key == "size" else SYMBOLS.get(key, key) for key in keys]
     values = [", ".join(_value(point[key]) for key in keys) for point in points]
     if len(keys) == 1:
