@@ -83,7 +83,7 @@ class Trial:
         self.fits: dict[float, list[Readout]] = {}  # one for each block
         self.errors: dict[float, float] = {}
 
-    def judge(self, alphas: Sequence[float]) -> list[Judgement]:
+    def judge(self, alphas: Sequence[float], seeks_stability: bool) -> list[Judgement]:
         """At the promising α, with the target that does best when single rows are left out."""
         alphas, chosen = sorted(alphas), 0
         tried = alphas
@@ -108,7 +108,7 @@ class Trial:
             is_slow = cost.seconds_per_sample >= SLOW_FROM_SECONDS
             rolled = [best] if is_slow else around(best, AROUND_ONE_STEP_BEST)
             steady = [min(alphas, key=lambda a: abs(np.log(a / each))) for each in STEADY_ALPHAS]
-            further = sorted({alpha for alpha in steady if alpha > 10 * max(rolled)})
+            further = sorted({a for a in steady if a > 10 * max(rolled) and seeks_stability})
             rolled += further[len(further) // 2 :][:1] if is_slow else further
             self._fit([alpha for alpha in rolled if alpha not in self.fits], columns)
             loops = dict(zip(rolled, self._loop_errors(rolled, self.targets[chosen]), strict=True))

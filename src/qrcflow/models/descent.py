@@ -28,6 +28,8 @@ MIN_GAIN_PER_DECADE = 0.25
 ONE_STEP_WEIGHT = 0.3
 # Below this RMS error a step is as good as exact, and only the closed loop counts.
 EXACT_STEP = 1e-4
+# Once a closed loop is this exact, a far larger α has nothing to offer.
+EXACT_LOOP = 1e-8
 # A point that costs this much more than the best joins no committee, and ends a walk along a key.
 MOST_EXTRA_COST = 1.0
 MEMBERS_PER_TRIAL = 2
@@ -87,8 +89,9 @@ class Descent(Strategy):
         penalty = settings[Penalty] if has_penalty(settings) else Penalty()
         alphas = penalty.alphas or self.space.get("readout.alpha", [penalty.alpha])
         trial = Trial(self.problem, settings, self.seed, self.folds, targets, self.features)
-        choices = []
-        for target, alpha, step_error, loop_error in trial.judge(alphas):
+        exact = np.log(EXACT_LOOP) + ONE_STEP_WEIGHT * np.log(EXACT_STEP)
+        choices, seeks_stability = [], not self.trials or self.winner().cost > exact
+        for target, alpha, step_error, loop_error in trial.judge(alphas, seeks_stability):
             error = step_error / self.variance
             price = MIN_GAIN_PER_DECADE / np.sqrt(len(self.folds.row)) * np.log10(1 / alpha)
             cost = step_cost = (np.log(error + ROUNDING**2) + price) / 2
