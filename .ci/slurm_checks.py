@@ -20,13 +20,17 @@ OVERLAY = {"l96": {"sizes": [4]}}
 OTHER_STAGES = OVERLAY | {
     "lyapunov": {"duration": 5},
     "tuning": {"budget": 2},
-    "tasks": {"one_input": {"capacity": {"samples": 1000, "targets": 20}}},
+    "tasks": {
+        "one_input": {"capacity": {"samples": 1000, "targets": 20}},
+        "lorenz63": {"lorenz63": {"spinup": 300, "train_samples": 200, "test_samples": 200}},
+    },
     "studies": {
         "flow": {
             "task": "l96",
             "models": ["qrc", "linear_tuned"],
             "metrics": ["teacher_mse", "informative", "lyapunov", "fit_seconds"],
         },
+        "climate": {"models": ["linear"]},
         "spins": {
             "task": "one_input",
             "sizes": [2],
@@ -34,7 +38,10 @@ OTHER_STAGES = OVERLAY | {
             "metrics": ["total_capacity", "echo_state", "features_used"],
         },
     },
-    "datasets": {"river": {"path": "river.csv", "features": "counts.csv"}},
+    "datasets": {
+        "river": {"path": "river.csv", "features": "counts.csv"},
+        "pair": {"path": "counts.csv", "collection": True, "parts": 1, "models": ["linear"]},
+    },
     "dataset": {"models": ["qrc"], "budget": 2, "horizon": 5},
 }
 TIMING = "results/default/timing/l96/4/qrc.h5"  # the one file that differs from run to run
@@ -42,12 +49,14 @@ OTHER_TARGETS = [
     *("forecast", "results/default/scores/spins.csv", TIMING),
     "results/default/diagnostics/l96/4/qrc.h5",
     "results/default/lyapunov/l96/4.h5",
+    "results/default/scores/climate.csv",
     "results/default/tuning/l96/4/linear_tuned.h5",
     "results/default/circuits/l96/4/qrc/manifest.json",
 ]
 OTHER_RULES = {
     *("capacity", "circuits", "diagnostics", "echo_state", "eigentasks", "lyapunov", "timing"),
     *("tuning", "data_series", "data_tuning", "data_evaluation", "data_measured", "data_forecast"),
+    *("climate", "collection_part"),
 }
 # This cluster has no accounting, and its jobs take seconds.
 QUICK = (
