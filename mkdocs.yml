@@ -31,6 +31,8 @@ plugins:
           paths: [src]
           options:
             docstring_style: numpy
+            force_inspection: true  # shows the values of defaults, not their names
+            inherited_members: [run, reset]
             filters: ["!^_"]
             members_order: source
             merge_init_into_class: true
@@ -38,6 +40,7 @@ plugins:
             show_bases: false
             show_root_full_path: false
             show_root_heading: true
+            show_signature_annotations: true
             show_source: false
 
 nav:

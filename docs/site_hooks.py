@@ -19,6 +19,7 @@ ROOT = Path(__file__).resolve().parents[1]
 # A relative path in a Markdown link or an <img> tag, without its #anchor.
 LINK = re.compile(r'(?:(?<=\]\()|(?<=src="))(?!\w+:)[^)"#\s]+')
 DOCSTRINGS_MARK = "<!-- docstrings -->"
+TYPE_AND_DEFAULT = re.compile(r"(?<=</code></b>)\s*\(<code>[^–]*\)\s*(?=–)")
 
 
 def site_path(source: Path) -> str:
@@ -72,3 +73,8 @@ def on_page_markdown(markdown: str, page: Page, config: MkDocsConfig, files: Fil
     objects = [getattr(qrcflow, name) for name in qrcflow.__all__]
     entries = "\n\n".join(f"::: {each.__module__}.{each.__name__}" for each in objects)
     return page_text(Path(page.file.abs_src_path).resolve()).replace(DOCSTRINGS_MARK, entries)
+
+
+def on_page_content(html: str, page: Page, config: MkDocsConfig, files: Files) -> str:
+    """Leave types to the signatures: of parameters listed together, all would get the first's."""
+    return TYPE_AND_DEFAULT.sub(" ", html) if page.file.src_uri == "reference.md" else html
