@@ -16,6 +16,7 @@ from qrcflow.io import storage
 
 STORED = Path(__file__).with_name("stored")
 METRICS = ["teacher_mse", "kappa", "effective_rank", "lyapunov"]
+MORE_METRICS = ["fit_seconds", "features_used", "echo_state"]
 CONFIG = {
     "seeds": [0, 1],
     "l96": {"sizes": [4], "train_samples": 20, "test_samples": 5},
@@ -29,12 +30,26 @@ CONFIG = {
     },
     "lyapunov": {"duration": 2.0},
     "tuning": {"budget": 2},
-    "studies": {"stored": {"task": "l96", "models": ["qrc", "linear_tuned"], "metrics": METRICS}},
-    "datasets": {"wave": {"path": "wave.csv", "features": "measured.csv", "horizon": 5}},
-    "dataset": {"models": ["qrc"], "budget": 1},
+    "capacity": {"samples": 600, "max_delay": 3, "max_degree": 2},
+    "studies": {
+        "stored": {"task": "l96", "models": ["qrc", "linear_tuned"], "metrics": METRICS},
+        "more": {"task": "l96", "models": ["qrc"], "metrics": MORE_METRICS},
+        "ipc": {"task": "one_input", "sizes": [2], "models": ["esn"], "metrics": ["feature_rank"]},
+        "loop": {"task": "loop", "models": ["linear"], "metrics": ["distribution_distance"]},
+    },
+    "tasks": {"loop": {"system": "henon", "henon": {"train_samples": 40, "test_samples": 20}}},
+    "datasets": {
+        "wave": {"path": "wave.csv", "features": "measured.csv"},
+        "many": {"path": "measured.csv", "collection": True, "models": ["linear"]},
+    },
+    "dataset": {"models": ["qrc"], "budget": 1, "horizon": 5, "settings": {"circuit.qubits": 4}},
 }
 TARGETS = [
     "results/default/statistics/stored.h5",
+    "results/default/scores/more.h5",
+    "results/default/scores/ipc.h5",
+    "results/default/scores/loop.h5",
+    "results/data/many/collection/parts/0.h5",
     "results/default/projection/swe/coefficients.h5",
     "results/data/wave/scores.csv",
     "results/data/wave/forecast.csv",
@@ -46,7 +61,7 @@ def build(folder):
     wave = np.sin(np.arange(80) / 3) + np.random.default_rng(0).normal(0, 0.05, 80)
     np.savetxt(folder.path / "wave.csv", wave, "%.4f")
     np.savetxt(folder.path / "measured.csv", np.c_[wave, wave**2], "%.4f", ",")
-    printed = folder.run(*TARGETS, base=CONFIG)
+    printed = folder.run(*TARGETS, "--logger-qrcflow-full", base=CONFIG)
     jobs = [
         {"inputs": inputs.split(", ")[:-1], "outputs": outputs.split(", ")}
         for inputs, outputs in re.findall(r"input: (.*)\n +output: (.*)", printed)

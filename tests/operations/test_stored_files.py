@@ -114,7 +114,9 @@ def test_a_job_on_stored_inputs_makes_its_stored_output(name, tmp_path, monkeypa
     for key, (values, *labels) in variables(STORED / name).items():
         assert list(found[key][1:]) == labels
         # A better search may choose otherwise. The jobs downstream read what this one chose.
-        if not stored["kind"].endswith("tuning") and (stored["kind"], key) not in CORRECTED:
+        # Times differ from run to run.
+        is_corrected = stored["format_version"] == 1 and (stored["kind"], key) in CORRECTED
+        if not (stored["kind"].endswith(("tuning", "collection_part", "timing")) or is_corrected):
             assert_same(found[key][0], values, key)
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from planning import needs
 from planning.job import JobPlan, Needs
 from qrcflow import reservoirs
-from qrcflow.core.settings import Settings
+from qrcflow.core.settings import Seeds, Settings
 from qrcflow.diagnostics.capacity import Search
 from qrcflow.tasks import systems
 
@@ -22,7 +22,7 @@ def job(cell: "CellPlan", stage: str) -> JobPlan:
     if stage == "eigentasks":
         return cell._result(stage, [], {"features": [features]}, _eigentasks_needs)
     # These two feed the reservoir inputs of their own.
-    sections = [*cell.system.sections(), *reservoirs.sections(cell.settings)]
+    sections = [*cell.system.sections(), *reservoirs.sections(cell.settings), Seeds]
     if stage == "capacity":
         planned = cell._result(
             stage, [systems.SystemChoice, Search, *sections], {}, _capacity_needs, size

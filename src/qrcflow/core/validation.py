@@ -123,7 +123,8 @@ def validated(value: Any, node: Any, key: str = "") -> Any:
         if first not in node or (rest and not isinstance(node[first], dict | Named | Grid | tuple)):
             # A key of the right name in the wrong place is nearer than any misspelling.
             misplaced = [path for path in flatten(node) if path.endswith(f".{name}")]
-            raise unknown("config key", prefix + name, [prefix + nearest(name, misplaced or node)])
+            guess = min(misplaced) if misplaced else nearest(name, node)
+            raise unknown("config key", prefix + name, [prefix + guess])
         below = nest({rest: below}) if rest else below
         parts.append({first: validated(below, node[first], prefix + first)})
     return overlay({}, *parts)

@@ -17,7 +17,7 @@ from qrcflow.core.types import Array, Nested, Variable
 from qrcflow.errors import QrcflowError
 from qrcflow.io.packing import pack
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 REBUILD = "Delete it and run again to rebuild it."
 LEAST_PACKED_BYTES = 2**14
 CHUNK_VALUES = 2**17
