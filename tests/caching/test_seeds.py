@@ -11,12 +11,12 @@ from qrcflow.diagnostics.lyapunov import largest_exponent
 from qrcflow.tasks import systems
 
 SHORT = {"spinup": 5, "train_samples": 30, "test_samples": 5, "perturbation": 0.01}
-SHORT |= {"grid": 12, "snapshots": 4, "train_snapshots": 2}
+SHORT |= {"snapshots": 4, "train_snapshots": 2}
 
 
 def load(name, seeds):
     short = {f"{name}.{key}": v for key, v in SHORT.items() if key in DEFAULTS.get(name, ())}
-    chosen = settings(system=name, seeds=seeds).at(short)
+    chosen = settings(system=name, seeds=seeds).at(short | {"swe.grid": 12})
     return systems.load(chosen.at({"size": systems.load(chosen).sizes()[0]}))
 
 

@@ -109,7 +109,7 @@ def test_jobs_need_nothing_of_the_submitting_shell(tmp_path, clean_build):
     shell = install(tmp_path, qsub=f"cd /; env -i {bare} /bin/sh >&2; echo $$", qstat="true")
     folder = Workdir(tmp_path / "work")
     options = ("--profile", ROOT / "profiles/generic", "--seconds-between-status-checks", "1")
-    arguments = folder.command(FEATURES, *options, base=TINY)[1:]
+    arguments = folder.command(FEATURES, *options, "--logger-qrcflow-full", base=TINY)[1:]
     for name in ("a space", "plain"):
         (tmp_path / name).symlink_to(sys.prefix)
     refusal = call(tmp_path / "a space/bin/python", *arguments, env=shell, ok=False)

@@ -27,7 +27,9 @@ TARGETS = [
 @pytest.fixture(scope="module")
 def paper(tmp_path_factory):
     folder = Workdir(tmp_path_factory.mktemp("paper"))
-    assert "threads: 2" in folder.run(*TARGETS, "--cores", "2", config=CONFIG)
+    assert "threads: 2" in folder.run(
+        *TARGETS, "--cores", "2", "--logger-qrcflow-full", config=CONFIG
+    )
     return folder
 
 

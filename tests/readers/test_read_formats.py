@@ -110,7 +110,7 @@ def test_parquet_with_zones_nulls_and_an_identifier(read):
 
 def test_parquet_without_its_library_says_how_to_get_it(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
-    with pytest.raises(QrcflowError, match=r"pip install 'qrcflow\[parquet\]'"):
+    with pytest.raises(QrcflowError, match="pip install pyarrow"):
         read(SAME_FRAME["parquet"])
 
 

@@ -12,9 +12,6 @@ from qrcflow.core.types import Array, Variable
 from qrcflow.errors import QrcflowError
 from qrcflow.tasks.dynamics import FlowSampling, Map, Step
 
-# The cubic through four equally spaced values, taken halfway between the middle two.
-MIDPOINT = np.array([-1, 9, 9, -1]) / 16
-
 
 @dataclass(frozen=True)
 class Parameters(FlowSampling):
@@ -71,7 +68,10 @@ def _rk4(beta: float, gamma: float, power: float, dt: float) -> Step:
     """For states (…, τ / dt + 2), oldest value first."""
 
     def step(past: Array) -> Array:
-        delayed = np.array([past[..., 1], past[..., :4] @ MIDPOINT, past[..., 2]])
+        # The cubic through four values, halfway between the middle two. A matrix product would
+        # round differently with the number of seeds.
+        halfway = (9 * (past[..., 1] + past[..., 2]) - past[..., 0] - past[..., 3]) / 16
+        delayed = np.array([past[..., 1], halfway, past[..., 2]])
         early, middle, late = beta * delayed / (1 + np.abs(delayed) ** power)
         x = past[..., -1]
         k1 = early - gamma * x
