@@ -54,9 +54,8 @@ variants:
     circuit: {coupling: 0.0}
     swe: {grid: 48, correction: truncated, mode_signs: [-1, 1, 1, -1, -1, 1, -1, 1]}
   literal:                 # the paper's text, also where the defaults follow those runs
-    circuit: {margin: 0.0}
     swe: {pod_source: training, initial_seed: 0}
-    forecast: {burn_in: window}
+    tasks: {swe: {circuit: {margin: 0.0}, forecast: {burn_in: window}}}
   large:
     l96: {sizes: [5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18]}
     esn: {connections: 5}

@@ -1,3 +1,4 @@
+import pickle
 import re
 
 import pytest
@@ -9,6 +10,7 @@ from planning.plan import Plan
 from planning.reading import load, shipped
 from qrcflow import QrcflowError
 from qrcflow.core.nested import flatten
+from qrcflow.models import schema
 from qrcflow.models.catalogue import read_yaml
 
 
@@ -74,6 +76,12 @@ def test_settings_that_disagree(study, config, message):
 
 def test_config_yaml_shows_the_defaults_and_changes_none():
     assert shipped() == DEFAULTS | {"variants": {}}
+
+
+def test_every_settings_class_can_be_pickled():
+    """A fitted Forecaster holds them."""
+    sections = [section() for section in schema.sections()]
+    assert pickle.loads(pickle.dumps(sections)) == sections
 
 
 def test_the_reference_page_is_current():

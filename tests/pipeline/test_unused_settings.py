@@ -77,6 +77,12 @@ def test_settings_that_take_effect_get_no_warning():
     assert [message for message in said if message.startswith("Warning")] == []
 
 
+def test_the_reproduction_starts_without_a_warning():
+    plan = Plan(config := load({}), set_by_user(config, {}))
+    said = [m for job in plan.reproduction().inputs["scores"] for m in job.messages()]
+    assert [message for message in said if message.startswith("Warning")] == []
+
+
 def test_settings_that_do_not_reach_a_dataset(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "a.csv").write_text("1\n2\n")

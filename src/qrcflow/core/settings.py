@@ -6,6 +6,7 @@ on all follow from these classes.
 """
 
 import pkgutil
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Self, TypeVar
@@ -60,7 +61,10 @@ class Section:
     @classmethod
     def under(cls, key: str) -> type[Self]:
         """The same fields under the config key `key`."""
-        return type(cls.__name__, (cls,), {"KEY": key, "__module__": cls.__module__})
+        # Named in the calling module, as a class statement would be, so that pickle finds it.
+        caller, name = sys._getframe(1).f_globals, f"{cls.__name__}_{key}"
+        caller[name] = type(name, (cls,), {"KEY": key, "__module__": caller["__name__"]})
+        return caller[name]
 
     @classmethod
     def dotted(cls, name: str) -> str:
