@@ -10,10 +10,10 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
 from defaults import DEFAULTS, settings
+from flows import integrate
 from qrcflow import Forecaster, QrcflowError, QuantumReservoir, reservoirs
 from qrcflow.metrics.errors import valid_steps
 from qrcflow.tasks import systems
-from qrcflow.tasks.dynamics import integrate
 
 MODELS = ["qrc", "esn", "linear", "persistence"]
 

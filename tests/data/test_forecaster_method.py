@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from flows import integrate
 from qrcflow import Forecaster, QrcflowError
-from qrcflow.tasks.dynamics import integrate
 
 SMALL = {"circuit.qubits": 5}
 

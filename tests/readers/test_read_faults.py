@@ -1,15 +1,10 @@
-import dataclasses
 import pickle
-from importlib.resources import files
 
-import jsonschema
 import numpy as np
 import pytest
-import yaml
 
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers import limits, read_series
-from qrcflow.io.readers.options import Options
 
 
 @pytest.mark.parametrize("mark", ["", "NaN", "n/a", "#DIV/0!", "-", "inf", "-999"])
@@ -59,7 +54,11 @@ def test_constant_text_and_empty_columns(read):
     [
         ({"columns": ["z"]}, "'z', but the file has 'x', 'y'"),
         ({"time": "z"}, "`time` names 'z'"),
-        ({"missing": "guess"}, "`missing` cannot be 'guess'"),
+        ({"missing": "guess"}, '`missing` is "guess"; it must be one of error, fill, drop'),
+        ({"time": 0}, "`time` is 0; it must be a name, or false"),
+        ({"time": True}, "`time` is true"),
+        ({"delimiter": ";;"}, "one character"),
+        ({"missing_marks": [True]}, "a list of words or numbers"),
         ({"delimeter": ";"}, "no option `delimeter`"),
         ({"encoding": "klingon"}, "not a known encoding"),
         ({"header": 9}, "`header` is 9"),
@@ -70,12 +69,11 @@ def test_bad_options(read, options, message):
         read("x,y\n5,2\n3,4\n", **options)
 
 
-def test_the_schema_describes_every_option():
-    schemas = yaml.safe_load((files("qrcflow.io.readers") / "options.schema.yaml").read_text())
-    assert set(schemas) == {f.name for f in dataclasses.fields(Options)} - {"columns", "notes"}
-    for schema in schemas.values():
-        jsonschema.Draft202012Validator.check_schema(schema)
-        assert schema["description"]
+def test_options_may_be_any_spelling_of_their_value(read):
+    text = "x\n3\n-1\n4\n7\n"
+    options = {"last_row": 4.0, "missing_marks": (np.int64(-1), np.nan), "missing": "fill"}
+    assert read(text, **options)["x"].tolist() == [3, 3, 4]
+    assert "`mask` has no effect on this text file." in read(text, mask="none").attrs["notes"]
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,10 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from defaults import settings
+from flows import integrate
 from qrcflow import QrcflowError
 from qrcflow.diagnostics.lyapunov import largest_exponent
 from qrcflow.tasks import systems
-from qrcflow.tasks.dynamics import integrate
 from qrcflow.tasks.systems.l96 import L96
 
 

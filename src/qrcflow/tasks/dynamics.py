@@ -79,10 +79,6 @@ def iterate(step: Step, start: Array, steps: Array) -> Array:
     return states
 
 
-def integrate(tendency: Tendency, start: Array, dt: float, steps: Array) -> Array:
-    return iterate(partial(rk4_step, tendency, dt), start, steps)
-
-
 class Map(System, Generic[Own]):
     """A system that moves in steps, x ← f(x)."""
 

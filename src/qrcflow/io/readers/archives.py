@@ -15,9 +15,9 @@ from typing import Any
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.limits import MAX_UNPACKED_BYTES, check_limit
 from qrcflow.io.readers.names import find_name
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import Refusal, choices
 from qrcflow.io.readers.wording import listed, quoted
+from qrcflow.io.reading_options import Options
 
 COMPRESSIONS: dict[bytes, Callable[[Path], Any]] = {
     b"\x1f\x8b": gzip.open,

@@ -8,11 +8,11 @@ from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.fields import MASK, SPACE, field_column
 from qrcflow.io.readers.limits import MAX_ARRAY_VALUES, MAX_ROWS, check_limit
 from qrcflow.io.readers.names import MAYBE_TIME, TIME, find_name, is_named, matches
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import NO_TIME, Refusal, choices
 from qrcflow.io.readers.table import Column, Table
 from qrcflow.io.readers.variable import Variable, as_text, split_records
 from qrcflow.io.readers.wording import listed, quoted
+from qrcflow.io.reading_options import Options
 
 WIDEST_MATRIX = 1000
 """A wider matrix is a field with one space dimension."""
@@ -55,8 +55,10 @@ def table_from_variables(stored: list[Variable], options: Options) -> Table:
 
 def _time_variable(variables: list[Variable], options: Options) -> Variable | None:
     vectors = [variable for variable in variables if variable.is_vector]
-    if options.time is not None:
-        found = matches(options.time, [v.name for v in vectors]) if options.time else []
+    if options.time is False:
+        return None
+    if isinstance(options.time, str):
+        found = matches(options.time, [v.name for v in vectors])
         return vectors[found[0]] if len(found) == 1 else None
     has_field = any(len(variable.shape) > 1 and not variable.is_vector for variable in variables)
     tests = (

@@ -7,9 +7,9 @@ from qrcflow.core.types import Array
 from qrcflow.io.readers.date_spellings import MONTH_OF, MONTHS
 from qrcflow.io.readers.dates import LATEST_SHORT_YEAR, clock_seconds, full_years
 from qrcflow.io.readers.names import CALENDAR_PARTS, PART, SEASON, is_named, plain
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import NO_TIME, Refusal
 from qrcflow.io.readers.table import Column, Table, spread_sample
+from qrcflow.io.reading_options import Options
 
 INITIALS = "djfmamjjasondj"
 # A season of three months is dated by its middle, and one of two months by its second.

@@ -5,10 +5,10 @@ from itertools import groupby
 
 from qrcflow.io.readers.cells import Kind, kind_of
 from qrcflow.io.readers.delimiter import WHITE_SPACE
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.sheet import Row, Sheet
 from qrcflow.io.readers.table import spread_sample
 from qrcflow.io.readers.wording import listed
+from qrcflow.io.reading_options import Options
 
 FORMAT = re.compile(
     r"\d*[sdn]|%[-\d.]*[dfegis]|[AIFEG]\d+(\.\d+)?"

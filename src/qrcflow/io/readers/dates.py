@@ -9,10 +9,10 @@ import pandas as pd
 from qrcflow.core.types import Array
 from qrcflow.io.readers.cadence import find_cadence
 from qrcflow.io.readers.date_spellings import CLOCK, formats_of, reduce_date
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import Refusal, choices
 from qrcflow.io.readers.table import spread_sample
 from qrcflow.io.readers.wording import quoted
+from qrcflow.io.reading_options import Options
 
 SECONDS_PER_DAY = 86_400
 LATEST_SHORT_YEAR = 2049

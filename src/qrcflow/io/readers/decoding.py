@@ -6,8 +6,8 @@ from pathlib import Path
 
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.limits import MAX_ROWS, MAX_TEXT_BYTES, check_limit
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import Refusal, choices
+from qrcflow.io.reading_options import Options
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 BYTE_ORDER_MARKS = {

@@ -8,9 +8,9 @@ from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.cells import MISSING_MARKS
 from qrcflow.io.readers.delimiter import ONE_COLUMN, WHITE_SPACE, find_delimiter, split_line
 from qrcflow.io.readers.limits import MAX_TABLE_CELLS, check_limit, check_table_size
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.sheet import LONGEST_PREAMBLE, Row, Sheet
 from qrcflow.io.readers.table import spread_sample
+from qrcflow.io.reading_options import Options
 
 COMMENT_STARTS = ("#", "%", "//", "!", "@", "```")
 HEADER_ZONE = 200

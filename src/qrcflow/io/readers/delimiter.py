@@ -7,10 +7,10 @@ from statistics import mode
 import numpy as np
 
 from qrcflow.io.readers.cells import NUMBER, Kind, kind_of, tidy_number
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import Refusal, Remedy
 from qrcflow.io.readers.table import spread_sample
 from qrcflow.io.readers.wording import quoted
+from qrcflow.io.reading_options import Options
 
 WHITE_SPACE = " "
 ONE_COLUMN = "\x1f"

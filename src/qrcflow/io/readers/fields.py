@@ -11,11 +11,11 @@ from qrcflow.io.readers.grid import Grid
 from qrcflow.io.readers.limits import MAX_GRID_CELLS, check_limit
 from qrcflow.io.readers.marks import is_mark, marks_of
 from qrcflow.io.readers.names import is_named, plain
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import Refusal, Remedy, choices
 from qrcflow.io.readers.table import Column
 from qrcflow.io.readers.variable import Variable
 from qrcflow.io.readers.wording import counted, quoted
+from qrcflow.io.reading_options import Options
 
 MASK = re.compile(r".*mask.*|lsm|land|is land|ocean|sea")
 SPACE = re.compile(r"[xyz]|lat|latitude|lon|longitude|depth|level")
@@ -59,7 +59,7 @@ def _masked_by(mask: Variable, lifeless: Array, options: Options) -> Array:
     sides = {"nonzero": nonzero, "zero": ~nonzero}
     dead = [side for side, cells in sides.items() if cells.any() and lifeless[cells].all()]
     if options.mask:
-        side = options.mask
+        side: str = options.mask
     elif nonzero.all() or not nonzero.any():
         return np.zeros_like(nonzero)
     elif dead:

@@ -13,8 +13,8 @@ from qrcflow.io.readers.delimited import split_lines
 from qrcflow.io.readers.layout import table_from_sheet
 from qrcflow.io.readers.limits import MAX_UNPACKED_BYTES, check_limit
 from qrcflow.io.readers.netcdf import open_netcdf
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.table import Table
+from qrcflow.io.reading_options import Options
 
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 HDF5_OFFSETS = (0, 512, 1024, 2048)

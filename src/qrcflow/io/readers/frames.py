@@ -5,9 +5,9 @@ import pandas as pd
 
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.grid import FieldUnits
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.table import Block, Column, Table
 from qrcflow.io.readers.wording import counted, listed, quoted
+from qrcflow.io.reading_options import Options
 
 
 def block_of(table: Table, series: list[Column]) -> Block:

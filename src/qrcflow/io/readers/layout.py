@@ -15,12 +15,12 @@ from qrcflow.io.readers.clutter import remove_clutter
 from qrcflow.io.readers.delimiter import WHITE_SPACE
 from qrcflow.io.readers.heading import Heading, find_heading, heading_at
 from qrcflow.io.readers.limits import check_table_size
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import Refusal, Remedy
 from qrcflow.io.readers.sheet import LONGEST_PREAMBLE, Outline, Row, Sheet
 from qrcflow.io.readers.table import Column, Table, spread_sample
 from qrcflow.io.readers.turned_table import turned_table
 from qrcflow.io.readers.wording import quoted, rows_named
+from qrcflow.io.reading_options import Options
 
 
 def table_from_sheet(sheet: Sheet, options: Options) -> Table:

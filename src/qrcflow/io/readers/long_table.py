@@ -11,12 +11,12 @@ from qrcflow.io.readers.limits import check_table_size
 from qrcflow.io.readers.missing import between_values, missing_remedies
 from qrcflow.io.readers.names import IDENTIFIER, find_name, is_named, matches
 from qrcflow.io.readers.numerals import check_readable
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import Refusal
 from qrcflow.io.readers.selection import role_of
 from qrcflow.io.readers.table import Column, Table
 from qrcflow.io.readers.time_column import holds_dates
 from qrcflow.io.readers.wording import listed, quoted, time_text
+from qrcflow.io.reading_options import Options
 
 PROBED_COLUMNS = 50
 
@@ -71,10 +71,12 @@ def separating_columns(table: Table) -> list[str]:
 
 
 def _identifiers(table: Table, options: Options) -> list[Column]:
-    if options.identifier is not None:
+    if options.identifier is False:
+        return []
+    if isinstance(options.identifier, str | list):
         wanted = [options.identifier] if isinstance(options.identifier, str) else options.identifier
         names = [column.name for column in table.columns]
-        return [table.columns[find_name(name, names, "identifier")] for name in wanted or []]
+        return [table.columns[find_name(name, names, "identifier")] for name in wanted]
     if table.times is not None and table.times.has_duplicates:
         # Other numbers that differ within a time may be hours or measurements.
         likely = {

@@ -7,10 +7,10 @@ import pandas as pd
 
 from qrcflow.core.types import Array
 from qrcflow.io.readers.marks import given_marks, guess_marks, is_mark
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import Refusal, Remedy
 from qrcflow.io.readers.table import Block, Column, Table
 from qrcflow.io.readers.wording import LONGEST_LIST, counted, listed, quoted, rows_named
+from qrcflow.io.reading_options import Options
 
 
 def missing_remedies(complete: list[str]) -> list[Remedy]:

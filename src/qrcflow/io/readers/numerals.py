@@ -17,10 +17,10 @@ from qrcflow.io.readers.cells import (
     tidy_number,
 )
 from qrcflow.io.readers.date_spellings import looks_like_time
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import Refusal, Remedy, choices
 from qrcflow.io.readers.table import Column, Table, spread_sample
 from qrcflow.io.readers.wording import LONGEST_QUOTE, listed, quoted
+from qrcflow.io.reading_options import Options
 
 SAMPLE_CELLS = 200
 VOTING_COLUMNS = 30

@@ -7,9 +7,9 @@ import pandas as pd
 
 from qrcflow.core.types import Array
 from qrcflow.io.readers.names import DATE, TIME, is_named
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.table import Column, Table
 from qrcflow.io.readers.wording import quoted
+from qrcflow.io.reading_options import Options
 
 DIGIT_FORMATS = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 DAYS_FROM_1900_TO_1904 = 1462

@@ -17,10 +17,10 @@ from qrcflow.io.readers.limits import (
     check_table_size,
 )
 from qrcflow.io.readers.names import find_name
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import Refusal, choices
 from qrcflow.io.readers.table import Column, Table
 from qrcflow.io.readers.wording import listed, quoted
+from qrcflow.io.reading_options import Options
 
 
 def read_parquet(path: Path) -> Table:

@@ -7,8 +7,8 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from qrcflow.errors import QrcflowError
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.wording import LONGEST_LIST
+from qrcflow.io.reading_options import Options
 
 MOST_TRIALS = 12
 """Reads for one remedy, with the further options that the file then asks for."""

@@ -10,11 +10,11 @@ from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.missing import blank_marks, report_marks
 from qrcflow.io.readers.names import MAYBE_TIME, PART, QUALITY_FLAG, TIME, find_name, is_named
 from qrcflow.io.readers.numerals import check_readable
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import NO_TIME, Refusal, choices
 from qrcflow.io.readers.table import Column, Table
 from qrcflow.io.readers.time_column import ROWS_TO_OVERRULE_A_NAME, holds_dates, is_row_counter
 from qrcflow.io.readers.wording import UNSAVED_FORMULAS, listed, quoted
+from qrcflow.io.reading_options import Options
 
 PROBED_COLUMNS = 100
 

@@ -19,7 +19,6 @@ from qrcflow.io.readers.long_table import one_column_per_series, separating_colu
 from qrcflow.io.readers.missing import treat_missing
 from qrcflow.io.readers.names import find_name
 from qrcflow.io.readers.numerals import parse_numbers
-from qrcflow.io.readers.options import Options, checked_options
 from qrcflow.io.readers.remedies import Refusal, advice
 from qrcflow.io.readers.selection import choose_series
 from qrcflow.io.readers.table import Block, Table
@@ -27,6 +26,7 @@ from qrcflow.io.readers.time_axis import check_repeats, has_forbidden_repeats, p
 from qrcflow.io.readers.time_column import find_time
 from qrcflow.io.readers.wide_table import one_row_per_time
 from qrcflow.io.readers.wording import LONGEST_LIST, counted, quoted, time_text
+from qrcflow.io.reading_options import Options, checked_options
 
 Arrange = Callable[[Table, Options], pd.DataFrame]
 
@@ -118,7 +118,10 @@ class _Reader:
         self.parsed: tuple[Options, Table] | None = None
 
     def read(self, options: Options) -> pd.DataFrame:
-        parsing = replace(options, missing="", repeated_times="", uneven_times="", notes=[])
+        # These three options act only after the parsing, so their values do not count here.
+        parsing = replace(
+            options, missing="error", repeated_times="error", uneven_times="error", notes=[]
+        )
         if self.parsed is None or replace(self.parsed[0], notes=[]) != parsing:
             self.parsed = parsing, _parse(self.path, parsing)
         return self.arrange(self.parsed[1], replace(options, notes=list(self.parsed[0].notes)))

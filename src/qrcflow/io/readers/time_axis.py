@@ -7,10 +7,10 @@ import pandas as pd
 
 from qrcflow.io.readers.cadence import Cadence, find_cadence
 from qrcflow.io.readers.limits import MAX_ARRAY_VALUES, MAX_ROWS, check_limit
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import Refusal, Remedy, choices
 from qrcflow.io.readers.table import Block
 from qrcflow.io.readers.wording import counted, quoted, rows_named, time_text
+from qrcflow.io.reading_options import Options
 
 MOST_STEPS_PER_ROW = 100
 IGNORE = Remedy("uneven_times", "ignore", "counts each row as one step")

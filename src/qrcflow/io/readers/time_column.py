@@ -16,10 +16,10 @@ from qrcflow.io.readers.date_spellings import CLOCK, looks_like_time
 from qrcflow.io.readers.dates import parse_dates
 from qrcflow.io.readers.names import COUNTER, MAYBE_TIME, TIME, find_name, is_named, matches
 from qrcflow.io.readers.numeric_dates import dates_from_digits, decode_numeric_time
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import NO_TIME, Refusal, choices
 from qrcflow.io.readers.table import Column, Table, spread_sample
 from qrcflow.io.readers.wording import quoted
+from qrcflow.io.reading_options import Options
 
 ROWS_TO_OVERRULE_A_NAME = 8
 """In fewer rows, a measurement may rise evenly by chance."""
@@ -40,7 +40,7 @@ def find_time(table: Table, options: Options) -> tuple[pd.Index | None, list[Col
     chosen: Column | None
     if columns and columns[0].is_time:
         chosen = columns[0]
-    elif options.time:
+    elif isinstance(options.time, str):
         chosen = columns[find_name(options.time, [column.name for column in columns], "time")]
     else:
         dated = [column for column in columns if holds_dates(column)]

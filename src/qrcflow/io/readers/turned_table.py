@@ -7,9 +7,9 @@ import numpy as np
 from qrcflow.io.readers.cells import Kind, kind_of
 from qrcflow.io.readers.date_spellings import looks_like_time
 from qrcflow.io.readers.limits import check_table_size
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.sheet import Row, Sheet
 from qrcflow.io.readers.table import Column, Table
+from qrcflow.io.reading_options import Options
 
 HEADER_ZONE = 10
 MOST_LABELS = 12

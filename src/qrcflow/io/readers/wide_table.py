@@ -10,10 +10,10 @@ from qrcflow.io.readers.calendar_parts import MONTH_OF_WORD, calendar_columns, i
 from qrcflow.io.readers.marks import is_mark, is_usual_mark, marks_of
 from qrcflow.io.readers.names import IDENTIFIER, is_named, matches, plain
 from qrcflow.io.readers.numerals import check_readable
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.table import Column, Table
 from qrcflow.io.readers.time_column import holds_dates
 from qrcflow.io.readers.wording import counted, listed, quoted
+from qrcflow.io.reading_options import Options
 
 # The part of the time, what may stand around its number in a name, and the numbers in order.
 RUNS = (

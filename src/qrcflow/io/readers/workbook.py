@@ -13,10 +13,10 @@ from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.cells import is_number
 from qrcflow.io.readers.limits import MAX_TABLE_CELLS, check_limit, check_survives, check_table_size
 from qrcflow.io.readers.names import find_name
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.remedies import Refusal, choices
 from qrcflow.io.readers.sheet import Sheet
 from qrcflow.io.readers.wording import UNSAVED_FORMULAS, listed, quoted
+from qrcflow.io.reading_options import Options
 
 PREVIEW_ROWS = 200
 HEADER_ZONE = 30

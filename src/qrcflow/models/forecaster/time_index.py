@@ -13,8 +13,8 @@ from qrcflow.io.readers.date_spellings import looks_like_time
 from qrcflow.io.readers.dates import parse_dates
 from qrcflow.io.readers.future import future_index
 from qrcflow.io.readers.names import TIME, is_named
-from qrcflow.io.readers.options import Options
 from qrcflow.io.readers.wording import time_text
+from qrcflow.io.reading_options import Options
 
 DATED = (pd.DatetimeIndex, pd.PeriodIndex, pd.TimedeltaIndex)
 FEWEST_MATCHING = 8
