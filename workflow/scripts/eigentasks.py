@@ -4,23 +4,18 @@ from qrcflow.core.types import Variable
 from qrcflow.diagnostics.eigentasks import eigentasks
 from qrcflow.metrics.capacities import RESOLVED
 from qrcflow.tasks import systems
-from scripts.job import Job
+from scripts.job import Job, Result
 from scripts.stored.features import read_features
 
 
 def main(job: Job) -> None:
-    system, results = systems.load(job.settings), []
-    rows = slice(system.washout, system.training_rows())
-    shots = job.values.get("measurement", {}).get("shots")
-    with job.read("features") as file:
-        for index, seed in enumerate(job.settings.seeds):
-            if earlier := job.earlier(seed):
-                results.append(earlier)
-                continue
-            found = eigentasks(read_features(file, index, reducible=False)[rows], shots=shots)
-            counts = RESOLVED | {"features_used": math.inf}
-            results.append(
-                {name: Variable(found.resolved(count)) for name, count in counts.items()}
-                | {"noise_to_signal": Variable(found.noise_to_signal, ("eigentask",))}
-            )
-    job.write_by_seed(results)
+    job.write_by_seed(_one_seed)
+
+
+def _one_seed(job: Job, seed: int) -> Result:
+    system = systems.load(job.settings)
+    features = read_features(job, seed, reducible=False)[system.washout : system.training_rows()]
+    found = eigentasks(features, shots=job.values.get("measurement", {}).get("shots"))
+    shots_by_metric = RESOLVED | {"features_used": math.inf}
+    resolved = {name: Variable(found.resolved(shots)) for name, shots in shots_by_metric.items()}
+    return resolved | {"noise_to_signal": Variable(found.noise_to_signal, ("eigentask",))}

@@ -9,7 +9,7 @@ from qrcflow.io import storage
 from qrcflow.readouts.linear.coordinates import BLOCK_VALUES
 from qrcflow.tasks import systems
 from scripts.job import Job
-from scripts.stored.problems import Run, read_runs
+from scripts.stored.problems import read_run
 
 AXES = ("seed", "sample", "feature")
 
@@ -18,16 +18,17 @@ def main(job: Job) -> None:
     """Features go to the file in blocks, so memory does not grow with the number of samples."""
     seeds, total = job.settings.seeds, systems.load(job.settings).samples()[1]
     progress = Progress(len(job.new_seeds) * total, "samples")
-    widths: list[int] = []
+    width = 0
 
-    def blocks(run: Run) -> Iterator[Array]:
-        is_new = run.seed in job.new_seeds
-        for block in _computed(job, run) if is_new else _copied(job, run.seed):
-            widths[:] = widths or [block.shape[1]]
-            if block.shape[1] != widths[0]:
+    def blocks(seed: int) -> Iterator[Array]:
+        nonlocal width
+        is_new = seed in job.new_seeds
+        for block in _computed(job, seed) if is_new else _copied(job, seed):
+            width = width or block.shape[1]
+            if block.shape[1] != width:
                 raise QrcflowError(
-                    f"The reservoir gave {widths[0]} features, and then {block.shape[1]} with "
-                    f"seed {run.seed}. Their number must stay the same."
+                    f"The reservoir gave {width} features, and then {block.shape[1]} with "
+                    f"seed {seed}. Their number must stay the same."
                 )
             yield block
             if is_new:
@@ -35,20 +36,19 @@ def main(job: Job) -> None:
 
     with job.create() as file:
         storage.put(file, {"seed": Variable(seeds, ("seed",))})
-        runs = map(blocks, read_runs(job))
+        first_run, *other_runs = map(blocks, seeds)
         # Only the first block tells how many features a user's reservoir has.
-        first_run = next(runs)
-        first_run = chain([next(first_run)], first_run)
-        shape = len(seeds), total, widths[0]
-        storage.put_runs(file, "features", shape, float, AXES, "1", chain([first_run], runs))
+        runs = [chain([next(first_run)], first_run), *other_runs]
+        storage.put_runs(file, "features", (len(seeds), total, width), float, AXES, "1", runs)
 
 
-def _computed(job: Job, run: Run) -> Iterator[Array]:
-    step = max(1, BLOCK_VALUES // reservoirs.cost(job.settings, run.series.shape[1]).width)
-    reservoir = reservoirs.build(job.settings, run.problem.training_inputs(), run.seed)
+def _computed(job: Job, seed: int) -> Iterator[Array]:
+    problem, series, _ = read_run(job, seed)
+    step = max(1, BLOCK_VALUES // reservoirs.cost(job.settings, series.shape[1]).width)
+    reservoir = reservoirs.build(job.settings, problem.training_inputs(), seed)
     state = reservoir.start(1)
-    for first in range(0, len(run.series), step):
-        (block,), state = reservoir.advance(run.series[None, first : first + step], state)
+    for first in range(0, len(series), step):
+        (block,), state = reservoir.advance(series[None, first : first + step], state)
         yield block
 
 

@@ -11,10 +11,13 @@ import h5py
 import numpy as np
 
 from qrcflow.core.nested import overlay
+from qrcflow.core.progress import Progress
 from qrcflow.core.settings import Settings
 from qrcflow.core.types import Nested, Variable
 from qrcflow.errors import QrcflowError
 from qrcflow.io import storage
+
+Result = dict[str, Variable]
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,7 @@ class Job:
     def new_seeds(self) -> list[int]:
         return [seed for seed in self.settings.seeds if seed not in self.earlier_files]
 
-    def earlier(self, seed: int) -> dict[str, Variable] | None:
+    def earlier(self, seed: int) -> Result | None:
         """One seed's result, if it need not be computed again. It has no axis of seeds or runs."""
         if seed not in self.earlier_files:
             return None
@@ -77,16 +80,23 @@ class Job:
     def create(self) -> AbstractContextManager[h5py.File]:
         return storage.create(self.outputs[0], self.kind, self.values, **self.labels)
 
-    def write(self, variables: dict[str, Variable]) -> None:
+    def write(self, variables: Result) -> None:
         with self.create() as file:
             storage.put(file, variables)
 
-    def write_by_seed(self, results: Sequence[dict[str, Variable]]) -> None:
-        """Stack one result per seed along a new first axis."""
+    def write_by_seed(self, compute: Callable[["Job", int], Result]) -> None:
+        """Stack one result per seed along a new first axis. `compute` gets only the new seeds."""
+        results, progress = [], Progress(len(self.new_seeds), "seeds")
+        for seed in self.settings.seeds:
+            if earlier := self.earlier(seed):
+                results.append(earlier)
+            else:
+                results.append(compute(self, seed))
+                progress.advance()
         self.write({"seed": Variable(self.settings.seeds, ("seed",))} | stack(results, "seed"))
 
 
-def stack(results: Sequence[dict[str, Variable]], axis: str) -> dict[str, Variable]:
+def stack(results: Sequence[Result], axis: str) -> Result:
     """By name, so that a file is the same whichever seeds were computed before."""
     return {
         name: Variable(np.array([result[name].values for result in results]), (axis, *axes), units)

@@ -20,13 +20,14 @@ def read_reference(study: str) -> list[Row]:
 
 
 def main(job: Job) -> None:
+    """The inputs are the same studies for each variant in turn, and then other papers' studies."""
     studies, names = read_studies(job), job.values["variants"]
-    others = {study.name: study for study in [studies.pop() for _ in job.values["other_papers"]]}
-    each = len(studies) // len(names)
+    each = (len(studies) - len(job.values["other_papers"])) // len(names)
     variants = {
         name: {study.name: study for study in studies[k * each : (k + 1) * each]}
         for k, name in enumerate(names)
     }
+    others = {study.name: study for study in studies[len(names) * each :]}
     reference = {study: read_reference(study) for study in SECTIONS}
     memory = memory_reproduction.sections(read_reference("memory"), others)
     storage.write_text(job.outputs[0], f"{page(reference, variants)}\n{memory}")

@@ -2,25 +2,23 @@ from time import process_time
 
 from qrcflow.core.types import Variable
 from qrcflow.models.model import Model
-from scripts.job import Job
+from scripts.job import Job, Result
 from scripts.stored.features import read_features
-from scripts.stored.problems import read_runs
+from scripts.stored.problems import read_run
 
 # The first fit also imports libraries, so the quickest counts.
 REPEATS = 2
 
 
 def main(job: Job) -> None:
-    results = []
-    with job.read("features") as file:
-        for index, run in enumerate(read_runs(job)):
-            if earlier := job.earlier(run.seed):
-                results.append(earlier)
-                continue
-            features, seconds = [read_features(file, index, reducible=False)], []
-            for _ in range(REPEATS):
-                started = process_time()
-                Model.fit(run.problem, job.settings, run.seed, features)
-                seconds.append(process_time() - started)
-            results.append({"fit_seconds": Variable(min(seconds), (), "s")})
-    job.write_by_seed(results)
+    job.write_by_seed(_one_seed)
+
+
+def _one_seed(job: Job, seed: int) -> Result:
+    problem, features = read_run(job, seed).problem, [read_features(job, seed, reducible=False)]
+    seconds = []
+    for _ in range(REPEATS):
+        started = process_time()
+        Model.fit(problem, job.settings, seed, features)
+        seconds.append(process_time() - started)
+    return {"fit_seconds": Variable(min(seconds), (), "s")}

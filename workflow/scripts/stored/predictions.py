@@ -21,10 +21,10 @@ def as_variables(found: Predictions) -> dict[str, Variable]:
     if not len(found.starts):
         return variables
     loops = Variable(found.closed_loop, ("start", "lead", "component"))
+    if len(found.starts) == 1:
+        loops = Variable(found.closed_loop[0], loops.axes[1:])
     return variables | {
-        "closed_loop": loops
-        if len(found.starts) > 1
-        else Variable(loops.values[0], loops.axes[1:]),
+        "closed_loop": loops,
         "starts": Variable(found.starts, ("start",)),
         "elapsed": Variable(found.elapsed, ("lead",), "the series' time unit"),
         "lead_mse": Variable(errors.lead_mse(found), ("lead",)),
@@ -38,13 +38,13 @@ def read_predictions(file: h5py.File, run: int) -> Predictions:
     )
     loops = file["closed_loop"][run] if len(starts) else np.empty(0)
     return Predictions(
-        truth,
-        file["teacher_forced"][run],
-        loops.reshape(len(starts), len(elapsed), truth.shape[1]),
-        starts,
-        np.zeros(len(starts), bool),
-        elapsed,
-        file["scale"][run],
-        np.arange(truth.shape[1]),
-        int(file["skip"][run]),
+        truth=truth,
+        teacher_forced=file["teacher_forced"][run],
+        closed_loop=loops.reshape(len(starts), len(elapsed), truth.shape[1]),
+        starts=starts,
+        held_back=np.zeros(len(starts), bool),
+        elapsed=elapsed,
+        scale=file["scale"][run],
+        groups=np.arange(truth.shape[1]),
+        skip=int(file["skip"][run]),
     )

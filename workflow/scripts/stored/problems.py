@@ -1,10 +1,8 @@
-"""Read a cell's problem, one seed at a time."""
+"""Read one seed's problem."""
 
-from collections.abc import Iterator
 from dataclasses import fields
 from typing import NamedTuple
 
-from qrcflow.core.progress import Progress
 from qrcflow.core.types import Array
 from qrcflow.io import storage
 from qrcflow.tasks import systems
@@ -15,7 +13,6 @@ from scripts.job import Job
 
 
 class Run(NamedTuple):
-    seed: int
     problem: Problem
     series: Array  # every sample, (T, K)
     time: Array  # (T,)
@@ -26,21 +23,18 @@ def read_pod(job: Job) -> Pod:
         return Pod(*(storage.get(file, field.name) for field in fields(Pod)))
 
 
-def read_runs(job: Job) -> Iterator[Run]:
+def read_run(job: Job, seed: int) -> Run:
     """A file with one run serves every seed. An input `pod` brings in the physical model."""
     settings, system = job.settings, systems.load(job.settings)
-    pod = read_pod(job).truncated(settings.size) if job.count("pod") else None
-    progress = Progress(len(settings.seeds), "seeds")
     with job.read("series") as file:
-        time = storage.get(file, "time")
+        time, index = storage.get(file, "time"), settings.seeds.index(seed)
         by_run = [name for name in file if file[name].dims[0].label == "run"]
-        for index, seed in enumerate(settings.seeds):
-            run = {name: file[name][index % len(file[name])] for name in by_run}
-            physics = None
-            if isinstance(system, GriddedSystem):
-                run |= {name: run[name][:, : settings.size] for name in ("series", "core")}
-                if pod is not None:
-                    truncated = settings[system.correction].correction == "truncated"
-                    physics = Physics(system.core(), pod, run["last_training_field"], truncated)
-            yield Run(seed, system.problem(run, physics), run["series"], time)
-            progress.advance()
+        run = {name: file[name][index % len(file[name])] for name in by_run}
+    physics = None
+    if isinstance(system, GriddedSystem):
+        run |= {name: run[name][:, : settings.size] for name in ("series", "core")}
+        if job.count("pod"):
+            pod = read_pod(job).truncated(settings.size)
+            truncated = settings[system.correction].correction == "truncated"
+            physics = Physics(system.core(), pod, run["last_training_field"], truncated)
+    return Run(system.problem(run, physics), run["series"], time)

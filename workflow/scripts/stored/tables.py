@@ -28,4 +28,5 @@ def get_table(file: h5py.File, name: str) -> list[Row]:
 
 
 def hashable(value: object) -> object:
+    """A swept list becomes text, so that rows can be grouped by it."""
     return " ".join(map(str, value)) if isinstance(value, list) else value
