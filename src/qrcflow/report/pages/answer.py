@@ -26,6 +26,8 @@ LEADS = {-1: "yes", 0: "not shown", 1: "no"}
 
 
 class Studies(dict[str, Study]):
+    """By name. Asking for one that was not run leaves out that part of the answer."""
+
     def __missing__(self, key: str) -> Study:
         raise NotRunError
 
@@ -102,7 +104,8 @@ def _against_others(studies: Studies) -> str:
         won = {_case(point) for each in found for point in each.won} - lost
         return f"wins {len(won)} and loses {len(lost)}"
 
-    strongest = listed((name(rival, False) for each in best for rival in each.rivals), "or")
+    rivals = [rival for each in best for rival in each.rivals]
+    strongest = listed((name(rival, say_tuned=False) for rival in rivals), "or")
     return (
         f"**Better than classical models: {lead}.** Of {total} cases with equal tuning, "
         f"the QRC {record(matched)} against the better of an ESN and random Fourier features of "

@@ -1,14 +1,13 @@
 """The claims that the verdict examines, each with the study and the rule that decide it."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 from qrcflow.report.pages import judges
 from qrcflow.report.pages import paper_judges as paper
-from qrcflow.report.pages.judges import Judge, Judgement, beats, passes, survives_shots
+from qrcflow.report.pages.judges import NOT_RUN, Judge, Judgement, beats, passes, survives_shots
 from qrcflow.report.stats.contrasts import NotRunError
 from qrcflow.report.stats.study import Study
-
-NOT_RUN = Judgement("not run", "The studies do not make this comparison.")
 
 
 class Claim(NamedTuple):
@@ -18,10 +17,10 @@ class Claim(NamedTuple):
     section: str = ""  # where the paper makes it
 
     def decide(self, studies: dict[str, Study]) -> Judgement:
-        try:
-            return self.judge(studies[self.study]) if self.study in studies else NOT_RUN
-        except NotRunError:
-            return NOT_RUN
+        if self.study in studies:
+            with suppress(NotRunError):
+                return self.judge(studies[self.study])
+        return Judgement(NOT_RUN, "The studies do not make this comparison.")
 
 
 def _paper(section: str, text: str, study: str, judge: Judge) -> Claim:

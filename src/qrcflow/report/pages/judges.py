@@ -12,7 +12,7 @@ from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.sweeps import SHOT_GOALS, shots_needed
 from qrcflow.reservoirs import Qubits
 
-HOLDS, FAILS, NOT_SHOWN = "holds", "fails", "not shown"
+HOLDS, FAILS, NOT_SHOWN, NOT_RUN = "holds", "fails", "not shown", "not run"
 # An error within this factor of the full readout's counts as the same.
 SAME_ERROR = 1.1
 # A significant difference can still be slight, and the verdict then says so.
@@ -54,7 +54,7 @@ def beats(
             f"The {quantity} of {name(model)} is {with_interval(test.ratio)} times that of "
             f"{against}; {support(test)}."
         )
-        exceptions = {"wins": won * (test.sign >= 0), "loses": lost * (test.sign <= 0)}
+        exceptions = {"wins": [] if test.sign < 0 else won, "loses": [] if test.sign > 0 else lost}
         for verb, found in exceptions.items():
             if len(found) > MOST_PLACES_NAMED:
                 evidence += f" It {verb} at {len(found)} of {len(points)} points."

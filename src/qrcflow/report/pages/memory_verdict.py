@@ -7,7 +7,7 @@ from qrcflow.report.stats.contrasts import points_of, scores_at
 from qrcflow.report.stats.paired import SIGNIFICANT, differences, wilcoxon
 from qrcflow.report.stats.study import Study
 from qrcflow.report.tables.formats import markdown_text
-from qrcflow.report.tables.numbers import rounded
+from qrcflow.report.tables.numbers import rounded, setting
 from qrcflow.reservoirs import Features, is_custom
 
 # Study → its metric.
@@ -17,11 +17,15 @@ BENCHMARKS = {
     "narma": "nmse",
     "equalisation": "error_rate",
 }
-# Study → what its table shows, and the columns by their metrics.
-EIGENTASKS = {"features_used": "without shot noise"} | {
-    f"resolved_1e{power}": f"10{sign} shots" for power, sign in ((3, "³"), (5, "⁵"), (8, "⁸"))
+# Metric → its column.
+EIGENTASKS = {
+    "features_used": "without shot noise",
+    "resolved_1e3": "10³ shots",
+    "resolved_1e5": "10⁵ shots",
+    "resolved_1e8": "10⁸ shots",
 }
 CAPACITIES = {"feature_rank": "rank", "total_capacity": "capacity", "linear_capacity": "linear"}
+# Study → what its table shows, and the columns.
 FEATURES = {
     "eigentasks": ("Eigentasks resolved, with an independent input for each qubit", EIGENTASKS),
     "eigentasks_one_input": ("Eigentasks resolved, with one input", EIGENTASKS),
@@ -53,10 +57,8 @@ def sections(studies: dict[str, Study], figures: dict[str, str]) -> list[str]:
 
 def _contests(study: Study) -> list[Row]:
     metric, rows = metric_named(BENCHMARKS[study.name]), []
-    present, sign = (
-        study.distinct("model", metric=metric.name),
-        1 if metric.better == "higher" else -1,
-    )
+    present = study.distinct("model", metric=metric.name)
+    sign = 1 if metric.better == "higher" else -1
     is_quantum = {
         cell.labels["model"]: cell.settings[Features].kind in QUANTUM
         for cell in study.cells
@@ -67,8 +69,9 @@ def _contests(study: Study) -> list[Row]:
     for point in points_of(study):
         scores = {m: scores_at(study, metric.name, m, [point])[0] for m in is_quantum}
         ranked = sorted(scores, key=lambda model: -sign * scores[model].mean())
-        quantum, classical = (next(m for m in ranked if is_quantum[m] == k) for k in (True, False))
-        place = [f"{key.replace('size', 'q')} = {_spell(value)}" for key, value in point.items()]
+        quantum = next(model for model in ranked if is_quantum[model])
+        classical = next(model for model in ranked if not is_quantum[model])
+        place = [f"{key.replace('size', 'q')} = {setting(value)}" for key, value in point.items()]
         row = {"study": study.name, "at": ", ".join(place), "metric": metric.label}
         row["best quantum"] = f"{quantum}: {number(scores[quantum].mean(), 3)}"
         row["best classical"] = f"{classical}: {number(scores[classical].mean(), 3)}"
@@ -82,16 +85,14 @@ def _winner(gains: Array) -> Row:
     return {"winner": winner, "seeds won–lost by quantum": f"{won}–{lost}, p = {rounded(p, 2)}"}
 
 
-def _spell(value: object) -> str:
-    return f"{value:g}" if isinstance(value, float) else str(value)
-
-
 def _largest_size(study: Study, columns: dict[str, str]) -> list[Row]:
     size, rows = max(study.distinct("size")), []
     columns = {
         metric: label for metric, label in columns.items() if len(study.values(metric=metric))
     }
-    for model in study.distinct("model") if columns and not study.swept else []:
+    if study.swept or not columns:
+        return []
+    for model in study.distinct("model"):
         found = {c: study.values(metric=m, model=model, size=size) for m, c in columns.items()}
         means = {c: number(v.mean(), 3) if len(v) else "" for c, v in found.items()}
         rows.append({"model": model, "q": size, "2^q": 2**size} | means)

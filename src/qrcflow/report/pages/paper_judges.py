@@ -72,6 +72,8 @@ def esn_oscillates(study: Study) -> Judgement:
 
 
 def bounded(study: Study) -> Judgement:
+    if study.swept:  # The bound would differ from cell to cell.
+        raise NotRunError
     largest = scores_at(study, "kappa", "qrc", points_of(study)).max()
     bound = study.cells_where(model="qrc")[0].kappa_bound
     evidence = f"The largest κ of any run is {number(largest)}, and the bound is {bound:g}."

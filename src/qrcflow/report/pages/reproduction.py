@@ -4,7 +4,7 @@ import numpy as np
 
 from qrcflow.core.types import Row
 from qrcflow.report.pages.claims import CONTROLS, PAPER
-from qrcflow.report.pages.judges import HOLDS
+from qrcflow.report.pages.judges import HOLDS, NOT_RUN
 from qrcflow.report.pages.printed import PRINTED
 from qrcflow.report.stats.contrasts import NotRunError
 from qrcflow.report.stats.study import Study
@@ -35,15 +35,15 @@ PER_SEED = """## Every cell, beside the author's own results
 The column `paper` is computed from the author's per-seed results. Values are mean ± std over seeds;
 comparisons are seeds won–lost by the QRC, with the exact Wilcoxon p.
 """
-ABSENT, DIFFERS = "not run", " ≠"
+DIFFERS = " ≠"
 
 
 def page(reference: dict[str, list[Row]], variants: Variants) -> str:
     parts = [INTRODUCTION, *_numbers(variants), *_claims(variants), _controls(variants), PER_SEED]
     for name, (heading, tolerance) in SECTIONS.items():
         studies = {variant: found[name] for variant, found in variants.items()}
-        pairs = [("qrc", model) for (model,) in group(reference[name], ["model"]) if model != "qrc"]
         scores = reference[name]
+        pairs = [("qrc", model) for (model,) in group(scores, ["model"]) if model != "qrc"]
         paper = Study(name, [], scores, summarize(scores, []), compare(scores, [], pairs), [])
         parts += [f"### {heading}\n", _agreement(paper, studies["published"], tolerance)]
         symbol, columns = studies["published"].size_symbol, {"paper": paper, **studies}
@@ -58,22 +58,19 @@ def _numbers(variants: Variants) -> list[str]:
         for variant, studies in variants.items():
             try:
                 ours = printed.compute(studies)
-                row[variant] = ours + DIFFERS * (ours != printed.text)
+                row[variant] = ours if ours == printed.text else ours + DIFFERS
             except NotRunError:
-                row[variant] = ABSENT
+                row[variant] = NOT_RUN
         rows.append(row)
-    computed = [row for row in rows if row["published"] != ABSENT]
+    computed = [row for row in rows if row["published"] != NOT_RUN]
     differing = [row for row in computed if row["published"].endswith(DIFFERS)]
     columns = "where", "quantity", "the paper", "published"
+    shown = [{key: row[key] for key in columns} for row in differing]
     return [
         "## Where the text differs from its own runs\n",
         f"Of the {len(rows)} results that the paper prints, `published` computed {len(computed)}, "
         f"and {len(differing)} of them differ.\n",
-        *(
-            [markdown_text([{k: row[k] for k in columns} for row in differing])]
-            if differing
-            else []
-        ),
+        *([markdown_text(shown)] if shown else []),
         "## Every number that the paper prints\n",
         markdown_text(rows),
     ]
@@ -84,7 +81,7 @@ def _claims(variants: Variants) -> list[str]:
     for claim in PAPER:
         found = {variant: claim.decide(studies) for variant, studies in variants.items()}
         marked = {
-            variant: verdict + DIFFERS * (verdict not in (HOLDS, ABSENT))
+            variant: verdict if verdict in (HOLDS, NOT_RUN) else verdict + DIFFERS
             for variant, (verdict, _) in found.items()
         }
         rows.append({"where": claim.section, "claim": claim.text} | marked)
@@ -106,7 +103,7 @@ def _changes(default: dict[str, Study], literal: dict[str, Study]) -> str:
     verdicts = [
         {"claim": claim.text, "default": before, "literal": claim.decide(literal).verdict}
         for claim in [*PAPER, *CONTROLS]
-        if (before := claim.decide(default).verdict) != ABSENT
+        if (before := claim.decide(default).verdict) != NOT_RUN
     ]
     changed = [row for row in verdicts if row["default"] != row["literal"]]
     text = (
@@ -122,7 +119,8 @@ def _changes(default: dict[str, Study], literal: dict[str, Study]) -> str:
 
 
 def _agreement(paper: Study, ours: Study, tolerance: float) -> str:
-    found = group(ours.scores, keys := ["size", "model", "seed", "metric"])
+    keys = ["size", "model", "seed", "metric"]
+    found = group(ours.scores, keys)
     errors = [
         abs(found[key][0]["value"] / row["value"] - 1)
         for key, (row,) in group(paper.scores, keys).items()
@@ -143,7 +141,7 @@ def _means(symbol: str, columns: dict[str, Study]) -> list[Row]:
         row = {symbol: size, "metric": metric, "model": model}
         for name, study in columns.items():
             found = where(study.summary, size=size, metric=metric, model=model)
-            row[name] = spread(found[0]) if found else ABSENT
+            row[name] = spread(found[0]) if found else NOT_RUN
         rows.append(row)
     return rows
 
@@ -151,24 +149,25 @@ def _means(symbol: str, columns: dict[str, Study]) -> list[Row]:
 def _tests(symbol: str, columns: dict[str, Study]) -> list[Row]:
     rows = []
     for metric, rival, size in group(columns["paper"].comparisons, ["metric", "against", "size"]):
-        row = {symbol: size, "metric": metric, "QRC against": rival} | dict.fromkeys(
-            columns, ABSENT
-        )
+        row = {symbol: size, "metric": metric, "QRC against": rival}
         for name, study in columns.items():
-            for test in where(
-                study.comparisons, size=size, metric=metric, model="qrc", against=rival
-            ):
-                row[name] = f"{test['wins']}–{test['losses']}, p = {rounded(test['p'], 2)}"
-                row[name] += f", ratio {rounded(1 / test['ratio'])}" * (metric == "kappa")
-                row[name] += ", flagged by the audit" * test["audit"]
+            found = where(study.comparisons, size=size, metric=metric, model="qrc", against=rival)
+            row[name] = _outcome(found[-1]) if found else NOT_RUN
         rows.append(row)
     return rows
+
+
+def _outcome(test: Row) -> str:
+    text = f"{test['wins']}–{test['losses']}, p = {rounded(test['p'], 2)}"
+    if test["metric"] == "kappa":
+        text += f", ratio {rounded(1 / test['ratio'])}"
+    return f"{text}, flagged by the audit" if test["audit"] else text
 
 
 def _mean(study: Study, **wanted: object) -> str:
     """The mean over seeds, as a range over the sizes."""
     rows = where(study.summary, **wanted)
-    return extent(row["mean"] for row in rows) if rows else ABSENT
+    return extent(row["mean"] for row in rows) if rows else NOT_RUN
 
 
 def _controls(variants: Variants) -> str:

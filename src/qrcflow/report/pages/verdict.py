@@ -35,9 +35,8 @@ def page(variant: str, studies: dict[str, Study], figures: dict[str, str], pictu
     for heading, (scope, claims) in SECTIONS.items():
         if claims := [claim for claim in claims if claim.study in studies]:
             parts += [f"## {heading}\n", f"{scope}\n", _table(claims, studies, figures)]
-    if winners := [
-        row for key in TUNED_STUDIES if key in studies for row in _winners(studies[key])
-    ]:
+    winners = [row for key in TUNED_STUDIES if key in studies for row in _winners(studies[key])]
+    if winners:
         columns = dict.fromkeys(key for row in winners for key in row if key != "best")
         rows = [{key: row.get(key, "") for key in [*columns, "best"]} for row in winners]
         note = "The test MSE of each tuned model, as a geometric mean over the seeds.\n"
@@ -47,7 +46,8 @@ def page(variant: str, studies: dict[str, Study], figures: dict[str, str], pictu
 
 def _table(claims: list[Claim], studies: dict[str, Study], figures: dict[str, str]) -> str:
     head = ["claim", "verdict", "evidence [95 % interval]", "figure"]
-    head += ["in the paper"] * any(claim.section for claim in claims)
+    if any(claim.section for claim in claims):
+        head.append("in the paper")
     lines = [head, ["---"] * len(head)]
     for claim in claims:
         verdict, evidence = claim.decide(studies)
@@ -58,7 +58,7 @@ def _table(claims: list[Claim], studies: dict[str, Study], figures: dict[str, st
 
 def _winners(study: Study) -> list[Row]:
     present = study.distinct("model", metric="teacher_mse")
-    labels = {m: name(m, False).removeprefix("the ") for m in ("qrc_tuned", *CLASSICAL)}
+    labels = {m: name(m, say_tuned=False).removeprefix("the ") for m in ("qrc_tuned", *CLASSICAL)}
     models, rows = [model for model in labels if model in present], []
     for point in points_of(study) if models else []:
         row: Row = {"study": study.name, "variables": point["size"]}

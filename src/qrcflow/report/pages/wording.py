@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from qrcflow.core.types import Row
 from qrcflow.report.stats.paired import Interval, SweepTest
 from qrcflow.report.stats.study import Study
-from qrcflow.report.tables.numbers import rounded
+from qrcflow.report.tables.numbers import power_of_ten, rounded, setting
 
 NAMES = {
     "qrc": "the QRC",
@@ -34,7 +34,6 @@ NAMES = {
     "qrc_unentangled": "the unentangled circuit",
 }
 SYMBOLS = {"qubits": "q", "forcing": "F", "layers": "L", "window": "w", "alpha": "α"}
-SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def name(model: str, say_tuned: bool = True) -> str:
@@ -52,7 +51,7 @@ def number(value: float, digits: int = 2) -> str:
     """Two digits, or three near 1. Very large and very small values as powers of ten."""
     if math.isfinite(value) and value and not 1e-3 <= abs(value) < 1e5:
         factor, exponent = f"{value:.{digits - 1}e}".split("e")
-        power = "10" + str(int(exponent)).translate(SUPERSCRIPTS)
+        power = power_of_ten(int(exponent))
         return power if float(factor) == 1 else f"{factor} × {power}"
     return rounded(value, 3 if 0.995 <= value < 2 else digits)
 
@@ -77,11 +76,7 @@ def places(study: Study, points: Sequence[Row], among: Sequence[Row]) -> str:
     """Such as "N = 5, 6 and 8". Only what varies `among` all points is named."""
     keys = [key for key in among[0] if any(p[key] != among[0][key] for p in among)] or ["size"]
     symbols = [study.size_symbol if key == "size" else SYMBOLS.get(key, key) for key in keys]
-    values = [", ".join(_value(point[key]) for key in keys) for point in points]
+    values = [", ".join(setting(point[key]) for key in keys) for point in points]
     if len(keys) == 1:
         return f"{symbols[0]} = {listed(values)}"
     return f"({', '.join(symbols)}) = {listed(f'({value})' for value in values)}"
-
-
-def _value(value: object) -> str:
-    return f"{value:g}" if isinstance(value, float) else str(value)

@@ -2,18 +2,31 @@
 
 from typing import Any
 
-from qrcflow.report.plots.style import SUPERSCRIPTS
 from qrcflow.report.stats.study import Study
+from qrcflow.report.tables.numbers import power_of_ten, setting
 from qrcflow.reservoirs import Features, Qubits, qubit_count
 from qrcflow.reservoirs.esn import Esn
 from qrcflow.tasks import systems
 from qrcflow.tasks.gridded import GriddedSystem
 
+# For the swept columns whose name alone does not say enough.
+SWEPT = {
+    "snr": "signal-to-noise ratio (dB)",
+    "depolarizing": "depolarising probability",
+    "damping": "damping probability",
+    "readout_error": "probability of a bit flip",
+}
+
 
 def spell(value: Any) -> str:
+    """As a tick label: 1000 becomes 10³."""
     if isinstance(value, int) and value >= 100 and str(value).rstrip("0") == "1":
-        return "10" + str(len(str(value)) - 1).translate(SUPERSCRIPTS)
-    return "none" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
+        return power_of_ten(len(str(value)) - 1)
+    return "none" if value is None else setting(value)
+
+
+def column_label(study: Study, column: str) -> str:
+    return size_label(study) if column == "size" else SWEPT.get(column, column.replace("_", " "))
 
 
 def size_label(study: Study) -> str:
@@ -36,13 +49,12 @@ def describe(study: Study) -> str:
 
 def connections_note(study: Study) -> str:
     """Says where the ESN leaves the paper's density, if it does."""
-    sparse = [
-        (cell.labels["size"], connections)
-        for cell in study.cells
-        if cell.settings[Features].kind == "esn"
-        for qubits in [qubit_count(cell.settings, cell.labels["size"])]
-        if (connections := cell.settings[Esn].fixed_connections(2**qubits))
-    ]
+    sparse = []
+    for cell in (cell for cell in study.cells if cell.settings[Features].kind == "esn"):
+        size = cell.labels["size"]
+        units = 2 ** qubit_count(cell.settings, size)
+        if connections := cell.settings[Esn].fixed_connections(units):
+            sparse.append((size, connections))
     if not sparse:
         return ""
     size, connections = min(sparse)

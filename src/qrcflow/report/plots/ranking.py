@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from qrcflow.metrics import metric_named
-from qrcflow.report.plots.seeds import draw_seeds, log_if_positive
+from qrcflow.report.plots.seeds import draw_seeds, log_if_wide
 from qrcflow.report.plots.style import PAGE, legend_below, model_style, new_figure
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.summary import column, where
@@ -54,7 +54,7 @@ def _panel(axes: Axes, study: Study, metric: str, models: list[str], sizes: list
             values = study.values(metric=metric, model=model, size=size)
             draw_seeds(axes, [place + offset], [values], style, 0.4 * lane, sideways=True)
     if logarithmic:
-        log_if_positive(axes, study.values(metric=metric), "x")
+        log_if_wide(axes, study.values(metric=metric), "x")
     elif len(study.distinct("metric")) > 2:
         axes.locator_params(axis="x", nbins=3)
     axes.set_xlabel(metric_named(metric).label)

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from qrcflow.core.types import Array
-from qrcflow.report.plots.labels import size_label, spell
-from qrcflow.report.plots.style import log_axis, model_styles
+from qrcflow.report.plots.labels import column_label, spell
+from qrcflow.report.plots.style import log_axis, model_styles, power_tick
 from qrcflow.report.stats.paired import mean_and_std
 from qrcflow.report.stats.study import Study
 
@@ -25,22 +25,24 @@ def draw_seeds(
     sideways: bool = False,
 ) -> None:
     """`values` holds the seeds at each place. Diverged seeds are counted at the edge."""
-    order = -1 if sideways else 1
+
+    def xy(place: Any, value: Any) -> tuple[Any, Any]:
+        return (value, place) if sideways else (place, value)
+
     means, bars = [], []
     for place, seeds in zip(places, values, strict=True):
         finite = seeds[np.isfinite(seeds)]
         fan = place + spread * np.linspace(-1, 1, len(finite) + 2)[1:-1]
-        axes.plot(*(fan, finite)[::order], color=style["color"], linestyle="", **SEED_DOTS)
+        axes.plot(*xy(fan, finite), color=style["color"], linestyle="", **SEED_DOTS)
         mean, std = mean_and_std(seeds)
         means.append(mean if np.isfinite(mean) else np.nan)
         if np.isfinite(std):
             # Below the lowest seed a bar says nothing, and could run off a log axis.
             low = max(mean - std, seeds.min())
-            bars.append([(place, low)[::order], (place, mean + std)[::order]])
+            bars.append([xy(place, low), xy(place, mean + std)])
         if lost := len(seeds) - len(finite):
             axes.text(
-                1.0 if sideways else place,
-                place if sideways else 1.0,
+                *xy(place, 1.0),
                 f"{lost} diverged",
                 transform=axes.get_yaxis_transform() if sideways else axes.get_xaxis_transform(),
                 rotation=0 if sideways else 90,
@@ -50,7 +52,7 @@ def draw_seeds(
                 fontsize=6,
             )
     axes.add_collection(LineCollection(bars, colors=style["color"], linewidths=0.8))
-    axes.plot(*(places, means)[::order], **style)
+    axes.plot(*xy(places, means), **style)
 
 
 def draw_models(
@@ -78,7 +80,7 @@ def draw_models(
         shifted = places + lane * (lines.index(model) - (len(lines) - 1) / 2)
         draw_seeds(axes, list(shifted), values, style, lane / 2 or 0.3)
     axes.set_xticks(places, [spell(tick) for tick in ticks])
-    axes.set_xlabel(size_label(study) if along == "size" else along.replace("_", " "))
+    axes.set_xlabel(column_label(study, along))
 
 
 def draw_reference(axes: Axes, seeds: Array, style: dict[str, Any]) -> None:
@@ -105,7 +107,18 @@ def draw_band(axes: Axes, along: Array, curves: Array, style: dict[str, Any]) ->
     axes.plot(along, mean, **style)[0].set_marker("")
 
 
-def log_if_positive(axes: Axes, values: Array, which: str = "y") -> None:
+def log_if_wide(axes: Axes, values: Array, which: str = "y") -> None:
+    """A log axis for values ≥ 0 that span a wide range. Any zeros get a linear stretch below it."""
     finite = values[np.isfinite(values)]
-    if len(finite) and finite.min() > 0 and finite.max() > 4 * finite.min():
+    positive = finite[finite > 0]
+    if not len(positive) or finite.min() < 0:
+        return
+    span = positive.max() / positive.min()
+    if finite.min() > 0 and span > 4:
         log_axis(axes, which)
+    elif span > 100:
+        first_tick = 10 ** np.floor(np.log10(positive.min()))
+        getattr(axes, f"set_{which}scale")("symlog", linthresh=first_tick, linscale=0.5)
+        getattr(axes, f"{which}axis").set_major_formatter(power_tick)
+        axes.autoscale_view()
+        axes.set(**{f"{which}lim": (-0.2 * first_tick, None)})

@@ -14,9 +14,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from qrcflow.io.storage import atomic
+from qrcflow.report.tables.numbers import power_of_ten
 
 COLUMN, PAGE = 3.5, 7.2  # inches
 
@@ -99,7 +100,6 @@ matplotlib.rcParams.update(
 )
 # Without dates, two builds give the same bytes.
 METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
-SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def _untuned(model: str) -> str:
@@ -117,15 +117,13 @@ def model_style(model: str) -> dict[str, Any]:
 
 
 def model_styles(models: Sequence[str]) -> dict[str, dict[str, Any]]:
-    """For one figure. A user's model, or the untuned twin of a tuned one, takes another colour
-    if its own is there already."""
+    """For one figure. A user's model, or a tuned model's untuned twin, avoids a colour in use."""
     styles = {model: model_style(model) for model in models}
     own = [m for m in models if _untuned(m) not in MODELS or f"{m}_tuned" in models]
     taken = {style["color"] for model, style in styles.items() if model not in own}
     for style in (styles[model] for model in own):
-        style["color"] = next(
-            (c for c in [style["color"], *COLOURS] if c not in taken), style["color"]
-        )
+        if style["color"] in taken:
+            style["color"] = next((c for c in COLOURS if c not in taken), style["color"])
         taken.add(style["color"])
     return styles
 
@@ -146,13 +144,16 @@ def log_axis(axes: Axes, which: str = "y") -> None:
     if decades < 2:
         steps = (1, 2, 5) if decades > 0.9 else (1, 1.5, 2, 3, 4, 6, 8)
         axis.set_major_locator(LogLocator(subs=steps))
-    formatter = (lambda value, _: f"{value:g}") if decades < 3 else _power_of_ten
-    axis.set_major_formatter(FuncFormatter(formatter))
+    axis.set_major_formatter(plain_tick if decades < 3 else power_tick)
     axis.set_minor_formatter(NullFormatter())
 
 
-def _power_of_ten(value: float, position: int) -> str:
-    return "10" + str(round(np.log10(value))).translate(SUPERSCRIPTS)
+def plain_tick(value: float, position: float) -> str:
+    return f"−{-value:g}" if value < 0 else f"{value:g}"
+
+
+def power_tick(value: float, position: float) -> str:
+    return power_of_ten(np.log10(value)) if value > 0 else "0"
 
 
 def legend_below(figure: Figure, columns: int) -> None:

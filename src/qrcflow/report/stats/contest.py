@@ -10,11 +10,11 @@ from qrcflow.report.stats.paired import SIGNIFICANT, differences, holm, wilcoxon
 
 def mean_ranks(errors: dict[str, Array]) -> dict[str, float]:
     """Best first. Equal errors share their mean rank."""
-    ranks = {
-        name: 0.5
-        + sum(float(np.mean(1 + np.sign(differences(own, e)))) / 2 for e in errors.values())
-        for name, own in errors.items()
-    }
+    ranks = {}
+    for name, own in errors.items():
+        # A model adds 1 to the rank where it is better, and ½ where it ties, as `own` itself does.
+        added = [np.mean(1 + np.sign(differences(own, other))) / 2 for other in errors.values()]
+        ranks[name] = 0.5 + sum(map(float, added))
     return dict(sorted(ranks.items(), key=lambda item: item[1]))
 
 

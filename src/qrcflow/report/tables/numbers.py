@@ -5,6 +5,17 @@ from collections.abc import Iterable
 
 from qrcflow.core.types import Row
 
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def power_of_ten(exponent: float) -> str:
+    return "10" + str(round(exponent)).translate(SUPERSCRIPTS)
+
+
+def setting(value: object) -> str:
+    """A swept value, without the ".0" of a whole number."""
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
 
 def rounded(value: float, digits: int = 3) -> str:
     if math.isnan(value):

@@ -42,7 +42,7 @@ def draw(block_a: Study, block_b: Study) -> Figure:
             outcome = {"qrc": "won", TIE: TIE}.get(row["winner"], "lost")
             point = row["size"], row["p"]
             axes.plot(*point, markersize=5.5, **OUTCOMES[outcome])
-            score = f"{row['wins']}–{row['losses']}" + "*" * row["audit"]
+            score = f"{row['wins']}–{row['losses']}" + ("*" if row["audit"] else "")
             # On the side away from the line of significance.
             offset = 0, 5 if row["p"] > SIGNIFICANT else -10
             axes.annotate(score, point, offset, textcoords="offset points", ha="center", size=6)

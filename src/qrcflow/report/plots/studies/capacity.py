@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from qrcflow.diagnostics.capacity import Search
-from qrcflow.errors import QrcflowError
+from qrcflow.report.plots.studies.metrics import draw_instead
 from qrcflow.report.plots.style import BLACK, PAGE, log_axis, model_style
 from qrcflow.report.stats.study import Cell, Study
 
@@ -18,10 +18,7 @@ FLOOR = 1e-12
 def draw(study: Study) -> Figure:
     cells = [cell for cell in study.cells if "capacity_by_degree" in cell.curves]
     if not cells or study.swept:
-        raise QrcflowError(
-            f"studies.{study.name}.plot is capacity, which needs a metric such as total_capacity, "
-            "and no sweep."
-        )
+        return draw_instead(study, "a metric such as total_capacity, and no sweep")
     largest = max(study.distinct("size"))
     echoes = [cell for cell in study.cells_where(size=largest) if "state_distance" in cell.curves]
     figure = Figure(figsize=(PAGE, 5.0), layout="constrained")
@@ -53,7 +50,7 @@ def _by_degree(axes: Axes, study: Study, cells: list[Cell]) -> None:
         part = slice(degree - 1, None if is_last else degree)
         heights = np.array([curve[:, part].sum(axis=1).mean() for curve in curves])
         colour = colormaps["viridis"](0.9 * (degree - 1) / (DEGREES_SHOWN - 1))
-        label = f"degree {degree}" + " and above" * is_last
+        label = f"degree {degree} and above" if is_last else f"degree {degree}"
         axes.bar(places, heights, bottom=below, color=colour, label=label)
         below = below + heights
     spread = [curve.sum(axis=1).std() for curve in curves]

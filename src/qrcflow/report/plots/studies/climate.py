@@ -8,12 +8,13 @@ from matplotlib.figure import Figure
 
 from qrcflow.core.types import Array
 from qrcflow.diagnostics.climate import distribution_distance, power_spectrum
-from qrcflow.errors import QrcflowError
 from qrcflow.report.plots.labels import describe
-from qrcflow.report.plots.style import BLACK, PAGE, legend_below, log_axis, model_styles
+from qrcflow.report.plots.studies.metrics import draw_instead
+from qrcflow.report.plots.style import BLACK, PAGE, legend_below, log_axis, model_styles, plain_tick
 from qrcflow.report.stats.study import Cell, Study
 
-SHOWN_SAMPLES, BINS, DECADES = 3000, 40, 1e8
+SHOWN_SAMPLES, BINS = 3000, 40
+POWER_RANGE = 1e8  # from the top of the spectrum to the bottom of its axis
 TRUE: dict[str, Any] = {"color": BLACK, "label": "system"}
 
 
@@ -21,9 +22,11 @@ def draw(study: Study) -> Figure:
     """Of the first size and swept value. Each model shows the seed with its median distribution."""
     cells = [cell for cell in study.cells if "loop_x" in cell.curves]
     if not cells:
-        raise QrcflowError(f"The plot `climate` of {study.name} needs a metric of the climate.")
-    by_model = {cell.labels["model"]: cell for cell in reversed(cells)}
-    curves = {m: _median_seed(by_model[m]) for m in dict.fromkeys(c.labels["model"] for c in cells)}
+        return draw_instead(study, "a metric such as distribution_distance")
+    by_model: dict[str, Cell] = {}
+    for cell in cells:
+        by_model.setdefault(cell.labels["model"], cell)
+    curves = {model: _median_seed(cell) for model, cell in by_model.items()}
     styles, truth = model_styles(list(curves)), next(iter(curves.values()))
     figure = Figure(figsize=(PAGE, 4.7), layout="constrained")
     top, bottom = np.ravel(np.asarray(figure.subfigures(2, height_ratios=[1, 1.15])))
@@ -49,10 +52,10 @@ def draw(study: Study) -> Figure:
     power.set(
         xlabel="frequency (1 / model time)", ylabel="variance in a bin", title="Power spectrum"
     )
-    power.set_ylim(highest / DECADES, 5 * highest)
+    power.set_ylim(highest / POWER_RANGE, 5 * highest)
     log_axis(power)
     log_axis(power, "x")
-    _exponents(exponents, {model: by_model[model] for model in curves}, styles)
+    _exponents(exponents, by_model, styles)
     figure.suptitle(describe(study))
     legend_below(figure, min(5, len(curves) + 1))
     return figure
@@ -117,11 +120,12 @@ def _exponents(axes: Axes, cells: dict[str, Cell], styles: dict[str, dict[str, A
         look: dict[str, Any] = styles[model] | {"linestyle": "", "label": None, "markersize": 2.5}
         axes.plot(x.ravel(), gaps.ravel(), **look)
     axes.axhline(0, color=BLACK, lw=0.5)
-    axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(abs(truth[0]) or 1)))
+    magnitude = np.floor(np.log10(abs(truth[0]) or 1))
+    axes.set_yscale("symlog", linthresh=10**magnitude)
     axes.margins(y=0.1)
     axes.autoscale_view()
-    axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
-    digits = max(0, 1 - int(np.floor(np.log10(abs(truth[0]) or 1))))
+    axes.yaxis.set_major_formatter(plain_tick)
+    digits = max(0, 1 - int(magnitude))
     axes.set_xticks(
         range(len(truth)), [f"{value:z.{digits}f}".replace("-", "−") for value in truth]
     )

@@ -5,11 +5,14 @@ from matplotlib.figure import Figure
 from qrcflow.metrics import metric_named
 from qrcflow.report.plots.labels import connections_note
 from qrcflow.report.plots.seeds import draw_models
+from qrcflow.report.plots.studies.metrics import draw_instead
 from qrcflow.report.plots.style import BLUE, COLUMN, log_axis, new_figure
 from qrcflow.report.stats.study import Study
 
 
 def draw(study: Study) -> Figure:
+    if study.swept or "kappa" not in study.distinct("metric"):
+        return draw_instead(study, "the metric kappa, and no sweep")
     is_crowded = len(study.distinct("model")) > 2  # for the legend
     figure, (axes,) = new_figure(*((5.5, 3.6) if is_crowded else (COLUMN, 2.7)))
     draw_models(axes, study, "kappa", "size")

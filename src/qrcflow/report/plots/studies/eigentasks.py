@@ -6,15 +6,14 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from qrcflow.errors import QrcflowError
 from qrcflow.metrics.capacities import RESOLVED
-from qrcflow.report.plots.labels import describe, size_label
+from qrcflow.report.plots.labels import describe, size_label, spell
 from qrcflow.report.plots.seeds import draw_seeds
+from qrcflow.report.plots.studies.metrics import draw_instead
 from qrcflow.report.plots.style import (
     BLACK,
     GREY,
     PAGE,
-    SUPERSCRIPTS,
     legend_below,
     log_axis,
     model_style,
@@ -27,10 +26,7 @@ from qrcflow.tasks import systems
 def draw(study: Study) -> Figure:
     cells = [cell for cell in study.cells if "noise_to_signal" in cell.curves]
     if not cells or study.swept:
-        raise QrcflowError(
-            f"studies.{study.name}.plot is eigentasks, which needs a metric such as resolved_1e3, "
-            "and no sweep."
-        )
+        return draw_instead(study, "a metric such as resolved_1e3, and no sweep")
     models = list(dict.fromkeys(cell.labels["model"] for cell in cells))
     sizes, columns = sorted(study.distinct("size")), min(3, len(models) + 1)
     rows = math.ceil((len(models) + 1) / columns)
@@ -43,7 +39,7 @@ def draw(study: Study) -> Figure:
         used = [np.isfinite(each).sum(axis=1) for each in found]
         draw_seeds(axes, sizes, used, {"color": BLACK, "linestyle": ":", "label": "no shot noise"})
         for index, shots in enumerate(RESOLVED.values()):
-            label = f"10{str(round(math.log10(shots))).translate(SUPERSCRIPTS)} shots"
+            label = f"{spell(shots)} shots"
             style = {"color": colormaps["viridis"](0.17 * index), "marker": "o", "label": label}
             resolved = [(1 / (1 + each / shots)).sum(axis=1) for each in found]
             draw_seeds(axes, sizes, resolved, style | {"markersize": 2.5})

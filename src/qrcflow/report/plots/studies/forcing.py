@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 
 from qrcflow.metrics import SYSTEM_MODEL
 from qrcflow.report.plots.labels import describe
-from qrcflow.report.plots.seeds import draw_seeds, log_if_positive
+from qrcflow.report.plots.seeds import draw_seeds, log_if_wide
+from qrcflow.report.plots.studies.metrics import draw_instead
 from qrcflow.report.plots.style import BLACK, GREY, PAGE, legend_below, model_style, new_figure
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.summary import group
@@ -17,6 +18,8 @@ CHAOTIC = 0.4
 
 
 def draw(study: Study) -> Figure:
+    if len(study.swept) != 1 or not {"teacher_mse", "lyapunov"} <= set(study.distinct("metric")):
+        return draw_instead(study, "the metrics teacher_mse and lyapunov, and one swept key")
     sizes, swept = study.distinct("size"), study.swept[0]
     figure, panels = new_figure(PAGE, 2.4 * len(sizes) + 0.5, len(sizes), 3)
     values = sorted(study.distinct(swept))
@@ -48,6 +51,6 @@ def _gap(axes: Axes, study: Study, size: int, above: float) -> None:
         shown += list(ratios[kept].flat)
     axes.axhline(1, color=GREY, linewidth=0.5)
     axes.axvline(EXPECTED_SIGN_CHANGE, color=GREY, linestyle=":", label="expected change of sign")
-    log_if_positive(axes, np.array(shown))
+    log_if_wide(axes, np.array(shown))
     axes.locator_params(axis="x", nbins=4)
     axes.set(xlabel="λ", ylabel="ratio of test MSE")

@@ -2,13 +2,14 @@
 
 import itertools
 import math
+import warnings
 
 from matplotlib.figure import Figure
 
 from qrcflow.metrics import metric_named
 from qrcflow.report.plots.labels import describe, spell
 from qrcflow.report.plots.ranking import draw_ranking
-from qrcflow.report.plots.seeds import draw_models, log_if_positive
+from qrcflow.report.plots.seeds import draw_models, log_if_wide
 from qrcflow.report.plots.style import COLUMN, PAGE, legend_below, new_figure
 from qrcflow.report.stats.study import Study
 
@@ -21,6 +22,15 @@ def draw(study: Study) -> Figure:
     figure = _lines(study, varied) if varied and not is_crowded else draw_ranking(study)
     figure.suptitle(describe(study))
     return figure
+
+
+def draw_instead(study: Study, needs: str) -> Figure:
+    """For a study that a user has changed, so that its own figure would be wrong."""
+    warnings.warn(
+        f"the figure of studies.{study.name} needs {needs}, so `plot: metrics` is drawn instead.",
+        stacklevel=2,
+    )
+    return draw(study)
 
 
 def _lines(study: Study, varied: list[str]) -> Figure:
@@ -44,7 +54,7 @@ def _lines(study: Study, varied: list[str]) -> Figure:
             axes.set_ylabel(metric_named(metric).label)
     for axes, (metric, _) in zip(panels, itertools.product(metrics, points), strict=False):
         if metric_named(metric).logarithmic:
-            log_if_positive(axes, study.values(metric=metric))
+            log_if_wide(axes, study.values(metric=metric))
     for unused in panels[count:]:
         unused.remove()
     legend_below(figure, legend_columns)

@@ -1,31 +1,36 @@
 """Error against shots at each size, and the shots that each size needs."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from qrcflow.metrics import metric_named
 from qrcflow.report.plots.labels import describe, size_label, spell
-from qrcflow.report.plots.seeds import draw_models, log_if_positive
+from qrcflow.report.plots.seeds import draw_models, log_if_wide
+from qrcflow.report.plots.studies.metrics import draw_instead
 from qrcflow.report.plots.style import ORANGE, PAGE, PURPLE, legend_below, new_figure
+from qrcflow.report.stats.contrasts import NotRunError
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.sweeps import SHOT_GOALS, shots_needed
 
 
 def draw(study: Study) -> Figure:
+    if study.swept != ["shots"] or "teacher_mse" not in study.distinct("metric"):
+        return draw_instead(study, "the metric teacher_mse, and a sweep of the shots alone")
     sizes, shots = sorted(study.distinct("size")), sorted(filter(None, study.distinct("shots")))
     rows = math.ceil((len(sizes) + 1) / 3)
     figure, panels = new_figure(PAGE, 2.0 * rows + 0.4, rows, 3)
     for axes, size in zip(panels, sizes, strict=False):
         draw_models(axes, study, "teacher_mse", "shots", size=size)
-        log_if_positive(axes, study.values(metric="teacher_mse", size=size))
+        log_if_wide(axes, study.values(metric="teacher_mse", size=size))
         axes.set(title=f"{study.size_symbol} = {size}", ylabel=metric_named("teacher_mse").label)
     axes = panels[len(sizes)]
     for (rival, (share, goal)), colour, marker in zip(
         SHOT_GOALS.items(), (PURPLE, ORANGE), "sv", strict=True
     ):
-        if rival in study.distinct("model"):
+        with suppress(NotRunError):
             needed = [shots_needed(study, size, rival, share) for size in sizes]
             places = np.searchsorted(shots, needed)
             axes.plot(sizes, places, color=colour, marker=marker, label=f"shots {goal}")
