@@ -17,7 +17,7 @@ NAMES = {
     "linear_residual": "the linear model",
     "fourier": "the Fourier features",
     "polynomial": "the polynomial",
-    "polynomial_high": "the polynomial",
+    "polynomial_high": "the high-degree polynomial",
     "mlp": "the MLP",
     "qrc_equal_norm": "the QRC",
     "esn_equal_norm": "the ESN",

@@ -42,7 +42,7 @@ MODELS = {
     "linear": ("linear", GREEN, "^", "-"),
     "fourier": ("random Fourier", PURPLE, "v", "-"),
     "polynomial": ("polynomial", ORANGE, "p", "-"),
-    "polynomial_high": ("polynomial", ORANGE, "p", "-"),
+    "polynomial_high": ("high-degree polynomial", ORANGE, "*", "--"),
     "linear_residual": ("linear", GREEN, "^", "-"),
     "analogues": ("analogues", PURPLE, "X", "-"),
     "mlp": ("MLP", OLIVE, "h", "-"),

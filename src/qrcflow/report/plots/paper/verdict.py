@@ -46,7 +46,7 @@ def draw(*studies: Study) -> Figure:
         unused.remove()
     figure.suptitle("One-step test error on Lorenz-96: geometric mean and range of the seeds")
     if shown:
-        legend_below(figure, 7)
+        legend_below(figure, 4)
     return figure
 
 
