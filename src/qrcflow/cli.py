@@ -76,6 +76,8 @@ def _nested(pair: str) -> str:
     """a.b=1 as a={"b": "1"}, since Snakemake takes no dotted key."""
     import yaml
 
+    from qrcflow.core.nested import nest
+
     key, is_pair, text = pair.partition("=")
     first, is_dotted, rest = key.partition(".")
     if not (is_pair and is_dotted):
@@ -84,25 +86,27 @@ def _nested(pair: str) -> str:
         value = yaml.load(text, yaml.BaseLoader)  # All text, as Snakemake reads nested values.
     except yaml.YAMLError:
         sys.exit(f"Error: --config {pair}: the value is not valid YAML.")
-    for part in reversed(rest.split(".")):
-        value = {part: value}
-    return f"{first}={json.dumps(value, ensure_ascii=False)}"
+    return f"{first}={json.dumps(nest({rest: value}), ensure_ascii=False)}"
 
 
 def _with_nested_config(arguments: list[str]) -> list[str]:
-    """Also gathers every --config in one, since Snakemake would keep only the last."""
-    others, pairs, is_config = list[str](), list[str](), False
+    """Gather the pairs of every --config in one, since Snakemake would keep only the last."""
+    others: list[str] = []
+    pairs: list[str] = []
+    in_config = False
     for index, argument in enumerate(arguments):
         if argument == "--":
             return [*_with_nested_config(arguments[:index]), *arguments[index:]]
-        if argument.startswith("-"):
-            option, _, attached = argument.partition("=")
-            is_config = option in ("--config", "-C")
-            (pairs if is_config else others).extend(
-                filter(None, [attached if is_config else argument])
-            )
+        option, _, attached = argument.partition("=")
+        if option in ("--config", "-C"):
+            in_config = True
+            if attached:
+                pairs.append(attached)
+        elif in_config and not argument.startswith("-"):
+            pairs.append(argument)
         else:
-            (pairs if is_config else others).append(argument)
+            in_config = False
+            others.append(argument)
     return [*others, "--config", *map(_nested, pairs)] if pairs else others
 
 

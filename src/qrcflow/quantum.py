@@ -2,13 +2,11 @@
 
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 
-_NAMES = ["ansatz", "cirq_backend", "density_backend", "numba_backend"]
-_NAMES += ["qsim_backend"] * bool(find_spec("qsimcirq"))
+from qrcflow.simulators import quantum_reservoir
+from qrcflow.simulators.installed import has_qsim
 
-for _old, _new in {
-    "reservoir": "quantum_reservoir",
-    **dict(zip(_NAMES, _NAMES, strict=True)),
-}.items():
-    sys.modules[f"{__name__}.{_old}"] = import_module(f"qrcflow.simulators.{_new}")
+sys.modules[f"{__name__}.reservoir"] = quantum_reservoir
+for _name in ("ansatz", "cirq_backend", "density_backend", "numba_backend", "qsim_backend"):
+    if _name != "qsim_backend" or has_qsim():
+        sys.modules[f"{__name__}.{_name}"] = import_module(f"qrcflow.simulators.{_name}")

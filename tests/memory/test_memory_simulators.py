@@ -231,6 +231,11 @@ def test_own_couplings_as_a_list_or_a_matrix(kind):
         )
 
 
+@pytest.mark.filterwarnings("error")
+def test_arguments_may_be_in_single_precision():
+    assert IsingReservoir(2, time=np.float32(0.25)).time == 0.25
+
+
 def test_own_hamiltonian_of_nisqrc():
     """One free qubit shows Rabi's formula."""
     reservoir = NisqrcReservoir(1, 1, couplings=[0], fields=[0, 0.6], input_weights=[0, 0.4])

@@ -126,8 +126,10 @@ def test_bad_angles_are_refused(angles, message):
     ("arguments", "message"),
     [
         ({"qubits": 40}, "40 qubits would need 44 TB"),
-        ({"qubits": 0}, "qubits must be a whole number from 1"),
-        ({"qubits": 3, "layers": 1.5}, "layers must be a whole number"),
+        ({"qubits": 0}, "`qubits` must be a whole number from 1"),
+        ({"qubits": 3, "layers": 1.5}, "`layers` must be a whole number"),
+        ({"qubits": 3, "damping": 1.5}, "`damping` must be a finite number from 0 to 1"),
+        ({"qubits": 3, "ring": "no"}, "`ring` must be True or False"),
         ({"qubits": 3, "backend": "gpu"}, "one of qsim, numba, cirq"),
     ],
 )

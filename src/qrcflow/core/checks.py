@@ -1,6 +1,6 @@
 """Hold what a user passes to the library to its type and shape."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import Any
@@ -57,9 +57,28 @@ def as_matrix(data: Any, what: str) -> Array:
 def whole_number(name: str, value: Any, low: int, high: float = np.inf) -> int:
     number: Any = value
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= number <= high:
-        limits = f"from {low}" + f" to {high:,}" * (high < np.inf)
+        limits = f"from {low} to {high:,}" if high < np.inf else f"from {low}"
         raise QrcflowError(f"`{name}` must be a whole number {limits}, not {value!r}.")
     return int(value)
+
+
+def real_number(
+    name: str, value: Any, low: float = -np.inf, high: float = np.inf, *, above: bool = False
+) -> float:
+    """A finite number from `low`, or strictly `above` it, up to `high`."""
+    number: Any = value
+    is_finite = isinstance(value, Real) and abs(float(number)) < LARGEST
+    if not (is_finite and low <= number <= high) or (above and number == low):
+        lower = f" {'above' if above else 'from'} {low:g}" if low > -np.inf else ""
+        upper = f" to {high:g}" if high < np.inf else ""
+        raise QrcflowError(f"`{name}` must be a finite number{lower}{upper}, not {value!r}.")
+    return float(value)
+
+
+def one_of(name: str, value: Any, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise QrcflowError(f"`{name}` must be one of {', '.join(choices)}, not {value!r}.")
+    return value
 
 
 def row_count(name: str, value: Any, rows: int) -> int:

@@ -16,6 +16,8 @@ from annotated_types import Ge, Gt, Le, Lt, MinLen, Predicate
 from qrcflow.core.nested import flatten, nest, overlay
 from qrcflow.core.types import Nested
 
+MOST_QUBITS = 100
+
 Item = TypeVar("Item")
 
 
@@ -25,6 +27,8 @@ def all_different(values: Sequence[Any]) -> bool:
 
 Count = Annotated[int, Ge(1)]
 Natural = Annotated[int, Ge(0)]
+SampleCount = Annotated[int, Ge(2)]
+QubitCount = Annotated[int, Ge(1), Le(MOST_QUBITS)]
 Positive = Annotated[float, Gt(0)]
 NonNegative = Annotated[float, Ge(0)]
 Probability = Annotated[float, Ge(0), Le(1)]
@@ -132,8 +136,12 @@ class Settings:
 
     def of(self, *sections: type[Section]) -> dict[str, Any]:
         """Every value of the sections, by its dotted key."""
-        found = [as_dotted(self[kind]) for kind in sections]
-        return {key: v for values in found for key, v in (flatten(values) or values).items()}
+        found: dict[str, Any] = {}
+        for kind in sections:
+            values = as_dotted(self[kind])
+            # A section whose only value is an empty mapping would vanish in `flatten`.
+            found |= flatten(values) or values
+        return found
 
     def unused(self, *sections: type[Section]) -> dict[str, str]:
         """The sections' dotted keys that have no effect, each with the key that makes it so."""

@@ -6,7 +6,7 @@ pydantic does the checking. Jobs never import this module, since their settings 
 import difflib
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -26,7 +26,10 @@ NOUNS = {int: "a whole number", float: "a number", bool: "true or false", str: "
 LIMITS = {Ge: "at least", Gt: "above", Le: "at most", Lt: "below"}
 
 Tree = dict[str, Any]
-"""Key → an annotation, another tree, `Named`, `Grid`, or a pair: an annotation or a tree."""
+"""What the config may hold: key → an annotation, another tree, a `Named` or a `Grid`.
+
+A pair (annotation, tree) is a key that takes either one value or a mapping.
+"""
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Described:
 
 
 def text_like(pattern: str, words: str) -> Any:
+    """The annotation of text that matches `pattern`, which messages describe by `words`."""
     return Annotated[
         str, Predicate(lambda text: bool(re.fullmatch(pattern, text))), Described(words)
     ]
@@ -81,6 +85,7 @@ def tree_of(sections: Iterable[type[Section]]) -> Tree:
 
 
 def _resolved(hint: Any) -> Any:
+    """A dict field as a `Named`, and a `ModuleOf` field as the files that exist now."""
     if get_origin(hint) is dict:
         return Named(Any, text_like(r"[^\W\d]\w*", "the name of a keyword argument"))
     for mark in getattr(hint, "__metadata__", ()):
@@ -101,20 +106,23 @@ def leaf_at(tree: Tree, key: str) -> Any:
 def validated(value: Any, node: Any, key: str = "") -> Any:
     """`value`, with numbers, flags and nulls that arrived as text turned into what they spell."""
     if isinstance(node, tuple):
-        node = node[isinstance(value, dict)]
+        single, mapping = node
+        node = mapping if isinstance(value, dict) else single
     if not isinstance(node, dict | Named | Grid):
         return checked(value, node, f"Config key {key}")
-    # A heading with every line under it commented out reads as null.
-    if not isinstance(value := {} if value is None else value, dict):
+    if value is None:  # as a heading reads when every line under it is commented out
+        return {}
+    if not isinstance(value, dict):
         raise QrcflowError(f"Config key {key} is {value!r}; it must hold keys and values.")
-    prefix, value = f"{key}." if key else "", {str(name): below for name, below in value.items()}
+    prefix = f"{key}." if key else ""
+    value = {str(name): below for name, below in value.items()}
     if isinstance(node, Grid):
         return {k: _choices(v, node.tree, prefix, k) for k, v in flatten(value).items()}
     parts = []
     for name, below in value.items():
         if isinstance(node, Named):
             checked(name, node.names, f"Config key {prefix}{name}")
-            is_removed = node.removable and (below is None or _word(below) == [None])
+            is_removed = node.removable and _word(below) is None
             parts.append(
                 {name: None if is_removed else validated(below, node.entry, prefix + name)}
             )
@@ -131,6 +139,7 @@ def validated(value: Any, node: Any, key: str = "") -> Any:
 
 
 def _choices(values: Any, tree: Tree, prefix: str, key: str) -> list[Any] | None:
+    """One entry of a `Grid`: different values, each of which the setting `key` allows."""
     if (leaf := leaf_at(tree, key)) is None:
         raise unknown("config key", prefix + key, [prefix + nearest(key, flatten(tree))])
     what = f"Config key {prefix}{key}"
@@ -142,7 +151,8 @@ def checked(value: Any, annotation: Any, what: str) -> Any:
     """The first reading of `value` that the annotation allows."""
     if annotation is Any:
         return _spelled(value, whole=False)
-    for reading in _readings(value):
+    # YAML reads `1e-3` as text, and nested `--config` values all arrive as text.
+    for reading in (_word(value), value, _spelled(value, whole=True)):
         with suppress(ValidationError):
             return _adapter(annotation).validate_python(reading)
     given = json.dumps(_spelled(value, whole=False), default=str, ensure_ascii=False)
@@ -156,15 +166,9 @@ def _adapter(annotation: Any) -> TypeAdapter[Any]:
     return TypeAdapter(annotation, config=ConfigDict(strict=True, allow_inf_nan=False))
 
 
-def _readings(value: Any) -> Iterator[Any]:
-    """YAML reads `1e-3` as text, and nested `--config` values all arrive as text."""
-    yield from _word(value)
-    yield value
-    yield _spelled(value, whole=True)
-
-
-def _word(value: Any) -> list[Any]:
-    return [WORDS[value.lower()]] if isinstance(value, str) and value.lower() in WORDS else []
+def _word(value: Any) -> Any:
+    """True, False or None for text that spells one of them. Anything else stays as it is."""
+    return WORDS.get(value.lower(), value) if isinstance(value, str) else value
 
 
 def _spelled(value: Any, whole: bool) -> Any:
@@ -173,11 +177,11 @@ def _spelled(value: Any, whole: bool) -> Any:
         return [_spelled(item, whole) for item in value]
     if isinstance(value, dict):
         return {key: _spelled(item, whole) for key, item in value.items()}
-    if isinstance(value, str) and value.lower() != "none":
+    if isinstance(value, str) and value.lower() != "none":  # which is also a choice of entangler
         if re.fullmatch(r"[-+]?\d{1,30}", value):
             return int(value)
         is_number = re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", value)
-        value = float(value) if is_number else next(iter(_word(value)), value)
+        value = float(value) if is_number else _word(value)
     return int(value) if whole and isinstance(value, float) and value.is_integer() else value
 
 
@@ -194,8 +198,8 @@ def describe(annotation: Any) -> str:
     if origin is Literal:
         return f"one of {', '.join(map(str, arguments))}"
     if origin is Sequence:
-        filled = "non-empty " * any(isinstance(mark, MinLen) for mark in marks)
-        different = "different " * (Predicate(all_different) in marks)
+        filled = "non-empty " if any(isinstance(mark, MinLen) for mark in marks) else ""
+        different = "different " if Predicate(all_different) in marks else ""
         each = "" if arguments[0] is Any else f", each {describe(arguments[0])}"
         return f"a {filled}list of {different}values{each}"
     limits = [
@@ -203,4 +207,5 @@ def describe(annotation: Any) -> str:
         for mark in marks
         if type(mark) in LIMITS
     ]
-    return NOUNS.get(annotation, "null") + f", {' and '.join(limits)}" * bool(limits)
+    noun = NOUNS.get(annotation, "null")
+    return f"{noun}, {' and '.join(limits)}" if limits else noun

@@ -1,1 +1,1 @@
-"""What features are worth: conditioning, skill and Lyapunov exponents."""
+"""What features are worth: conditioning, skill, capacities, climate and Lyapunov exponents."""

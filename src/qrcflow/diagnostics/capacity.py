@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import combinations_with_replacement, count, islice
+from itertools import combinations_with_replacement, islice
 from math import comb
 from typing import Annotated, Any
 
@@ -144,7 +144,8 @@ def capacity_of_features(features: Array, inputs: Array, search: Search, seed: i
     for degree in range(1, max_degree + 1):
         candidates = _targets_of_degree(degree, delays, search.targets)
         while account.left > NOTHING_LEFT and (block := list(islice(candidates, TARGETS_AT_ONCE))):
-            values, before = _target_values(block, polynomials, samples), np.inf
+            values = _target_values(block, polynomials, samples)
+            before = np.inf
             # Once most of what was left is explained, weaker targets of the same block can show.
             while NOTHING_LEFT < account.left < before / 2:
                 before = account.left
@@ -153,9 +154,10 @@ def capacity_of_features(features: Array, inputs: Array, search: Search, seed: i
     bias = account.left / (samples - 1 - len(shares))
     by_degree, by_delay = dict.fromkeys(range(1, max_degree + 1), 0.0), np.zeros(delays)
     for target, share in shares.items():
-        by_degree[len(target)] += (share := max(0.0, share - bias))
+        unbiased = max(0.0, share - bias)
+        by_degree[len(target)] += unbiased
         if len(target) == 1:
-            by_delay[target] = share
+            by_delay[target] = unbiased
     rank = len(basis)
     return Capacity(min(sum(by_degree.values()), float(rank)), by_degree, by_delay, rank)
 
@@ -169,8 +171,9 @@ class _Account:
     """
 
     def __init__(self, basis: Array, rng: np.random.Generator) -> None:
-        self.rest, self.rng = basis, rng  # (rank, T)
-        self.counted = np.empty((0, basis.shape[1]))
+        self.rng = rng
+        self.rest = basis  # what no target has explained yet, (rank, T); `left` is its squared norm
+        self.counted = np.empty((0, basis.shape[1]))  # the targets that count, made orthonormal
         self._shuffle()
 
     def _shuffle(self) -> None:
@@ -191,6 +194,7 @@ class _Account:
         if not len(chosen):
             return {}
         new = targets[chosen]
+        # Orthogonal to the earlier targets, and then orthonormal among themselves.
         new -= new @ self.counted.T @ self.counted
         new = np.linalg.inv(np.linalg.cholesky(new @ new.T)) @ new
         overlaps = new @ self.rest.T
@@ -213,9 +217,9 @@ def _centred_basis(features: Array) -> Array:
 
 
 def _targets_of_degree(degree: int, delays: int, most: int) -> Iterator[Delays]:
-    """Ordered by their longest delay."""
-    for longest in count():
-        if longest == delays or comb(longest + degree, degree) > most:
+    """Ordered by their longest delay, as far as there are at most `most` of them."""
+    for longest in range(delays):
+        if comb(longest + degree, degree) > most:
             return
         for others in combinations_with_replacement(range(longest + 1), degree - 1):
             yield (*others, longest)

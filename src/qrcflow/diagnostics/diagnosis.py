@@ -1,12 +1,11 @@
 """diagnose: the paper's condition number beside tests that the features' scale cannot fool."""
 
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from qrcflow.core.checks import as_matrix, one_thread, row_count, whole_number
+from qrcflow.core.checks import as_matrix, one_thread, real_number, row_count, whole_number
 from qrcflow.core.types import Array
 from qrcflow.diagnostics.assessment import Assessment, assess
 from qrcflow.diagnostics.conditioning import condition_number, singular_extremes
@@ -130,8 +129,7 @@ def diagnose(
     False
     """
     window, seed = whole_number("window", window, 1), whole_number("seed", seed, 0)
-    if not (isinstance(alpha, Real) and 0 < alpha < np.inf):
-        raise QrcflowError(f"`alpha` must be a number above 0, not {alpha!r}.")
+    alpha = real_number("alpha", alpha, 0, above=True)
     targets = as_matrix(targets, "`targets`")
     if is_reservoir(features):
         if inputs is not None:
@@ -153,9 +151,7 @@ def diagnose(
             )
     split = _split(train, len(targets), window)
     if persistence is not None:
-        if not (isinstance(persistence, Real) and np.isfinite(float(persistence))):
-            raise QrcflowError(f"`persistence` must be a number or None, not {persistence!r}.")
-        previous = np.full_like(targets, persistence)
+        previous = np.full_like(targets, real_number("persistence", persistence))
     found = assess(features, targets, previous, inputs, split, window, seed)
     skills = {
         "skill_over_blind": found.over_blind,

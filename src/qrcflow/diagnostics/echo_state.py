@@ -103,7 +103,6 @@ def convergence(features: Array, tolerance: float = TOLERANCE) -> EchoState:
     apart = np.flatnonzero(distance > max(tolerance, NOISE_MARGIN * jitter.max()))
     washout = int(apart[-1]) + 1 if len(apart) else 0
     remaining = np.sqrt(np.mean(distance[-tail:] ** 2))
-    converges = washout <= len(distance) - tail and remaining <= max(
-        tolerance, NOISE_MARGIN * noise
-    )
+    stays_close = washout <= len(distance) - tail
+    converges = stays_close and remaining <= max(tolerance, NOISE_MARGIN * noise)
     return EchoState(bool(converges), washout if converges else None, distance, noise)

@@ -30,7 +30,8 @@ class HeldOutRidge:
     def predict(self, directions: int | None = None) -> Array:
         """The test rows, (T − train, K), from all principal directions or the leading ones."""
         kept = self.factors.projected.copy()
-        kept[len(kept) if directions is None else directions :] = 0
+        if directions is not None:
+            kept[directions:] = 0
         factors = replace(self.factors, projected=kept)
         return _predict(factors, self.alpha, self.features, self.train)
 
@@ -38,7 +39,8 @@ class HeldOutRidge:
 def fit_ridge(features: Array, targets: Array, train: int, window: int) -> HeldOutRidge:
     """Row t of `features`, (T, d), goes with row t of `targets`, (T, K)."""
     features = normalize(features, train)
-    return _refit(features, targets, train, window, _validate(features, targets, train, window)[1])
+    _, alpha = _validate(features, targets, train, window)
+    return _refit(features, targets, train, window, alpha)
 
 
 def fit_linear_model(inputs: Array, targets: Array, train: int, window: int) -> HeldOutRidge:

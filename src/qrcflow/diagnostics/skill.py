@@ -1,5 +1,6 @@
 """The skill of one predictor over another, and the effective rank of a spectrum."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,7 @@ class Skill:
 
     @property
     def real(self) -> bool:
+        """Whether it is clearly above 0, and large enough to matter."""
         return self.low > 0 and self.value >= SMALLEST_USEFUL_SKILL
 
 
@@ -33,13 +35,16 @@ def skill(errors: Array, reference: Array, seed: int) -> Skill:
     """From both models' errors by row, (n,). Blocks of √n rows keep their serial correlation."""
     count = len(errors)
     length = round(count**0.5)
-    starts = np.random.default_rng([seed, 6]).integers(0, count, (RESAMPLES, -(-count // length)))
-    ours, theirs = (
-        np.convolve(np.r_[values, values[: length - 1]], np.ones(length), "valid")[starts].sum(1)
-        for values in (errors, reference)
-    )
-    resampled = np.sort(_one_minus_ratio(ours, theirs))
-    low, high = resampled[[RESAMPLES // 40, -1 - RESAMPLES // 40]]
+    blocks = math.ceil(count / length)
+    starts = np.random.default_rng([seed, 6]).integers(0, count, (RESAMPLES, blocks))
+
+    def resampled_sums(values: Array) -> Array:
+        # A block that starts near the end goes on with the first rows.
+        block_sums = np.convolve(np.r_[values, values[: length - 1]], np.ones(length), "valid")
+        return block_sums[starts].sum(axis=1)
+
+    resampled = np.sort(_one_minus_ratio(resampled_sums(errors), resampled_sums(reference)))
+    low, high = resampled[[RESAMPLES // 40, -1 - RESAMPLES // 40]]  # 2.5 % from each end
     return Skill(float(_one_minus_ratio(errors.sum(), reference.sum())), float(low), float(high))
 
 

@@ -52,9 +52,13 @@ def _bits(outcome: Any, source: str, qubits: int, where: str) -> str:
     elif isinstance(outcome, str):
         bits = outcome.replace(" ", "")
         # Qiskit's raw results are hexadecimal, and JSON turns Cirq's integers into decimal text.
-        prefix, base = ("0x", 16) if source == "qiskit" else ("", 10)
-        is_bit_string = len(bits) == qubits and not bits.strip("01")
-        if bits.startswith(prefix) and not is_bit_string and not (base == 10 and _is_padded(bits)):
+        if source == "qiskit":
+            base, is_number = 16, bits.startswith("0x")
+        else:
+            is_bit_string = len(bits) == qubits and not bits.strip("01")
+            is_padded = len(bits) > 1 and bits.startswith("0")
+            base, is_number = 10, not (is_bit_string or is_padded)
+        if is_number:
             try:
                 bits = f"{int(bits, base):0{qubits}b}"
             except ValueError:
@@ -67,10 +71,6 @@ def _bits(outcome: Any, source: str, qubits: int, where: str) -> str:
             f"{qubits} qubits. Measure each qubit once, and nothing else."
         )
     return bits
-
-
-def _is_padded(text: str) -> bool:
-    return len(text) > 1 and text.startswith("0")
 
 
 def _histogram(measurements: Mapping[str, Array], where: str) -> Counter[tuple[int, ...]]:

@@ -12,7 +12,9 @@ METRICS = [
     _of_climate("spectrum_distance", "distance between the power spectra"),
     _of_climate("lyapunov_error", "mean error of the Lyapunov exponents", units="1/model time"),
     *(
-        _of_climate(f"exponent_{k}", f"Lyapunov exponent {k} of the loop", None, None, False)
+        _of_climate(
+            f"exponent_{k}", f"Lyapunov exponent {k} of the loop", better=None, logarithmic=False
+        )
         for k in range(1, NAMED_EXPONENTS + 1)
     ),
 ]

@@ -1,5 +1,7 @@
 """Errors of forecasts, one step ahead and in closed loop."""
 
+from functools import partial
+
 import numpy as np
 
 from qrcflow.core.types import Array
@@ -61,6 +63,7 @@ def _valid_steps(found: Predictions) -> list[int]:
 
 
 def valid_time(found: Predictions) -> float:
+    """The time that `valid_steps` covers, as the median over the starts."""
     return float(np.median(np.r_[0, found.elapsed][_valid_steps(found)]))
 
 
@@ -68,48 +71,25 @@ def smape(found: Predictions) -> float:
     """200 · mean(|y − ŷ| / (|y| + |ŷ|)) in closed loop. A diverged step counts as the worst."""
     truth, loops = found.closed_loop_truth, found.closed_loop
     sizes = np.abs(truth) + np.abs(loops)
-    return 200 * float(
-        np.nan_to_num(np.abs(truth - loops) / np.where(sizes, sizes, 1), nan=1).mean()
-    )
+    shares = np.abs(truth - loops) / np.where(sizes, sizes, 1)
+    return 200 * float(np.nan_to_num(shares, nan=1).mean())
 
 
 def diverged(found: Predictions) -> float:
     return float(np.mean(found.held_back | np.isnan(found.closed_loop).any(axis=(1, 2))))
 
 
+_of_loops = partial(Metric, closed_loop=True)
+_of_horizon = partial(_of_loops, better="higher", logarithmic=False)
+
 METRICS = [
     Metric("teacher_mse", "teacher-forced test MSE", teacher_mse),
     Metric("nmse", "teacher-forced test NMSE", nmse),
-    Metric("lead1_mse", "MSE at lead 1", lambda found: lead_mse(found)[0], closed_loop=True),
-    Metric(
-        "rollout_mse",
-        "mean MSE over the rollout",
-        lambda found: lead_mse(found).mean(),
-        closed_loop=True,
-    ),
-    Metric(
-        "rollout_nmse",
-        "mean NMSE over the rollout",
-        lambda found: lead_nmse(found).mean(),
-        closed_loop=True,
-    ),
-    Metric(
-        "valid_time",
-        "valid prediction time",
-        valid_time,
-        "higher",
-        logarithmic=False,
-        closed_loop=True,
-        units="the series' time unit",
-    ),
-    Metric(
-        "valid_steps",
-        "valid steps",
-        lambda found: float(np.median(_valid_steps(found))),
-        "higher",
-        logarithmic=False,
-        closed_loop=True,
-    ),
-    Metric("smape", "sMAPE over the rollout (%)", smape, closed_loop=True),
-    Metric("diverged", "share of loops that diverge", diverged, None, False, closed_loop=True),
+    _of_loops("lead1_mse", "MSE at lead 1", lambda found: lead_mse(found)[0]),
+    _of_loops("rollout_mse", "mean MSE over the rollout", lambda found: lead_mse(found).mean()),
+    _of_loops("rollout_nmse", "mean NMSE over the rollout", lambda found: lead_nmse(found).mean()),
+    _of_horizon("valid_time", "valid prediction time", valid_time, units="the series' time unit"),
+    _of_horizon("valid_steps", "valid steps", lambda found: float(np.median(_valid_steps(found)))),
+    _of_loops("smape", "sMAPE over the rollout (%)", smape),
+    _of_loops("diverged", "share of loops that diverge", diverged, better=None, logarithmic=False),
 ]

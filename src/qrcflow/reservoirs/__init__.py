@@ -18,16 +18,15 @@ from types import ModuleType
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
-from annotated_types import Ge, Le
 
-from qrcflow.core.settings import ModuleOf, Section, Settings
+from qrcflow.core.settings import MOST_QUBITS as MOST_QUBITS
+from qrcflow.core.settings import ModuleOf, QubitCount, Section, Settings
 from qrcflow.core.types import Array
 
 State = Any
 """An array whose first axis is the batch, or a tuple of states."""
 
-MOST_QUBITS = 100
-HELPERS = ("custom", "delays", "embedding", "quantum_memory")
+HELPERS = ("custom", "delays", "embedding", "quantum_memory", "shot_streams")
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ class Options(Section):
 class Qubits(Section):
     KEY = "circuit"
 
-    qubits: Annotated[int, Ge(1), Le(MOST_QUBITS)] | None = None
+    qubits: QubitCount | None = None
     """q. Null is one for each input. Matched models, such as the ESN, have 2^q features."""
 
 
@@ -137,13 +136,16 @@ def sections(settings: Settings) -> tuple[type[Section], ...]:
     from qrcflow.reservoirs.delays import Inputs
 
     own = module(settings).SETTINGS
-    return Features, Inputs, *own, *[Qubits] * bool(settings[Inputs].history and Qubits not in own)
+    if settings[Inputs].history and Qubits not in own:
+        own = (*own, Qubits)  # With a history, q is the number of values that any kind is fed.
+    return Features, Inputs, *own
 
 
 def modules(settings: Settings) -> list[str]:
     """All that `build` imports by name."""
     kind = module(settings)
-    return [kind.__name__, *getattr(kind, "loaded_modules", lambda _: [])(settings)]
+    loaded = kind.loaded_modules(settings) if hasattr(kind, "loaded_modules") else []
+    return [kind.__name__, *loaded]
 
 
 def cost(settings: Settings, components: int) -> Cost:
@@ -153,6 +155,7 @@ def cost(settings: Settings, components: int) -> Cost:
 
 
 def build(settings: Settings, train: Array, seed: int) -> Reservoir:
+    """The kind of reservoir that is named, inside any delays and symmetry set under `inputs`."""
     from qrcflow.reservoirs.delays import Delayed, Inputs
     from qrcflow.reservoirs.embedding import Odd
 

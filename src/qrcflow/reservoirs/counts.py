@@ -14,9 +14,9 @@ from qrcflow.core.settings import Section, Settings
 from qrcflow.core.types import Array, Nested
 from qrcflow.core.validation import Described
 from qrcflow.errors import QrcflowError
-from qrcflow.reservoirs import Cost, Qubits, Reservoir, State, by_row, qubit_count
+from qrcflow.io.counts import count_vector
+from qrcflow.reservoirs import Cost, Qubits, Reservoir, State, qubit_count
 from qrcflow.reservoirs.delays import Inputs
-from qrcflow.simulators import measurement
 from qrcflow.simulators.angles import AngleMap, Angles
 from qrcflow.simulators.measurement import Measurement
 from qrcflow.simulators.quantum_reservoir import Circuit
@@ -73,34 +73,28 @@ class Device(Reservoir):
                 self.entries[name] = Entry(counts, file, content["source"], content.get("settings"))
 
     def start(self, batch: int) -> State:
-        width = measurement.observable_count(self.measurement.observables, self.qubits)
-        return np.zeros(batch, int), np.zeros((batch, width))
+        return np.zeros(batch, int), self.measurement.start(batch, self.qubits)
 
     def advance(self, inputs: Array, state: State) -> tuple[Array, State]:
-        (done, mean), leak = state, self.measurement.leak
+        done, mean = state
         outcomes = np.array([self._frequencies(*run) for run in zip(inputs, done, strict=True)])
-        features = by_row(lambda p: measurement.observe(p, self.measurement.observables), outcomes)
-        for rows in features.swapaxes(0, 1):
-            rows[:] = mean = (1 - leak) * mean + leak * rows
+        features, mean = self.measurement.features(outcomes, mean)
         return features, (done + inputs.shape[1], mean)
 
     def _frequencies(self, inputs: Array, first: int) -> Array:
-        from qrcflow.io.counts import count_vector
-
+        """(T, K) → (T, 2^q), for the samples from number `first` on."""
         names = [
             circuit_name(self.settings[Circuit], self.seed, sample, angles)
             for sample, angles in enumerate(self.angles(inputs), first)
         ]
         if absent := [name for name in names if name not in self.entries]:
             raise QrcflowError(self._why_absent(absent))
-        counts = np.array(
-            [
-                count_vector(each.counts, each.source, self.qubits, f"{each.file}: {name}")
-                for name in names
-                for each in [self.entries[name]]
-            ]
-        )
-        return counts / counts.sum(axis=1, keepdims=True)
+        rows = []
+        for name in names:
+            entry = self.entries[name]
+            counts = count_vector(entry.counts, entry.source, self.qubits, f"{entry.file}: {name}")
+            rows.append(counts / counts.sum())
+        return np.array(rows)
 
     def _why_absent(self, absent: list[str]) -> str:
         name, path = absent[0], self.settings[Counts].path
@@ -137,7 +131,7 @@ def files(settings: Settings) -> list[Path]:
 def cost(settings: Settings, components: int) -> Cost:
     qubits = qubit_count(settings, components)
     stored = sum(file.stat().st_size for file in files(settings))
-    width = measurement.observable_count(settings[Measurement].observables, qubits)
+    width = settings[Measurement].width(qubits)
     return Cost(width, 20.0 * stored + 16.0 * width * 2**qubits, 1e-5 * 2**qubits, 1e-7 * stored)
 
 

@@ -6,6 +6,7 @@ Either maps (T, K) to (T, d).
 
 import inspect
 import sys
+import traceback
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass
@@ -105,10 +106,8 @@ def as_reservoir(
 
 def describe(error: BaseException) -> str:
     """The error, and the innermost line of the user's code that raised it."""
-    import traceback
-
     frame = traceback.extract_tb(error.__traceback__)[-1]
-    place = f" ({frame.filename}, line {frame.lineno})" * (frame.filename != __file__)
+    place = "" if frame.filename == __file__ else f" ({frame.filename}, line {frame.lineno})"
     return f"{type(error).__name__}: {error}{place}."
 
 
@@ -142,6 +141,7 @@ class History:
     holder: Any = None
 
     def rows(self) -> list[Array]:
+        """The inputs of each call, oldest first."""
         chain, link = [], self
         while link.before is not None:
             chain.append(link.inputs)
@@ -227,11 +227,10 @@ class Replayed(Reservoir):
         return np.array(features), object_state(runs)
 
     def _needed(self, past: Array) -> Array:
-        return (
-            past
-            if not len(past) or self._depth is None
-            else past[max(0, len(past) - self._depth) :]
-        )
+        """The end of `past` that the next features depend on."""
+        if not len(past) or self._depth is None:
+            return past
+        return past[max(0, len(past) - self._depth) :]
 
     @cached_property
     def _depth(self) -> int | None:

@@ -13,6 +13,7 @@ from qrcflow.reservoirs.quantum_memory import InputSpan, ScaledMemory, require_q
 from qrcflow.simulators.measurement import Shots
 from qrcflow.simulators.memory.arguments import per_pair, per_qubit
 from qrcflow.simulators.memory.nisqrc import (
+    LARGEST_REGISTER,
     MEMORY_QUBITS,
     MOST_TRAJECTORIES,
     READOUT_QUBITS,
@@ -26,9 +27,9 @@ from qrcflow.simulators.memory.nisqrc import (
 class Register(Section):
     KEY = "nisqrc"
 
-    memory: Annotated[int, Ge(0), Le(50)] = MEMORY_QUBITS
+    memory: Annotated[int, Ge(0), Le(LARGEST_REGISTER)] = MEMORY_QUBITS
     """Qubits that are kept."""
-    readout: Annotated[int, Ge(1), Le(50)] | Literal["rest"] | None = None
+    readout: Annotated[int, Ge(1), Le(LARGEST_REGISTER)] | Literal["rest"] | None = None
     """Qubits that are measured. `rest` is q − memory. Null is the same if `circuit.qubits` is set;
     if not it is 4, or as many as give each input a qubit."""
 

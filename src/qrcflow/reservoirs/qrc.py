@@ -1,16 +1,13 @@
 """The quantum reservoir on a series: scale to angles, run the circuit, measure."""
 
-from copy import deepcopy
 from dataclasses import asdict
-
-import numpy as np
 
 from qrcflow.core.settings import Settings
 from qrcflow.core.types import Array
-from qrcflow.reservoirs import Cost, Qubits, Reservoir, State, by_row, object_state, qubit_count
-from qrcflow.simulators import measurement
+from qrcflow.reservoirs import Cost, Qubits, Reservoir, State, by_row, qubit_count
+from qrcflow.reservoirs.shot_streams import copy_streams, start_streams
 from qrcflow.simulators.angles import AngleMap, Angles
-from qrcflow.simulators.measurement import Measurement, Shots
+from qrcflow.simulators.measurement import Measurement, Shots, frequencies, with_readout_error
 from qrcflow.simulators.quantum_reservoir import (
     Circuit,
     Noise,
@@ -45,36 +42,30 @@ class MeasuredCircuit(Reservoir):
         self.memory = None if self.shots or self.measurement.leak < 1 else 0
 
     def start(self, batch: int) -> State:
-        # Apart from the stream that drew the circuit.
-        streams = [self.shots and np.random.default_rng([self.seed, 1, k]) for k in range(batch)]
-        is_leaky = self.measurement.leak < 1
-        width = measurement.observable_count(self.measurement.observables, self.quantum.qubits)
-        return np.zeros((batch, width * is_leaky)), object_state(streams)
+        mean = self.measurement.start(batch, self.quantum.qubits)
+        return mean, start_streams(self.seed, self.shots, batch)
 
     def advance(self, inputs: Array, state: State) -> tuple[Array, State]:
-        (mean, streams), leak = state, self.measurement.leak
+        mean, streams = state
         outcomes = by_row(self._outcomes, inputs)
         if self.shots:
-            streams = object_state([deepcopy(rng) for rng in streams])
+            streams = copy_streams(streams)
             for run, rng in zip(outcomes, streams, strict=True):
-                run[:] = measurement.frequencies(run, self.shots, rng)
-        features = by_row(lambda p: measurement.observe(p, self.measurement.observables), outcomes)
-        if leak < 1:
-            for rows in features.swapaxes(0, 1):
-                rows[:] = mean = (1 - leak) * mean + leak * rows
+                run[:] = frequencies(run, self.shots, rng)
+        features, mean = self.measurement.features(outcomes, mean)
         return features, (mean, streams)
 
     def _outcomes(self, inputs: Array) -> Array:
         outcomes = self.quantum.probabilities(self.angles(inputs))
         error = self.readout_error
-        return measurement.with_readout_error(outcomes, error) if error else outcomes
+        return with_readout_error(outcomes, error) if error else outcomes
 
 
 def cost(settings: Settings, components: int) -> Cost:
     layers, noisy = settings[Circuit].layers, settings[Noise].affects_gates
     qubits, backend = qubit_count(settings, components), _backend(settings)
     work = layers * qubits * (4.0 if noisy else 2.0) ** qubits
-    width = measurement.observable_count(settings[Measurement].observables, qubits)
+    width = settings[Measurement].width(qubits)
     eigenvalue_table = 16.0 * width * 2**qubits if width < 2**qubits else 0.0
     return Cost(
         width,

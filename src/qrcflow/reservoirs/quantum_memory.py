@@ -1,6 +1,5 @@
 """What the reservoirs with quantum memory share as models: the scaling of inputs, and shots."""
 
-from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,8 @@ from qrcflow.core.checks import require
 from qrcflow.core.settings import Rate, Section
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
-from qrcflow.reservoirs import Reservoir, State, object_state
+from qrcflow.reservoirs import Reservoir, State
+from qrcflow.reservoirs.shot_streams import copy_streams, start_streams
 from qrcflow.simulators.memory.base import MemoryReservoir
 
 
@@ -41,16 +41,16 @@ class ScaledMemory(Reservoir):
         self.offset = (low + high) / 2 - self.gain * (train.min(axis=0) + width / 2)
 
     def start(self, batch: int) -> State:
-        seed, shots = self.quantum.seed, self.quantum.shots
-        streams = [shots and np.random.default_rng([seed, 1, k]) for k in range(batch)]
-        return self.simulator.start(batch), object_state(streams)
+        streams = start_streams(self.quantum.seed, self.quantum.shots, batch)
+        return self.simulator.start(batch), streams
 
     def advance(self, inputs: Array, state: State) -> tuple[Array, State]:
-        (quantum, streams), inputs = state, (self.gain * inputs + self.offset).clip(*self.limits)
-        if not self.quantum.shots:
+        quantum, streams = state
+        inputs = (self.gain * inputs + self.offset).clip(*self.limits)
+        if not self.quantum.shots:  # Nothing is drawn, so all runs can go together.
             features, quantum = self.simulator.advance(inputs, quantum, streams[0])
             return features, (quantum, streams)
-        streams = object_state([deepcopy(rng) for rng in streams])
+        streams = copy_streams(streams)
         runs = [
             self.simulator.advance(inputs[[k]], quantum[[k]], rng) for k, rng in enumerate(streams)
         ]

@@ -7,7 +7,6 @@ import numpy as np
 
 from qrcflow.core.types import Array
 
-ENCODINGS = ("ry", "amplitude", "iqp")
 # What each entangler does to its target when the control is 1.
 ENTANGLERS = {"cnot": [[0, 1], [1, 0]], "cz": [[1, 0], [0, -1]], "none": [[1, 0], [0, 1]]}
 PAULIS = {"x": [[0, 1], [1, 0]], "y": [[0, -1j], [1j, 0]], "z": [[1, 0], [0, -1]]}

@@ -24,6 +24,12 @@ def _product(left: Array, right: Array) -> Array:
 
 
 class Backend:
+    """A wire is the pair of qubits of one entangling gate, in all layers but the last.
+
+    `before` and `after`, (control or target, wire), hold the slots of the one-qubit gates that are
+    folded into it on each side.
+    """
+
     def __init__(self, ansatz: Ansatz) -> None:
         self.ansatz = ansatz
         self.wires = ansatz.pairs * (ansatz.layers - 1)

@@ -41,6 +41,7 @@ class Simulator:
         # qsim counts qubits from the least significant bit.
         self.wires = [[qubits - 1 - qubit for qubit in gate] for gate in wires]
         fused_qubits = 2 if qubits < 14 else 3
+        # qsim's names for fused qubits, threads, verbosity, denormals as zeros, and the seed.
         self.options = {"f": fused_qubits, "t": threads, "v": 0, "z": False, "s": 0, **_CPU_ONLY}
 
     def run(self, matrices: Sequence[list[float]], start: Array | int) -> Array:

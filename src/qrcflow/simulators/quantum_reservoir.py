@@ -1,30 +1,29 @@
 """The quantum reservoir as users meet it: angles in, probabilities out."""
 
-import math
 import warnings
-from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
-from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
 
+from qrcflow.core.checks import one_of, real_number, whole_number
 from qrcflow.core.machine import require_memory
-from qrcflow.core.settings import Count, Probability, Section, Settings, field_names
+from qrcflow.core.settings import MOST_QUBITS, Count, Probability, Section, Settings, field_names
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
-from qrcflow.simulators.ansatz import ENCODINGS, ENTANGLERS, Ansatz
+from qrcflow.simulators.ansatz import ENTANGLERS, Ansatz
 from qrcflow.simulators.installed import NO_QSIM, installed_backend
 
 if TYPE_CHECKING:
     import cirq
 
-# Bytes of working memory per amplitude, with two layers.
-BACKENDS = {"qsim": 40, "numba": 136, "cirq": 96}
+# The working memory of each back end, with two layers.
+BYTES_PER_AMPLITUDE = {"qsim": 40, "numba": 136, "cirq": 96}
 BYTES_PER_DENSITY_ENTRY = 160
-MOST_QUBITS = 100
+
+Encoding = Literal["ry", "amplitude", "iqp"]
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ class Circuit(Section):
     """c, in the phase RZ(c φ) after each entangling gate."""
     ring: bool = False
     """Also entangle the last qubit with the first."""
-    encoding: Literal["ry", "amplitude", "iqp"] = "ry"
+    encoding: Encoding = "ry"
     """How the angles φ enter the state."""
     entangler: Literal["cnot", "cz", "none"] = "cnot"
     """The gate between neighbours."""
@@ -80,7 +79,7 @@ def simulation_bytes(qubits: int, layers: int, backend: str, noisy: bool) -> flo
     if noisy:
         return BYTES_PER_DENSITY_ENTRY * 4.0**qubits
     diagonals = 16 * max(0, layers - 2) if backend == "numba" else 0
-    return (BACKENDS[backend] + diagonals) * 2.0**qubits
+    return (BYTES_PER_AMPLITUDE[backend] + diagonals) * 2.0**qubits
 
 
 class QuantumReservoir:
@@ -128,28 +127,28 @@ class QuantumReservoir:
         depolarizing: float = Noise.depolarizing,
         damping: float = Noise.damping,
     ) -> None:
-        _require_number("qubits", qubits, Integral, 1, MOST_QUBITS)
-        _require_number("seed", seed, Integral, 0, math.inf)
-        _require_number("layers", layers, Integral, 1, math.inf)
-        _require_number("coupling", coupling, Real, -math.inf, math.inf)
-        _require_number("depolarizing", depolarizing, Real, 0, 1)
-        _require_number("damping", damping, Real, 0, 1)
-        _require_choice("ring", ring, (False, True))
-        _require_choice("backend", backend, BACKENDS)
-        _require_choice("encoding", encoding, ENCODINGS)
-        _require_choice("entangler", entangler, ENTANGLERS)
-        self.qubits, self.seed, self.backend = int(qubits), int(seed), installed_backend(backend)
+        qubits = whole_number("qubits", qubits, 1, MOST_QUBITS)
+        seed, layers = whole_number("seed", seed, 0), whole_number("layers", layers, 1)
+        coupling = real_number("coupling", coupling)
+        depolarizing = real_number("depolarizing", depolarizing, 0, 1)
+        damping = real_number("damping", damping, 0, 1)
+        if ring not in (False, True):
+            raise QrcflowError(f"`ring` must be True or False, not {ring!r}.")
+        one_of("backend", backend, BYTES_PER_AMPLITUDE)
+        one_of("encoding", encoding, get_args(Encoding))
+        one_of("entangler", entangler, ENTANGLERS)
+        self.qubits, self.seed, self.backend = qubits, seed, installed_backend(backend)
         self._noise = (depolarizing, damping) if depolarizing or damping else None
         if self.backend != backend and not self._noise:
             warnings.warn(NO_QSIM, RuntimeWarning, stacklevel=2)
         needed = simulation_bytes(self.qubits, layers, self.backend, self._noise is not None)
         require_memory(needed, f"{qubits} qubits")
         theta = np.random.default_rng(seed).uniform(0, 2 * np.pi, (layers, qubits, 3))
-        self._ansatz = Ansatz(theta, float(coupling), bool(ring), entangler, encoding)
+        self._ansatz = Ansatz(theta, coupling, bool(ring), entangler, encoding)
 
     def probabilities(self, angles: Any) -> Array:
         """(samples, q) angles in radians → (samples, 2^q), qubit 0 the most significant bit."""
-        angles = self._checked(angles, "(samples, {})", 2)
+        angles = self._checked(angles, dimensions=2)
         require_memory(8 * len(angles) * 2.0**self.qubits, f"Features of {len(angles)} samples")
         probabilities = np.empty((len(angles), 2**self.qubits))
         self._simulator.fill(angles, probabilities)
@@ -160,7 +159,7 @@ class QuantumReservoir:
         from qrcflow.simulators.circuit import noise_channels, reservoir_circuit
 
         channels = noise_channels(*self._noise) if self._noise else []
-        return reservoir_circuit(self._ansatz, self._checked(angles, "({},)", 1), channels)
+        return reservoir_circuit(self._ansatz, self._checked(angles, dimensions=1), channels)
 
     def to_qasm(self, angles: Any) -> str:
         """OpenQASM 2 for one sample's angles, (q,), with every qubit measured.
@@ -171,46 +170,31 @@ class QuantumReservoir:
 
         from qrcflow.simulators.circuit import reservoir_circuit
 
-        circuit = reservoir_circuit(self._ansatz, self._checked(angles, "({},)", 1))
+        circuit = reservoir_circuit(self._ansatz, self._checked(angles, dimensions=1))
         circuit.append(cirq.measure(*cirq.LineQubit.range(self.qubits), key="bits"))
         return circuit.to_qasm(precision=15)
 
     def _settings(self) -> dict[str, Any]:
         """The dotted keys that give this circuit as a model."""
-        drawn = {f"circuit.{name}": getattr(self._ansatz, name) for name in field_names(Circuit)}
-        noise = zip(("noise.depolarizing", "noise.damping"), self._noise or (), strict=False)
-        return (
-            drawn | dict(noise) | {"circuit.qubits": self.qubits, "circuit.backend": self.backend}
-        )
+        values = {f"circuit.{name}": getattr(self._ansatz, name) for name in field_names(Circuit)}
+        if self._noise:
+            values["noise.depolarizing"], values["noise.damping"] = self._noise
+        return values | {"circuit.qubits": self.qubits, "circuit.backend": self.backend}
 
     @cached_property
     def _simulator(self) -> Any:
         module = import_module(backend_module(self.backend, self._noise is not None))
         return module.Backend(self._ansatz, *(self._noise or ()))
 
-    def _checked(self, angles: Any, shape: str, dimensions: int) -> Array:
+    def _checked(self, angles: Any, dimensions: int) -> Array:
         try:
             angles = np.asarray(angles).astype(float, casting="same_kind", copy=False)
         except (TypeError, ValueError) as error:
             raise QrcflowError("angles must be an array of real numbers.") from error
         if angles.ndim != dimensions or angles.shape[-1] != self.qubits:
-            raise QrcflowError(
-                f"angles must have shape {shape.format(self.qubits)}, not {angles.shape}."
-            )
+            shape = f"(samples, {self.qubits})" if dimensions == 2 else f"({self.qubits},)"
+            raise QrcflowError(f"angles must have shape {shape}, not {angles.shape}.")
         if not np.isfinite(angles).all():
             place = np.argwhere(~np.isfinite(angles))[0].tolist()
             raise QrcflowError(f"angles{place} is {angles[tuple(place)]}; angles must be finite.")
         return angles
-
-
-def _require_number(name: str, value: Any, kind: type, low: float, high: float) -> None:
-    number: Any = value
-    if not isinstance(value, kind) or not math.isfinite(number) or not low <= number <= high:
-        noun = "a whole number" if kind is Integral else "a finite number"
-        limits = f" from {low}" * (low > -math.inf) + f" to {high}" * (high < math.inf)
-        raise QrcflowError(f"{name} must be {noun}{limits}, not {value!r}.")
-
-
-def _require_choice(name: str, value: Any, choices: Collection[Any]) -> None:
-    if value not in list(choices):
-        raise QrcflowError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}.")

@@ -4,13 +4,21 @@ from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import partial
-from typing import Annotated, Generic, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
-from annotated_types import Ge
 
 from qrcflow.core.progress import Progress
-from qrcflow.core.settings import Count, Natural, NonNegative, Positive, Section, Seeds, field_names
+from qrcflow.core.settings import (
+    Count,
+    Natural,
+    NonNegative,
+    Positive,
+    SampleCount,
+    Section,
+    Seeds,
+    field_names,
+)
 from qrcflow.core.types import Array, Variable
 from qrcflow.errors import QrcflowError
 from qrcflow.tasks.systems import System
@@ -32,7 +40,7 @@ class Sampling(Section):
     """Steps before the first sample."""
     stride: Count | None = 1
     """Steps between samples."""
-    train_samples: Annotated[int, Ge(2)] = 3000
+    train_samples: SampleCount = 3000
     """Samples to train on."""
     test_samples: Count = 4000
     """Samples to test on, after those."""
@@ -93,7 +101,8 @@ class Map(System, Generic[Own]):
 
     @property
     def dt(self) -> float:
-        return 1.0
+        """The model time of a step."""
+        return self.own.dt if isinstance(self.own, FlowSampling) else 1.0
 
     def start(self) -> Array:
         return np.ones(self.settings.size)
@@ -123,6 +132,9 @@ class Map(System, Generic[Own]):
         }
 
     def remedy(self) -> str:
+        """The advice for a run that is unstable."""
+        if isinstance(self.own, FlowSampling):
+            return f"Lower {self.name}.dt, now {self.dt:g}."
         return f"Change them, or lower {self.name}.perturbation."
 
     def require_stable(self, values: Array) -> Array:
@@ -143,12 +155,5 @@ class Flow(Map[OfFlow]):
     @abstractmethod
     def tendency(self) -> Tendency: ...
 
-    @property
-    def dt(self) -> float:
-        return self.own.dt
-
     def step(self) -> Step:
         return partial(rk4_step, self.tendency(), self.dt)
-
-    def remedy(self) -> str:
-        return f"Lower {self.name}.dt, now {self.dt:g}."

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Literal
 
 from annotated_types import Ge
 
-from qrcflow.core.settings import Count, Section, Seed, Settings
+from qrcflow.core.settings import Count, SampleCount, Section, Seed, Settings
 from qrcflow.core.types import Array
 from qrcflow.tasks.systems import System, load
 
@@ -20,7 +20,7 @@ class Snapshots(Section):
 
 @dataclass(frozen=True)
 class Split(Section):
-    train_snapshots: Annotated[int, Ge(2)] = 210
+    train_snapshots: SampleCount = 210
     """The first of them, which train."""
 
 
@@ -30,7 +30,7 @@ class PodFit(Section):
     """POD is fitted on a run of its own, or on the training snapshots, if all seeds share them."""
     pod_seed: Seed = 999
     """The seed of POD's own run."""
-    pod_snapshots: Annotated[int, Ge(2)] = 201
+    pod_snapshots: SampleCount = 201
     """Samples of that run."""
     pod_modes: Count = 32
     """Modes that are stored; at least the largest of `modes`."""

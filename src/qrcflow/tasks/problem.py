@@ -106,6 +106,9 @@ class Problem:
         if target == "residual":
             assert self.physics is not None, "a residual target needs a physical model"
             return self.physics.update()
-        free: Update = np.add if target == "delta" else lambda state, output: output
-        limits = self.limits
-        return free if limits is None else lambda state, output: free(state, output).clip(*limits)
+
+        def step(state: Array, output: Array) -> Array:
+            prediction = state + output if target == "delta" else output
+            return prediction if self.limits is None else prediction.clip(*self.limits)
+
+        return step

@@ -3,17 +3,14 @@
 from abc import abstractmethod
 from collections import abc
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
-from annotated_types import Ge
 
-from qrcflow.core.settings import Natural, Section, Seeds
+from qrcflow.core.settings import MOST_QUBITS, Natural, SampleCount, Section, Seeds
 from qrcflow.core.types import Array, Variable
 from qrcflow.tasks.problem import Physics, Problem, Sequence
 from qrcflow.tasks.systems import System
-
-SampleCount = Annotated[int, Ge(2)]
 
 
 @dataclass(frozen=True)
@@ -33,7 +30,7 @@ class Signal(System, Generic[Own]):
     """The size of a cell is its number of qubits, q. Each seed draws a signal of its own."""
 
     section: type[Own]
-    allowed_sizes = range(1, 101)
+    allowed_sizes = range(1, MOST_QUBITS + 1)
     size_is_qubits = True
     default_size: ClassVar[int] = 5
 
@@ -46,7 +43,7 @@ class Signal(System, Generic[Own]):
         return self.settings[self.section]
 
     @property
-    def washout(self) -> int:  # type: ignore[override]
+    def washout(self) -> int:
         return self.own.washout
 
     def components(self) -> int:

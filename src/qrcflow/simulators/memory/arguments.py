@@ -1,8 +1,5 @@
-"""Checks of the numbers that define a Hamiltonian."""
+"""Checks of the arrays that a user gives for a Hamiltonian."""
 
-import math
-from collections.abc import Collection
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,21 +7,6 @@ import numpy as np
 from qrcflow.core.checks import LARGEST
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
-
-
-def real_number(name: str, value: Any, low: float = -math.inf, *, above: bool = False) -> float:
-    """A finite number from `low`, or strictly `above` it."""
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    if not (is_number and abs(value) < LARGEST and (value > low if above else value >= low)):
-        limit = f" {'above' if above else 'from'} {low:g}" * (low > -math.inf)
-        raise QrcflowError(f"`{name}` must be a finite number{limit}, not {value!r}.")
-    return float(value)
-
-
-def one_of(name: str, value: Any, choices: Collection[str]) -> str:
-    if not isinstance(value, str) or value not in choices:
-        raise QrcflowError(f"`{name}` must be one of {', '.join(choices)}, not {value!r}.")
-    return value
 
 
 def per_qubit(name: str, given: Any, qubits: int) -> Array:

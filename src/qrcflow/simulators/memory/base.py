@@ -8,11 +8,10 @@ from numpy.random import Generator
 
 from qrcflow.core.checks import as_matrix, whole_number
 from qrcflow.core.machine import require_memory
+from qrcflow.core.settings import MOST_QUBITS
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
-
-MOST_QUBITS = 100
-MOST_SHOTS = 10**15
+from qrcflow.simulators.measurement import MOST_SHOTS
 
 
 class Simulator(Protocol):
@@ -69,6 +68,7 @@ class MemoryReservoir(ABC):
 
     def reset(self) -> None:
         """Return to |0…0⟩."""
+        # No components means no input yet, and so no state of a simulator.
         self._components, self._state = 0, np.empty(0)
 
     def run(self, inputs: Any) -> Array:
@@ -94,9 +94,8 @@ class MemoryReservoir(ABC):
     def density_matrix(self) -> Array:
         """The state of the qubits that carry over to the next step: (n, n), complex."""
         simulator = self.simulator(self._components or 1)
-        return simulator.density_matrices(self._state if self._components else simulator.start(1))[
-            0
-        ]
+        state = self._state if self._components else simulator.start(1)
+        return simulator.density_matrices(state)[0]
 
     def _checked(self, inputs: Any) -> Array:
         inputs = as_matrix(inputs, "`inputs`")

@@ -1,15 +1,15 @@
 """The reservoir of Sannia and colleagues (2024): driven spins that forget by losing energy."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
+from qrcflow.core.checks import one_of, real_number
 from qrcflow.core.machine import require_memory
 from qrcflow.core.settings import NonNegative, Section
-from qrcflow.simulators.memory.arguments import one_of, real_number
 from qrcflow.simulators.memory.base import Simulator
 from qrcflow.simulators.memory.spin_network import Reading, SpinNetwork, Spins
 
-JUMPS = ("local", "collective")
+Jumps = Literal["local", "collective"]
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Loss(Section):
 
     loss: NonNegative = 1.0
     """γ, the rate of loss."""
-    jumps: Literal["local", "collective"] = "local"
+    jumps: Jumps = "local"
     """Each qubit loses energy alone, or all do through one operator."""
 
 
@@ -64,7 +64,8 @@ class DissipativeReservoir(SpinNetwork):
         couplings: Any = None,
     ) -> None:
         super().__init__(qubits, seed, coupling, field, time, nodes, observables, shots, couplings)
-        self.loss, self.jumps = real_number("loss", loss, 0), one_of("jumps", jumps, JUMPS)
+        self.loss = real_number("loss", loss, 0)
+        self.jumps = one_of("jumps", jumps, get_args(Jumps))
         needed = dissipative_bytes(self.qubits, self.nodes)
         require_memory(needed, f"A dissipative reservoir of {qubits} qubits")
 

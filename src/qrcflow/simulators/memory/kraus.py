@@ -76,6 +76,10 @@ class KrausSimulator:
     def _frequencies(
         self, operators: Array, owners: Array, state: Array, exact: Array, rng: np.random.Generator
     ) -> Array:
+        """(T, outcomes). Step t belongs to the series `owners[t]`, whose runs in `state` move on.
+
+        With more shots than runs, the runs' error from `exact` is scaled by √(runs / shots).
+        """
         shots, counts = self.reservoir.shots, np.zeros_like(exact)
         follow_runs(operators, owners, rng.random((len(exact), self.runs)), state, counts)
         if shots == self.runs:

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from qrcflow.core.checks import whole_number
+from qrcflow.core.checks import real_number, whole_number
 from qrcflow.core.machine import require_memory
-from qrcflow.core.settings import Positive, Section
-from qrcflow.simulators.memory.arguments import per_pair, per_qubit, real_number
-from qrcflow.simulators.memory.base import MOST_QUBITS, DeviceCost, MemoryReservoir, Simulator
+from qrcflow.core.settings import MOST_QUBITS, Positive, Section
+from qrcflow.simulators.memory.arguments import per_pair, per_qubit
+from qrcflow.simulators.memory.base import DeviceCost, MemoryReservoir, Simulator
 
 # More shots than this are not followed one by one: the error of this many is scaled down.
 MOST_TRAJECTORIES = 1024
 MEMORY_QUBITS, READOUT_QUBITS = 2, 4
+LARGEST_REGISTER = MOST_QUBITS // 2
 
 
 @dataclass(frozen=True)
@@ -85,8 +86,8 @@ class NisqrcReservoir(MemoryReservoir):
         fields: Any = None,
         input_weights: Any = None,
     ) -> None:
-        self.memory = whole_number("memory", memory, 0, MOST_QUBITS // 2)
-        self.readout = whole_number("readout", readout, 1, MOST_QUBITS // 2)
+        self.memory = whole_number("memory", memory, 0, LARGEST_REGISTER)
+        self.readout = whole_number("readout", readout, 1, LARGEST_REGISTER)
         qubits = self.memory + self.readout
         super().__init__(qubits, whole_number("seed", seed, 0, 2**32 - 1), shots)
         self.time = real_number("time", time, 0, above=True)

@@ -1,6 +1,7 @@
 """Basis states as spins, and Pauli strings as bit masks."""
 
 from itertools import combinations
+from math import comb
 
 import numpy as np
 
@@ -36,7 +37,8 @@ def string_masks(qubits: int, longest: int) -> Array:
 
 def features_per_node(qubits: int, observables: str) -> int:
     bases, longest = OBSERVABLES[observables]
-    return len(bases) * (2**qubits, qubits, qubits * (qubits + 1) // 2)[longest]
+    strings = sum(comb(qubits, length) for length in range(1, longest + 1))
+    return len(bases) * (2**qubits if observables == "probabilities" else strings)
 
 
 def walsh_transform(values: Array) -> Array:

@@ -7,12 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from qrcflow.core.checks import whole_number
+from qrcflow.core.checks import one_of, real_number, whole_number
 from qrcflow.core.settings import Count, NonNegative, Positive, Section
 from qrcflow.core.types import Array
 from qrcflow.simulators.measurement import frequencies
 from qrcflow.simulators.memory import paulis
-from qrcflow.simulators.memory.arguments import one_of, per_pair, real_number
+from qrcflow.simulators.memory.arguments import per_pair
 from qrcflow.simulators.memory.base import DeviceCost, MemoryReservoir
 
 
@@ -40,6 +40,8 @@ class Reading(Section):
 
 
 class SpinNetwork(MemoryReservoir):
+    """What the Ising and the dissipative reservoir share. `IsingReservoir` lists the parameters."""
+
     input_range = (0.0, 1.0)
 
     def __init__(

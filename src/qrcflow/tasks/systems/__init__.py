@@ -24,7 +24,6 @@ class System(ABC):
     allowed_sizes: ClassVar[range]
     sizes_key: ClassVar[str | None] = None  # the setting that `sizes` reads
     size_is_qubits: ClassVar[bool] = False  # as in a benchmark signal; otherwise the size is K
-    washout = 0
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
@@ -32,6 +31,11 @@ class System(ABC):
     @property
     def name(self) -> str:
         return self.settings[SystemChoice].system
+
+    @property
+    def washout(self) -> int:
+        """First samples, which are not trained on."""
+        return 0
 
     def components(self) -> int:
         """K, the number of inputs."""

@@ -10,9 +10,9 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Ge, Le
 
-from qrcflow.core.settings import Natural
+from qrcflow.core.settings import Natural, SampleCount
 from qrcflow.core.types import Array
-from qrcflow.tasks.signals import SampleCount, Signal, SignalLength
+from qrcflow.tasks.signals import Signal, SignalLength
 
 SYMBOLS = (-3.0, -1.0, 1.0, 3.0)
 ECHOES = (1, 0.18, -0.1, 0.091, -0.05, 0.04, 0.03, 0.01)

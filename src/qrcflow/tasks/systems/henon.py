@@ -1,12 +1,10 @@
 """The Hénon map: x ← 1 − a x² + y, y ← b x, from (0, 0)."""
 
 from dataclasses import dataclass
-from typing import Annotated
 
 import numpy as np
-from annotated_types import Ge
 
-from qrcflow.core.settings import Count, NonNegative
+from qrcflow.core.settings import Count, NonNegative, SampleCount
 from qrcflow.core.types import Array
 from qrcflow.tasks.dynamics import Map, Sampling, Step
 
@@ -19,7 +17,7 @@ class Parameters(Sampling):
     """a in the equations."""
     b: float = 0.3
     """b in the equations."""
-    train_samples: Annotated[int, Ge(2)] = 1000
+    train_samples: SampleCount = 1000
     test_samples: Count = 200
     perturbation: NonNegative = 0.01
 

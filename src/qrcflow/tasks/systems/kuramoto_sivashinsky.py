@@ -8,7 +8,7 @@ import numpy as np
 from annotated_types import Ge
 
 from qrcflow.core.checks import require
-from qrcflow.core.settings import Count, NonNegative, Positive
+from qrcflow.core.settings import MOST_QUBITS, Count, NonNegative, Positive
 from qrcflow.core.types import Array, Variable
 from qrcflow.tasks.dynamics import FlowSampling, Map, Step
 from qrcflow.tasks.pod import Pod
@@ -33,11 +33,8 @@ class Parameters(FlowSampling):
 class KuramotoSivashinsky(Map[Parameters]):
     """A model sees the K leading POD coefficients. The modes come from its training samples."""
 
-    title, section, allowed_sizes = "Kuramoto–Sivashinsky", Parameters, range(1, 101)
-
-    @property
-    def dt(self) -> float:
-        return self.own.dt
+    title, section = "Kuramoto–Sivashinsky", Parameters
+    allowed_sizes = range(1, MOST_QUBITS + 1)
 
     def sizes(self) -> Sequence[int]:
         return [8]
@@ -56,12 +53,11 @@ class KuramotoSivashinsky(Map[Parameters]):
         return 3 * values * self.own.grid / size, 3 * seconds
 
     def simulate(self) -> dict[str, Variable]:
-        found, series = super().simulate(), []
-        for fields in found["series"].values[:, :, None]:
-            series.append(
-                Pod.fit(fields[: self.own.train_samples], self.settings.size).project(fields)
-            )
-        return found | {"series": found["series"]._replace(values=np.array(series))}
+        found, coefficients = super().simulate(), []
+        for fields in found["series"].values[:, :, None]:  # each (samples, 1, grid)
+            pod = Pod.fit(fields[: self.own.train_samples], self.settings.size)
+            coefficients.append(pod.project(fields))
+        return found | {"series": found["series"]._replace(values=np.array(coefficients))}
 
     def remedy(self) -> str:
         return f"Raise {self.name}.grid, or lower {self.name}.dt."

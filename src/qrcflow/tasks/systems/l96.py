@@ -8,7 +8,16 @@ import numpy as np
 from annotated_types import Ge, Le
 
 from qrcflow.core.checks import require
-from qrcflow.core.settings import Count, Distinct, Natural, NonNegative, Section, Settings
+from qrcflow.core.settings import (
+    MOST_QUBITS,
+    Count,
+    Distinct,
+    Natural,
+    NonNegative,
+    SampleCount,
+    Section,
+    Settings,
+)
 from qrcflow.core.types import Array
 from qrcflow.tasks.dynamics import Flow, FlowSampling, Tendency
 
@@ -17,7 +26,7 @@ from qrcflow.tasks.dynamics import Flow, FlowSampling, Tendency
 class Sizes(Section):
     KEY = "l96"
 
-    sizes: Distinct[Annotated[int, Ge(4), Le(100)]] = (5, 6, 7, 8, 9, 10, 11)
+    sizes: Distinct[Annotated[int, Ge(4), Le(MOST_QUBITS)]] = (5, 6, 7, 8, 9, 10, 11)
     """N, the numbers of variables."""
 
 
@@ -28,7 +37,7 @@ class L96(FlowSampling):
     forcing: float = 8.0
     """F in the equation."""
     spinup: Natural = 0
-    train_samples: Annotated[int, Ge(2)] = 50
+    train_samples: SampleCount = 50
     test_samples: Count = 20
     perturbation: NonNegative = 0.0
     stride: Count | None = None
@@ -57,7 +66,7 @@ class L96(FlowSampling):
 
 
 class Lorenz96(Flow[L96]):
-    title, section, allowed_sizes = "Lorenz-96", L96, range(4, 101)
+    title, section, allowed_sizes = "Lorenz-96", L96, range(4, MOST_QUBITS + 1)
     sizes_key = "l96.sizes"
 
     def sizes(self) -> Sequence[int]:

@@ -35,10 +35,6 @@ class MackeyGlass(Map[Parameters]):
 
     title, section, allowed_sizes = "Mackey–Glass", Parameters, range(1, 2)
 
-    @property
-    def dt(self) -> float:
-        return self.own.dt
-
     def start(self) -> Array:
         """x(t − τ − dt), …, x(t), all at 1.2."""
         tau, steps = self.own.tau, round(self.own.tau / self.dt)
@@ -59,9 +55,6 @@ class MackeyGlass(Map[Parameters]):
     def simulate(self) -> dict[str, Variable]:
         found = super().simulate()
         return found | {"series": found["series"]._replace(values=found["series"].values[..., -1:])}
-
-    def remedy(self) -> str:
-        return f"Lower mackey_glass.dt, now {self.dt:g}."
 
 
 def _rk4(beta: float, gamma: float, power: float, dt: float) -> Step:

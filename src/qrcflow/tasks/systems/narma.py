@@ -17,7 +17,7 @@ class Narma10(Signal[SignalLength]):
     title, section = "NARMA-10", Narma
 
     @property
-    def washout(self) -> int:  # type: ignore[override]
+    def washout(self) -> int:
         return self.own.washout + ORDER
 
     def draw(self, seed: int, samples: int) -> tuple[Array, Array]:

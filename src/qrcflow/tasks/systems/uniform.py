@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qrcflow.core.settings import Count
+from qrcflow.core.settings import Count, SampleCount
 from qrcflow.core.types import Array
-from qrcflow.tasks.signals import SampleCount, Signal, SignalLength
+from qrcflow.tasks.signals import Signal, SignalLength
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,12 @@ A state is (3, n, n): u at (i+½, j), v at (i, j+½) and h at (i, j), indexed [x
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated
 
 import numpy as np
-from annotated_types import Ge, Le
 
 from qrcflow.core.machine import map_in_threads
 from qrcflow.core.progress import Progress
-from qrcflow.core.settings import Distinct, Section, Seeds
+from qrcflow.core.settings import MOST_QUBITS, Distinct, QubitCount, Section, Seeds
 from qrcflow.core.types import Array, Variable
 from qrcflow.tasks.gridded import Correction, GriddedSystem, PodFit, Snapshots, Split
 from qrcflow.tasks.systems.swe.basin import Basin
@@ -23,7 +21,7 @@ from qrcflow.tasks.systems.swe.core import LinearCore
 class Modes(Section):
     KEY = "swe"
 
-    modes: Distinct[Annotated[int, Ge(1), Le(100)]] = (5, 6, 7, 8)
+    modes: Distinct[QubitCount] = (5, 6, 7, 8)
     """K, the numbers of POD coefficients that are forecast."""
 
 
@@ -42,7 +40,7 @@ def run(basin: Basin, seeds: Sequence[int], snapshots: int) -> Array:
 
 class ShallowWater(GriddedSystem):
     title = "Shallow water"
-    allowed_sizes, sizes_key = range(1, 101), "swe.modes"
+    allowed_sizes, sizes_key = range(1, MOST_QUBITS + 1), "swe.modes"
     snapshots, split = Snapshots.under("swe"), Split.under("swe")
     pod_fit, correction = PodFit.under("swe"), Correction.under("swe")
     shared_run_key = "swe.initial_seed"
