@@ -1,4 +1,4 @@
-# For `snakemake --sdm conda`, or `conda env create -f envs/environment.yaml`.
+# For `conda env create -f envs/environment.yaml`. It repeats the dependencies of pyproject.toml.
 name: qrcflow
 channels:
   - conda-forge
@@ -12,7 +12,6 @@ dependencies:
       - charset-normalizer>=3.3
       - cirq-core>=1.5
       - h5py>=3.11
-      - jsonschema>=4.20
       - llvmlite
       - matplotlib>=3.9
       - netcdf4>=1.7; sys_platform != 'darwin'
@@ -24,8 +23,8 @@ dependencies:
       - pandas>=2.2
       - pydantic>=2.11
       - pygments>=2.18
-      - python-calamine>=0.11
       - pypdfium2>=5
+      - python-calamine>=0.11
       - pyyaml>=6.0
       - qsimcirq==0.22.1; (sys_platform == 'linux' and platform_machine == 'x86_64') or (sys_platform == 'darwin' and platform_machine == 'arm64' and '22.' not in platform_release) or platform_machine == 'AMD64'
       - scikit-learn>=1.6

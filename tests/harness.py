@@ -83,6 +83,10 @@ class Workdir:
             return list(csv.DictReader(file))
 
 
+def by_cell(rows):
+    return {(r["size"], r["model"], r["seed"], r["metric"]): float(r["value"]) for r in rows}
+
+
 def copy_project(destination):
     """A copy whose code and config a test may edit."""
     for name in ("src", "workflow", "profiles", "envs"):

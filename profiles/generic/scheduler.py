@@ -71,7 +71,8 @@ def listed_state(listing: str, job_id: str) -> str | None:
     if not row:
         return None
     column = 2 if IS_LSF else 4 if IS_SGE else -2
-    return "".join(row[0].split()[column:][:1])
+    fields = row[0].split()
+    return fields[column] if -len(fields) <= column < len(fields) else ""
 
 
 def why_stuck(job_id: str, state: str) -> str:

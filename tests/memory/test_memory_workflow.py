@@ -4,16 +4,12 @@ import csv
 
 import pytest
 
-from harness import ROOT, Workdir
+from harness import ROOT, Workdir, by_cell
 from qrcflow.report.pages.memory_reproduction import PUBLISHED_ERROR_RATES, standard_errors_apart
 
 BENCHMARKS = "memory", "parity", "narma"
 with (ROOT / "workflow/reference/memory.csv").open() as file:
     PUBLISHED = list(csv.DictReader(file))
-
-
-def by_cell(rows):
-    return {(r["size"], r["model"], r["seed"], r["metric"]): float(r["value"]) for r in rows}
 
 
 def scores(work, studies, config):

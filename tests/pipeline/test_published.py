@@ -4,7 +4,7 @@ import csv
 
 import pytest
 
-from harness import ROOT, Workdir
+from harness import ROOT, Workdir, by_cell
 from qrcflow.simulators.installed import installed_backend
 
 ADDITIVE = {
@@ -17,10 +17,6 @@ ADDITIVE = {
         }
     }
 }
-
-
-def by_cell(rows):
-    return {(r["size"], r["model"], r["seed"], r["metric"]): float(r["value"]) for r in rows}
 
 
 def assert_matches(work, studies, tolerance, *other_targets):

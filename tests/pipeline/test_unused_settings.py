@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from harness import Workdir
+from planning import exports
 from planning.datasets import Datasets
 from planning.plan import Plan
 from planning.reading import load, set_by_user
@@ -58,6 +59,7 @@ def test_a_sweep_without_effect_is_refused_with_its_cause(entry, key, values, ca
         ({"l96": {"sizes": [9]}}, {}, "l96.sizes has no effect where studies.mine.sizes"),
         ({"models": {"qrc": {"esn": {"leak": 1}}}}, {}, "models.qrc.esn.leak has no effect"),
         ({"models": {"qrc": {"search": {"esn.leak": [1]}}}}, {}, "qrc.search.esn.leak has no"),
+        ({}, {"compare": {"qrc": ["esn"]}}, "compare.qrc names esn, which the study does not run"),
         ({"circuit": {"qubits": 2}}, {}, "qrc has no qubit for component 2, 3"),
         ({}, {"models": ["qrc", "mean"], "metrics": ["kappa"]}, "kappa does not apply to mean"),
     ],
@@ -65,6 +67,16 @@ def test_a_sweep_without_effect_is_refused_with_its_cause(entry, key, values, ca
 def test_a_setting_that_is_shadowed_is_said_to_be(given, entry, message):
     (said,) = set(scores(given, **entry).messages())
     assert message in said
+
+
+def test_an_export_says_what_it_cannot_honour():
+    models = {"mirrored": {"features": {"kind": "qrc"}, "inputs": {"symmetric": True}}}
+    plan = Plan(load({"models": models}))
+    (said,) = exports.qasm(plan, "default", "l96", "4", "qrc_tuned", "0").messages()
+    assert "first values of its search" in said
+    for size, model, cause in [("4", "mirrored", "inputs.symmetric"), ("2", "qrc", "the size")]:
+        with pytest.raises(QrcflowError, match=cause):
+            exports.qasm(plan, "default", "l96", size, model, "0")
 
 
 def test_settings_that_take_effect_get_no_warning():

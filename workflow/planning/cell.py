@@ -6,20 +6,21 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
-from planning import capacities, hardware, needs
+from planning import needs
 from planning.job import JobPlan, Needs
 from planning.labels import label, reservoir_name
 from planning.layers import Layer, Layers
-from planning.user_files import ignores_qubits, reservoir_files
+from planning.user_files import counts_files, ignores_qubits, reservoir_files
 from qrcflow import readouts, reservoirs
 from qrcflow.core.nested import flatten, nest, overlay
 from qrcflow.core.settings import Section, Seeds, Settings
 from qrcflow.core.types import Nested
+from qrcflow.diagnostics.capacity import Search
 from qrcflow.diagnostics.climate import Climate
 from qrcflow.diagnostics.lyapunov import Lyapunov
 from qrcflow.models.scoring import Forecast
 from qrcflow.models.tuning import Tuning
-from qrcflow.readouts import Penalty, ReadoutChoice, Rows, Target, Validation
+from qrcflow.readouts import Penalty, Rows, Target, Validation
 from qrcflow.readouts.linear.treatment import Controls, Scaling
 from qrcflow.reservoirs import Features, Options, Qubits
 from qrcflow.reservoirs.delays import Inputs
@@ -32,6 +33,7 @@ from qrcflow.tasks.systems import SystemChoice
 
 Sections = Iterable[type[Section]]
 NamedInputs = dict[str, list[JobPlan]]
+Estimate = Callable[[Settings], Needs]
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,7 @@ class CellPlan:
         if fit.pod_source == "training":
             sections: Sections = [system.pod_fit, system.split]
             return self._job("pod", "modes", sections, {"trajectory": [self.trajectory]}, needs.pod)
+        # The modes come from a run of their own, which has another seed and length.
         own = {"seeds": [fit.pod_seed], snapshots: fit.pod_snapshots}
         unshared = {system.shared_run_key: None} if system.shared_run_key else {}
         own_run = Layer("pod.", nest(own | unshared))
@@ -142,27 +145,18 @@ class CellPlan:
 
     @cached_property
     def capacity(self) -> JobPlan:
-        return capacities.job(self, "capacity")
+        return self._driven("capacity", [SystemChoice, Search], {}, needs.capacity)
 
     @cached_property
     def eigentasks(self) -> JobPlan:
-        return capacities.job(self, "eigentasks")
+        return self._result("eigentasks", [], {"features": [self.features]}, needs.eigentasks)
 
     @cached_property
     def echo_state(self) -> JobPlan:
-        return capacities.job(self, "echo_state")
-
-    def obstacle(self, stage: str) -> str | None:
-        """Why the metrics of a stage do not apply to this cell, if they do not."""
-        if stage in capacities.STAGES:
-            return capacities.obstacle(self, stage)
-        if stage not in ("conditioning", "diagnostics", "timing"):
-            return None
-        if self.settings.search:
-            return "its features differ with what each seed's search chooses"
-        return None if self.settings[ReadoutChoice].kind == "ridge" else "its readout is no ridge"
+        return self._driven("echo_state", [], {"series": [self.series]}, needs.echo_state)
 
     def components_without_qubit(self) -> list[int]:
+        """Those that the circuit never reads, at some value of the search."""
         missing, size = set[int](), self.system.components()
         for trial in (each for each in self._trials if Angles in reservoirs.sections(each)):
             count = size * trial[Inputs].delays
@@ -219,7 +213,7 @@ class CellPlan:
     def _files(self) -> tuple[Path, ...]:
         kinds = {trial[Features].kind for trial in self._trials if reservoirs.is_custom(trial)}
         code = (file for kind in sorted(kinds) for file in reservoir_files(kind))
-        return *code, *hardware.counts_files(self._trials)
+        return *code, *counts_files(self._trials)
 
     def _problem_inputs(self) -> NamedInputs:
         """A closed loop on residuals runs the physical model, which needs the POD modes."""
@@ -229,20 +223,29 @@ class CellPlan:
         return {"series": [self.series]} | ({"pod": [self.pod]} if uses_physics else {})
 
     def _simulation(
-        self, stage: str, name: str, more: Sections, estimate: Callable[..., Needs], also: Nested
+        self, stage: str, name: str, more: Sections, estimate: Estimate, also: Nested
     ) -> JobPlan:
         sections: Sections = [SystemChoice, *self.system.sections(), *more]
         job = self._job(stage, name, sections, {}, estimate, also)
         return replace(job, modules=(type(self.system).__module__,))
+
+    def _driven(
+        self, stage: str, more: Sections, inputs: NamedInputs, estimate: Estimate
+    ) -> JobPlan:
+        """A job that builds the reservoir itself, to feed it inputs of its own."""
+        sections = [*more, *self.system.sections(), *reservoirs.sections(self.settings), Seeds]
+        job = self._result(stage, sections, inputs, estimate, {"size": self.size})
+        return replace(job, modules=self.features.modules, files=self._files)
 
     def _result(
         self,
         stage: str,
         sections: Sections,
         inputs: NamedInputs,
-        estimate: Callable[[Settings], Needs],
+        estimate: Estimate,
         also: Nested | None = None,
     ) -> JobPlan:
+        """A job whose file is named after the model."""
         if "pod" in inputs and isinstance(self.system, GriddedSystem):
             sections = [*sections, self.system.correction]
         job = self._job(stage, "", sections, inputs, estimate, also)
@@ -256,7 +259,7 @@ class CellPlan:
         name: str,
         sections: Sections,
         inputs: NamedInputs,
-        estimate: Callable[[Settings], Needs],
+        estimate: Estimate,
         also: Nested | None = None,
     ) -> JobPlan:
         """Its settings are its sections, `also`, and all upstream, so its file states them all."""

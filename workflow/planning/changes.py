@@ -20,8 +20,9 @@ class Changes:
     """`goal` names the run's targets. `sources` has a digest of each file and package."""
 
     def __init__(self, goal: str, config: Nested, sources: Mapping[str, str]) -> None:
-        self._goal, self._now = goal, {"settings": flatten(config), "sources": sources}
-        self._now = json.loads(json.dumps(self._now))
+        self._goal = goal
+        # Through JSON, so that it compares with what is read back.
+        self._now = json.loads(json.dumps({"settings": flatten(config), "sources": sources}))
         self._history: dict[str, Any] = {}
         with suppress(OSError, ValueError, TypeError):
             self._history = dict(json.loads(HISTORY.read_bytes()))
@@ -56,4 +57,4 @@ def _short(text: str, other: str) -> str:
     same = len(commonprefix([text, other]))  # noqa: RUF071
     start = max(0, same - LONGEST_VALUE // 2)
     end = start + LONGEST_VALUE
-    return "..." * (start > 0) + text[start:end] + "..." * (end < len(text))
+    return ("..." if start else "") + text[start:end] + ("..." if end < len(text) else "")

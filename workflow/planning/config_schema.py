@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from annotated_types import Ge, Le, Predicate
+from annotated_types import Ge, Le
 
 import qrcflow
 from planning.dataset_settings import Column, Dataset, File
@@ -18,9 +18,9 @@ from qrcflow.core.settings import (
     Positive,
     Section,
 )
-from qrcflow.core.validation import Described, Name, Named, Tree, text_like, tree_of
+from qrcflow.core.validation import Name, Named, Tree, text_like, tree_of
+from qrcflow.io.reading_options import allowed_values
 from qrcflow.models import schema
-from qrcflow.models.catalogue import read_yaml
 from qrcflow.reservoirs import MOST_QUBITS
 
 DEFAULT_VARIANT = "default"
@@ -57,20 +57,9 @@ class Study:
     plot: str = "metrics"
 
 
-def _fits(option: dict[str, Any], value: Any) -> bool:
-    from jsonschema import Draft202012Validator
-
-    return Draft202012Validator(option).is_valid(value)
-
-
 @cache
 def reading_options() -> Tree:
-    # Read as a file, since importing the readers would load pandas.
-    options = read_yaml(PACKAGE / "io" / "readers" / "options.schema.yaml")
-    return {"path": File, "columns": Distinct[Column] | Column | None} | {
-        name: Annotated[Any, Predicate(partial(_fits, option)), Described(option["description"])]
-        for name, option in options.items()
-    }
+    return {"path": File, "columns": Distinct[Column] | Column | None} | allowed_values()
 
 
 @cache

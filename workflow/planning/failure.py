@@ -79,6 +79,6 @@ def _error(log: Path) -> str:
     _, found, message = text.rpartition("\nError: ")
     if found:
         return f"Error: {message.rstrip()}"
-    # The log of a user's own rule has a form of its own.
+    # Our logs start with the recipe, or a part of it. A user's own rule may log anything.
     is_cut_short = "Recipe: ".startswith(text[:8]) and "\nDone in " not in text
     return f"Error: {log} breaks off. {CUT_SHORT}" if is_cut_short else ""

@@ -25,7 +25,8 @@ def imported_names(source: bytes, package: str) -> Iterator[str]:
             base = parts[: max(0, len(parts) - node.level + 1)] if node.level else []
             origin = [part for part in (*base, node.module) if part]
             yield from (".".join([*origin, alias.name]) for alias in node.names)
-            yield from [".".join(origin)] * bool(origin)
+            if origin:
+                yield ".".join(origin)
     if b"find_spec" in source or b"import_module" in source:
         yield from _named_in_calls(tree)
 
@@ -43,5 +44,6 @@ def _named_in_calls(tree: ast.AST) -> Iterator[str]:
         match node:
             case ast.Call(func=ast.Name(id=call) | ast.Attribute(attr=call), args=[first, *_]):
                 name = getattr(first, "value", None)
-                if call in ("find_spec", "import_module") and isinstance(name, str):
-                    yield from [name] * (not name.startswith("."))
+                is_absolute = isinstance(name, str) and not name.startswith(".")
+                if call in ("find_spec", "import_module") and is_absolute:
+                    yield str(name)

@@ -1,5 +1,6 @@
 """Where each setting of a result comes from, and what overrides it."""
 
+import json
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -60,15 +61,14 @@ class Layers:
         return next(flat[key] for flat in reversed(self._flat.values()) if key in flat)
 
     def _holds(self, by: str, key: str) -> str:
+        """How the config key `by` keeps `key` from having an effect, in words."""
         if by.endswith(key):
             return "overrides it"
         cause = max((k for flat in self._flat.values() for k in flat if by.endswith(k)), key=len)
         value = self._value(cause)
-        return (
-            "is set"
-            if isinstance(value, list)
-            else f"is {str(value).lower()}".replace("none", "null")
-        )
+        if isinstance(value, list):
+            return "is set"
+        return f"is {value if isinstance(value, str) else json.dumps(value)}"
 
 
 def reads(jobs: Sequence[JobPlan], key: str) -> bool:

@@ -6,12 +6,13 @@ The estimates are generous, and follow the sizes of the arrays that the job hold
 import math
 from itertools import product
 
-from planning.hardware import refuse_closed_loop
 from planning.job import Needs
 from qrcflow import readouts, reservoirs
 from qrcflow.core.checks import require
 from qrcflow.core.settings import Settings
+from qrcflow.diagnostics.capacity import Search
 from qrcflow.diagnostics.lyapunov import Lyapunov
+from qrcflow.errors import QrcflowError
 from qrcflow.models.rows import first_row
 from qrcflow.models.scoring import Forecast
 from qrcflow.models.tuning import Tuning
@@ -43,7 +44,7 @@ def pod(settings: Settings) -> Needs:
     snapshots = fit.pod_snapshots
     if fit.pod_source == "training":
         is_shared = key and settings.of(*system.sections())[key] is not None
-        limit = "own_run, since each seed has its own run" + f"; or set {key}" * bool(key)
+        limit = "own_run, since each seed has its own run" + (f"; or set {key}" if key else "")
         require(bool(is_shared), fit.dotted("pod_source"), fit.pod_source, limit)
         snapshots = system.samples()[0]
     values = float(snapshots * system.field_values())
@@ -67,7 +68,7 @@ def climate(settings: Settings) -> Needs:
     system = systems.load(settings)
     is_free = isinstance(system, Map) and not system.size_is_qubits
     require(is_free, "system", system.name, "a map or a flow, for the metrics of the climate")
-    refuse_closed_loop(settings.at({"forecast.closed_loop": True}))
+    _require_closed_loop_possible(settings)
     fit, seconds = forecast(settings, reducible=False), 10 * features(settings).seconds
     return fit._replace(seconds=fit.seconds + seconds + 5 * system.cost()[1])
 
@@ -105,7 +106,9 @@ def readout(settings: Settings, reducible: bool = True, fewest_rows: int = 1) ->
     width = total if reduced else cost.width
     columns = window * width
     block = min(train, max(BLOCK_ROWS, 4 * columns) + columns) * columns
-    flops = 20 * train * columns * min(train, columns) + 4 * reduced * cost.width * total**2
+    flops = 20 * train * columns * min(train, columns)
+    if reduced:
+        flops += 4 * cost.width * total**2
     return Needs(
         32.0 * (total * width + BLOCK_VALUES + columns * settings.size) + 48.0 * block,
         SECONDS_PER_FLOP * flops * len(settings.seeds),
@@ -120,7 +123,8 @@ def diagnostics(settings: Settings) -> Needs:
 
 def forecast(settings: Settings, reducible: bool = True) -> Needs:
     _require_target(settings)
-    refuse_closed_loop(settings)
+    if settings[Forecast].closed_loop:
+        _require_closed_loop_possible(settings)
     (train, total), own = _samples(settings), settings[Forecast]
     limit = f"below the {total - train} test samples"
     require(own.skip < total - train, "forecast.skip", own.skip, limit)
@@ -138,19 +142,48 @@ def tuning(settings: Settings) -> Needs:
     """As much as the costliest candidate, for each try of the budget and the final fit."""
     search, trials = settings.search, []
     if math.prod(map(len, search.values())) > MOST_ESTIMATED_TRIALS:
-        search = {key: values[:1] + values[1:][-1:] for key, values in search.items()}
+        search = {
+            key: [values[0], values[-1]] if values[1:] else values for key, values in search.items()
+        }
     for values in product(*search.values()):
         trial = settings.at(dict(zip(search, values, strict=True)) | {"readout.alphas": [1.0]})
+        is_trained = bool(readouts.module(trial).SETTINGS)
         allowed = "a readout that is trained, where `search` is set"
-        require(
-            bool(readouts.module(trial).SETTINGS),
-            "readout.kind",
-            trial[ReadoutChoice].kind,
-            allowed,
-        )
+        require(is_trained, "readout.kind", trial[ReadoutChoice].kind, allowed)
         trials.append(forecast(trial, reducible=False))
     seconds = max(trial.seconds for trial in trials) * (settings[Tuning].budget + 1)
     return max(trials)._replace(seconds=seconds)
+
+
+def capacity(settings: Settings) -> Needs:
+    search = settings[Search]
+    run = _decomposed_run(settings, search.max_delay + search.samples)
+    tests = 1e-8 * search.samples * search.targets * search.max_degree * len(settings.seeds)
+    return run._replace(bytes=run.bytes + search.bytes(0), seconds=run.seconds + tests)
+
+
+def eigentasks(settings: Settings) -> Needs:
+    return _decomposed_run(settings, systems.load(settings).training_rows())
+
+
+def echo_state(settings: Settings) -> Needs:
+    return _decomposed_run(settings, 3 * systems.load(settings).samples()[1])
+
+
+def _decomposed_run(settings: Settings, rows: int) -> Needs:
+    """Running the reservoir for so many rows, and an SVD of all their features."""
+    cost = reservoirs.cost(settings, systems.load(settings).components())
+    per_row = cost.seconds_per_sample + 20 * cost.width**2 * SECONDS_PER_FLOP
+    seconds = (cost.seconds_to_build + rows * per_row) * len(settings.seeds)
+    return Needs(cost.bytes + 48.0 * (rows + cost.width) * cost.width, seconds, 1, cost.advice)
+
+
+def _require_closed_loop_possible(settings: Settings) -> None:
+    if settings[reservoirs.Features].kind == "counts":
+        raise QrcflowError(
+            "A model of counts cannot run a closed loop, whose circuits depend on its predictions. "
+            "Use teacher-forced metrics, and set forecast.closed_loop to false in the study."
+        )
 
 
 def _require_target(settings: Settings) -> None:

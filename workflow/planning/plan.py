@@ -12,8 +12,6 @@ from qrcflow.core.nested import nest
 from qrcflow.core.settings import Settings
 from qrcflow.core.types import Nested
 from qrcflow.core.validation import unknown
-from qrcflow.errors import QrcflowError
-from qrcflow.reservoirs import Features
 from qrcflow.simulators.quantum_reservoir import Circuit
 
 PAPER_STUDIES = ["conditioning", "l96", "block_a", "block_b"]
@@ -36,7 +34,8 @@ REFERENCE = Path(__file__).parents[1] / "reference"
 
 class Plan:
     def __init__(self, config: Nested, set_by_user: Collection[str] = ()) -> None:
-        self.config, self.set_by_user, self.general = config, set_by_user, Settings(config)[General]
+        self.config, self.set_by_user = config, set_by_user
+        self.general = Settings(config)[General]
         self.jobs: dict[str, JobPlan] = {}
         self._variants: dict[str, Variant] = {}
         self._studies: dict[tuple[str, str], StudyPlan] = {}
@@ -158,25 +157,6 @@ class Plan:
         settings["picture"] = figure_path(variant, "verdict", "png")
         return JobPlan(path, "verdict", settings, self.study_inputs([variant], names))
 
-    def qasm(self, variant: str, task: str, size: str, model: str, seed: str) -> JobPlan:
-        path, config = (
-            f"results/{variant}/qasm/{task}/{size}/{model}/{seed}.qasm",
-            self.variant(variant).config,
-        )
-        for noun, name in (("task", task), ("model", model)):
-            if name not in config[f"{noun}s"]:
-                raise unknown(noun, name, config[f"{noun}s"])
-        if not (size.isdecimal() and seed.isdecimal() and int(seed) in config["seeds"]):
-            raise QrcflowError(f"{path} must end in SIZE/MODEL/SEED.qasm, with a seed of `seeds`.")
-        cell = self.variant(variant).cell(task, model, int(size))
-        if cell.settings[Features].kind != "qrc":
-            raise QrcflowError(f"Model '{model}' has no circuit to export.")
-        settings = cell.features.settings | {"seed": int(seed)}
-        warnings = partial(cell.layers.warnings, [cell.features], self.set_by_user)
-        return replace(
-            cell.features, path=path, script="qasm", settings=settings, messages=warnings
-        )
-
     def study_inputs(self, variants: list[str], names: list[str]) -> dict[str, list[JobPlan]]:
         """What a table, figure or page reads of these studies."""
         studies = [self.study(variant, name) for variant in variants for name in names]
@@ -194,9 +174,9 @@ class Plan:
         """A numeric file exists if some study needs it."""
         if path in self.jobs:
             return self.jobs[path]
-        known = []
+        known, task = [], path.split("/")[3]
         for study in map(partial(self.study, variant), self.study_names(variant)):
-            if not path.split("/", 3)[3].startswith(f"{study.entry.task}/"):
+            if study.entry.task != task:
                 continue
             for _, cell in study.cells:
                 for job in (job for last in study.jobs_of(cell) for job in last.walk()):
@@ -206,7 +186,7 @@ class Plan:
                     known.append(job.path)
         if not known:
             tasks = {self.study(variant, name).entry.task for name in self.study_names(variant)}
-            raise unknown("task", path.split("/")[3], tasks, path)
+            raise unknown("task", task, tasks, path)
         raise unknown("result", path, known)
 
 

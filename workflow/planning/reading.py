@@ -3,7 +3,8 @@
 from functools import cache
 from pathlib import Path
 
-from planning.config_schema import DEFAULT_VARIANT, Dataset, General, config_tree
+from planning.config_schema import DEFAULT_VARIANT, General, config_tree
+from planning.dataset_settings import Dataset
 from qrcflow.core.nested import flatten, nest, overlay
 from qrcflow.core.project import PROJECT
 from qrcflow.core.settings import as_dotted

@@ -6,9 +6,12 @@ Run as: PYTHONPATH=workflow ./run python -m planning.reference
 import ast
 import inspect
 import json
-from itertools import groupby, pairwise
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
 
-from planning.config_schema import Dataset, General
+from planning.config_schema import General
+from planning.dataset_settings import Dataset
 from qrcflow.core.nested import flatten
 from qrcflow.core.project import PROJECT
 from qrcflow.core.settings import Section, as_dotted, field_names
@@ -22,6 +25,7 @@ HEAD = """\
 Every setting, with its default. [Configuration](configuration.md) says where to give them.
 This page is written from the settings classes by `workflow/planning/reference.py`.
 """
+TABLE_HEAD = "| key | default | meaning | allowed |\n| --- | --- | --- | --- |\n"
 
 
 def meanings(section: type[Section]) -> dict[str, str]:
@@ -38,27 +42,24 @@ def meanings(section: type[Section]) -> dict[str, str]:
 
 
 def page() -> str:
-    rows = []
+    tables = defaultdict(list)  # by the section's key
     sections: list[type[Section]] = [General, Dataset, *schema.sections()]
     for section in sections:
-        defaults, allowed = as_dotted(section()), flatten(tree_of([section]))
-        words = meanings(section)
-        for name in field_names(section):
-            key = section.dotted(name)
-            values = (
-                "keys and values" if isinstance(allowed[key], Named) else describe(allowed[key])
-            )
-            cells = f"`{key}`", f"`{json.dumps(defaults[key])}`", words[name], values
-            rows.append(
-                (section.KEY, "| " + " | ".join(c.replace("|", "\\|") for c in cells) + " |")
-            )
+        tables[section.KEY] += _rows(section)
     parts = [HEAD]
-    for key, lines in groupby(sorted(rows), lambda row: row[0]):
-        table = ["| key | default | meaning | allowed |", "| --- | --- | --- | --- |"]
-        parts.append(
-            "\n".join([f"## {key or 'Top level'}\n", *table, *(line for _, line in lines), ""])
-        )
+    for key, rows in sorted(tables.items()):
+        parts += [f"## {key or 'Top level'}\n", TABLE_HEAD + "".join(sorted(rows))]
     return "\n".join(parts)
+
+
+def _rows(section: type[Section]) -> Iterator[str]:
+    defaults, allowed = as_dotted(section()), flatten(tree_of([section]))
+    words = meanings(section)
+    for name in field_names(section):
+        key = section.dotted(name)
+        values = "keys and values" if isinstance(allowed[key], Named) else describe(allowed[key])
+        cells = f"`{key}`", f"`{json.dumps(defaults[key])}`", words[name], values
+        yield "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |\n"
 
 
 if __name__ == "__main__":

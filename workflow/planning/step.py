@@ -82,11 +82,14 @@ class Step:
         if (key := tuple(names.values())) not in self._planned:
             with plain_errors():
                 self._run.begin()
-                self._plan.register([job := self._find(**names)])
-                self._require_fit(job, needs := job.needs())
+                job = self._find(**names)
+                self._plan.register([job])
+                needs = job.needs()
+                self._require_fit(job, needs)
                 # A figure without a variant in its path is the default's.
                 variant = names.get("variant", DEFAULT_VARIANT if "figure" in names else None)
-                self._run.tell(self._plan.other_variant_warnings(variant) if variant else [])
+                if variant:
+                    self._run.tell(self._plan.other_variant_warnings(variant))
                 self._run.tell(job.messages())
                 if "backend" in job.settings.get("circuit", {}) and self._replaces_qsim:
                     self._run.tell([f"Note: {NO_QSIM}"])

@@ -9,6 +9,7 @@ from planning.cell import CellPlan
 from planning.config_schema import Study
 from planning.job import JobPlan, Needs
 from planning.layers import Layer, Layers, reads
+from planning.obstacles import obstacle
 from qrcflow import metrics
 from qrcflow.core.checks import require
 from qrcflow.core.nested import nest, overlay
@@ -59,7 +60,7 @@ class StudyPlan:
         """Swept key → its column, which is the key's last part unless that is taken."""
         keys = [key for key, values in self.entry.sweep.items() if values]
         short = [key.rpartition(".")[2] for key in keys]
-        is_clear = len({*short, "size", "model", "seed", "metric", "value"}) == len(keys) + 5
+        is_clear = len(set(short) - {"size", "model", "seed", "metric", "value"}) == len(keys)
         return dict(zip(keys, short if is_clear else keys, strict=True))
 
     @cached_property
@@ -67,9 +68,8 @@ class StudyPlan:
         """Each with its labels: the swept values, the size and the model."""
         entry, found = self.entry, []
         for values in product(*(entry.sweep[key] or () for key in self.columns)):
-            point = Layer(
-                f"{self._place}.sweep.", nest(dict(zip(self.columns, values, strict=True)))
-            )
+            by_key = dict(zip(self.columns, values, strict=True))
+            point = Layer(f"{self._place}.sweep.", nest(by_key))
             swept = dict(zip(self.columns.values(), values, strict=True))
             for size, model in product(entry.sizes or self._system.sizes(), entry.models):
                 cell = self.variant.cell(entry.task, model, size, self._fixed, point)
@@ -86,7 +86,7 @@ class StudyPlan:
 
         sources = []
         for labels, cell in self.cells:
-            for stage in (stage for stage in self._stages if not cell.obstacle(stage)):
+            for stage in self._stages_of(cell):
                 of_system = {"model": SYSTEM_MODEL} if stage == "lyapunov" else {}
                 source = {"labels": labels | of_system, "input": index(getattr(cell, stage))}
                 # κ is taken at the α of the readout: the validated one, or else the fixed one.
@@ -124,8 +124,8 @@ class StudyPlan:
 
     def jobs_of(self, cell: CellPlan) -> list[JobPlan]:
         """Those whose settings decide the cell's scores."""
-        jobs = [getattr(cell, stage) for stage in self._stages if not cell.obstacle(stage)]
-        if "conditioning" in self._stages and not cell.obstacle("conditioning"):
+        jobs = [getattr(cell, stage) for stage in self._stages_of(cell)]
+        if "conditioning" in self._stages_of(cell):
             penalty = replace(cell.conditioning, settings=nest(cell.settings.of(Penalty)))
             jobs.append(cell.ridge if cell.settings[Penalty].alphas else penalty)
         return jobs
@@ -138,12 +138,15 @@ class StudyPlan:
     def _stages(self) -> list[str]:
         return list(dict.fromkeys(metric_named(name).stage for name in self.entry.metrics))
 
+    def _stages_of(self, cell: CellPlan) -> list[str]:
+        return [stage for stage in self._stages if not obstacle(cell.settings, stage)]
+
     @cached_property
     def _fixed(self) -> Layer:
         """The study's `set`, and a closed loop if a metric needs one."""
         fixed = Layer(f"{self._place}.set.", self.entry.set)
-        has_loop = Layers([*self.variant.task_layers(self.entry.task), fixed]).settings[Forecast]
-        if has_loop.closed_loop or not any(metric_named(m).closed_loop for m in self.entry.metrics):
+        forecast = Layers([*self.variant.task_layers(self.entry.task), fixed]).settings[Forecast]
+        if forecast.closed_loop or not any(metric_named(m).closed_loop for m in self.entry.metrics):
             return fixed
         return fixed._replace(values=overlay(fixed.values, {"forecast": {"closed_loop": True}}))
 
@@ -169,13 +172,11 @@ class StudyPlan:
     @cached_property
     def _references(self) -> dict[str, list[str]]:
         """Model → the swept columns that do not reach it."""
-        found = {
-            model: [
-                c for key, c in self.columns.items() if self._overriders(key, model) is not None
-            ]
-            for model in self.entry.models
-        }
-        return {model: columns for model, columns in found.items() if columns}
+        found: dict[str, list[str]] = {}
+        for model, key in product(self.entry.models, self.columns):
+            if self._overriders(key, model) is not None:
+                found.setdefault(model, []).append(self.columns[key])
+        return found
 
     @cached_property
     def _notes(self) -> list[Row]:
@@ -183,7 +184,7 @@ class StudyPlan:
         notes = []
         for labels, cell in self.cells:
             for name in self.entry.metrics:
-                if why := cell.obstacle(metric_named(name).stage):
+                if why := obstacle(cell.settings, metric_named(name).stage):
                     text = f"{name} does not apply to {cell.model}: {why}"
                     notes.append({"model": cell.model, "metric": name, "text": text})
             if missing := cell.components_without_qubit():
@@ -196,9 +197,13 @@ class StudyPlan:
         for _, cell in self.cells:
             yield from cell.layers.warnings(self.jobs_of(cell), self.set_by_user)
             for key in cell.idle_keys():
-                yield from [f"Warning: {key} has no effect on that model."] * (
-                    key in self.set_by_user
-                )
+                if key in self.set_by_user:
+                    yield f"Warning: {key} has no effect on that model."
+        for model, rivals in self.entry.compare.items():
+            key = f"{self._place}.compare.{model}"
+            absent = [name for name in [model, *(rivals or [])] if name not in self.entry.models]
+            if rivals and absent and key in self.set_by_user:
+                yield f"Warning: {key} names {', '.join(absent)}, which the study does not run."
         sizes = self._system.sizes_key
         if sizes and self.entry.sizes and (given := self._base.origin(sizes)) in self.set_by_user:
             yield f"Warning: {given} has no effect where {self._place}.sizes overrides it."
@@ -207,6 +212,7 @@ class StudyPlan:
         yield from (f"Note: in {self._place}, {note['text']}." for note in self._notes)
 
     def _check(self) -> Needs:
+        """It serves as the `needs` of the scores, so only a study that is asked for is refused."""
         if not self.scores.upstream:
             reasons = "; ".join(note["text"] for note in self._notes)
             raise QrcflowError(f"No metric of {self._place} applies to any model: {reasons}.")

@@ -9,7 +9,10 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from planning.imports import imported_names, parse
+from qrcflow.core.settings import Settings
 from qrcflow.errors import QrcflowError
+from qrcflow.reservoirs import Features
+from qrcflow.reservoirs.counts import Counts
 
 # Above what any format may hold. A larger file is refused before it is read for its digest.
 MAX_FILE_BYTES = 4_000_000_000
@@ -32,6 +35,16 @@ def data_file(path: str | None, key: str) -> Path:
     return file
 
 
+def counts_files(trials: list[Settings]) -> list[Path]:
+    """The counts from a device that these settings read. A missing file is left to the job."""
+    paths = {trial[Counts].path for trial in trials if trial[Features].kind == "counts"}
+    files = []
+    for path in sorted(filter(None, paths)):
+        place = Path(path).expanduser()
+        files += sorted(place.glob("*.json")) or [place]
+    return [file for file in files if file.is_file()]
+
+
 def reservoir_files(import_path: str) -> tuple[Path, ...]:
     """The source behind MODULE:NAME or FILE.py:NAME, and what it imports from beside it."""
     top = _top(import_path)
@@ -40,10 +53,13 @@ def reservoir_files(import_path: str) -> tuple[Path, ...]:
     waiting = [top]
     while waiting:
         place = waiting.pop()
-        for file in {*place.rglob("*.py")} - found if place.is_dir() else {place} - found:
-            found.add(file)
+        new = (set(place.rglob("*.py")) if place.is_dir() else {place}) - found
+        found |= new
+        if is_installed:  # Beside it lies every other package.
+            break
+        for file in new:
             package = ".".join(file.relative_to(top.parent).parent.parts)
-            for name in () if is_installed else _imported_packages(file.read_bytes(), package):
+            for name in _imported_packages(file.read_bytes(), package):
                 waiting += filter(Path.exists, [top.parent / name, top.parent / f"{name}.py"])
     return tuple(sorted(found))
 

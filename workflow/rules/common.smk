@@ -27,6 +27,7 @@ with failure.plain_errors():
 
 # Each rule has a step, which answers from the plan: input files, settings and resources.
 step = partial(Step, RUN, PLAN)
+# For `conda:`, which --lint asks of every rule and the report shows. No job runs in it.
 ENVIRONMENT = environment.conda_file(SNAKEMAKE, WORKFLOW.parent)
 JOB_LOGS = failure.JobLogs()
 

@@ -1,7 +1,6 @@
 # Reservoirs. A cell is TASK/SIZE/NAME, and `series` is a trajectory or a projection.
 
 FEATURES = step(PLAN.cell_job("features"))
-QASM = step(PLAN.qasm)
 
 
 rule features:
@@ -24,25 +23,3 @@ rule features:
         recipe=FEATURES.recipe,
     shell:
         FEATURES.shell("scripts/features.py")
-
-
-rule qasm:
-    """Export the circuit of a task's first sample as OpenQASM."""
-    input:
-        series=QASM.input("series"),
-        records=QASM.records,
-    output:
-        "results/{variant}/qasm/{task}/{size}/{model}/{seed}.qasm",
-    log:
-        "logs/{variant}/qasm/{task}/{size}/{model}/{seed}.qasm.log",
-    group:
-        QASM.group("features")
-    conda:
-        ENVIRONMENT
-    threads: QASM.threads
-    resources:
-        **QASM.resources,
-    params:
-        recipe=QASM.recipe,
-    shell:
-        QASM.shell("scripts/qasm.py")

@@ -1,8 +1,9 @@
 # The way to a device. Its counts come back through the rule `features`, as the kind `counts`.
 
-from planning import hardware
+from planning import exports
 
-CIRCUITS = step(partial(hardware.circuits, PLAN))
+CIRCUITS = step(partial(exports.circuits, PLAN))
+QASM = step(partial(exports.qasm, PLAN))
 
 
 rule circuits:
@@ -27,3 +28,25 @@ rule circuits:
         recipe=CIRCUITS.recipe,
     shell:
         CIRCUITS.shell("scripts/circuits.py")
+
+
+rule qasm:
+    """Export the circuit of a task's first sample as OpenQASM."""
+    input:
+        series=QASM.input("series"),
+        records=QASM.records,
+    output:
+        "results/{variant}/qasm/{task}/{size}/{model}/{seed}.qasm",
+    log:
+        "logs/{variant}/qasm/{task}/{size}/{model}/{seed}.qasm.log",
+    group:
+        QASM.group("features")
+    conda:
+        ENVIRONMENT
+    threads: QASM.threads
+    resources:
+        **QASM.resources,
+    params:
+        recipe=QASM.recipe,
+    shell:
+        QASM.shell("scripts/qasm.py")

@@ -69,7 +69,7 @@ rule table:
 
 
 rule reproduction_page:
-    """Set the paper's numbers beside both variants."""
+    """Set the paper's numbers beside those of three variants."""
     input:
         scores=REPRODUCTION.input("scores"),
         statistics=REPRODUCTION.input("statistics"),

@@ -7,7 +7,7 @@ STATISTICS = step(PLAN.statistics)
 rule scores:
     """Gather a study's score for each cell, seed and metric."""
     input:
-        results=SCORES.input("results"),  # of ridge, tuning, conditioning, diagnostics or lyapunov
+        results=SCORES.input("results"),  # of each stage that its metrics need
         records=SCORES.records,
     output:
         "results/{variant}/scores/{study}.h5",
