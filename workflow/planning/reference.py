@@ -42,7 +42,7 @@ def meanings(section: type[Section]) -> dict[str, str]:
 
 
 def page() -> str:
-    tables = defaultdict(list)  # by the section's key
+    tables: dict[str, list[str]] = defaultdict(list)  # by the section's key
     sections: list[type[Section]] = [General, Dataset, *schema.sections()]
     for section in sections:
         tables[section.KEY] += _rows(section)
