@@ -50,6 +50,10 @@ def stacked(header, template, times=DAYS, names=("north", "south")):
     return Layout(text, times, dict(zip(names, (A, B), strict=True)))
 
 
+def turned(*lines):
+    return "\n".join(",".join(map(str, line)) for line in lines)
+
+
 def by_season(names, template="{s} {y} {a}\n"):
     return "".join(
         template.format(s=names[i % len(names)], y=1998 + i // len(names), a=a)
@@ -167,18 +171,15 @@ LAYOUTS = {
         A[:48],
     ),
     "dates along the header": Layout(
-        "\n".join(
-            ",".join(map(str, row))
-            for row in (["Site", "Lat", *DAYS.date], ["a", 1.5, *A], ["b", 2.5, *B])
-        ),
-        DAYS,
+        turned(["Site", "Lat", *DAYS.date], ["a", 1.5, *A], ["b", 2.5, *B]), DAYS, {"a": A, "b": B}
+    ),
+    "spreadsheet days along the header": Layout(
+        turned(["Site", *(35_796 + (MONTHS - MONTHS[0]).days)], ["a", *A], ["b", *B]),
+        MONTHS,
         {"a": A, "b": B},
     ),
     "steps along the header": Layout(
-        "\n".join(
-            ",".join(map(str, row))
-            for row in ([f"V{i}" for i in range(1, 62)], ["a", *A], ["b", *B])
-        ),
+        turned([f"V{i}" for i in range(1, 62)], ["a", *A], ["b", *B]),
         pd.Index(range(2, 62)),
         {"a": A, "b": B},
     ),
@@ -218,6 +219,9 @@ LAYOUTS = {
     ),
     "a row for the name of the index": two(
         "Price,a,b\nTicker,XY,XY\nDate,,\n", "{t:%F},{a},{b}", DAYS
+    ),
+    "that row with the index last": two(
+        "a,b,Price\nXY,XY,Ticker\n,,Date\n", "{a},{b},{t:%F}", DAYS
     ),
     "two levels of names": Layout(
         ",in,,out\ndate,x,y,x\n" + rows("{t:%F},{a},{b},{a}", DAYS),

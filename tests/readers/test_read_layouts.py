@@ -123,6 +123,12 @@ def test_sites_in_blocks_are_one_series_only_if_the_time_runs_on(read):
     assert "label changes in row 62, column 'site'" in " ".join(renamed.attrs["notes"])
 
 
+@pytest.mark.parametrize("template", ["{t} {a} {b} 7\n{t} 50 60", "{t} 50 60\n{t} {a} {b} 7"])
+def test_two_tables_that_take_turns_are_named(read, template):
+    with pytest.raises(QrcflowError, match=r"every second row.*a file of its own"):
+        read(rows(template, range(1990, 2000)))
+
+
 def test_one_series_to_a_line_is_refused_by_name(read):
     with pytest.raises(QrcflowError, match="tsf"):
         read("@relation toy\n@frequency daily\n@data\nT1:2020-01-01 00-00-00:1,5,3\n")

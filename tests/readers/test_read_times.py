@@ -195,4 +195,5 @@ def test_future_index_continues_an_index_made_by_hand(whole):
 def test_future_index_of_labels_and_of_uneven_times():
     assert future_index(pd.Index(["a", "b"]), 2).tolist() == [2, 3]
     assert future_index(pd.Index([0, 2, 4, 9]), 2).tolist() == [11, 13]
-    assert future_index(pd.Index([7]), 2).tolist() == [8, 9]
+    assert future_index([7], 2).tolist() == [8, 9]
+    assert future_index(pd.MultiIndex.from_arrays([[5, 6], [1, 2]]), 2).tolist() == [2, 3]

@@ -63,9 +63,8 @@ def unpacked(path: Path, start: bytes, options: Options) -> Iterator[Path]:
             name = _member([member.name for member in tar if member.isfile()], options)
             source = tar.extractfile(name)
         stack.enter_context(source)
-        copy = Path(
-            stack.enter_context(TemporaryDirectory()), "data" + ".mat" * name.endswith(".mat")
-        )
+        folder = stack.enter_context(TemporaryDirectory())
+        copy = Path(folder, "data.mat" if name.endswith(".mat") else "data")
         with copy.open("wb") as target:
             # The size that an archive declares may be false, so count what comes out.
             while chunk := source.read(CHUNK_BYTES):

@@ -35,7 +35,7 @@ def table_from_variables(stored: list[Variable], options: Options) -> Table:
     lengths = {variable.shape[axis] for variable, axis in axes.items()}
     if len(lengths | ({time.size} if time else set())) > 1:
         shapes = listed(f"{v.name} {v.shape}" for v in ([time] if time else []) + chosen)
-        remedies = [*choices("variable", (v.name for v in chosen)), *[NO_TIME] * bool(time)]
+        remedies = choices("variable", (v.name for v in chosen)) + ([NO_TIME] if time else [])
         raise Refusal(f"the arrays {shapes} differ in length.", remedies)
     check_limit(max(lengths), MAX_ROWS, "rows")
     check_limit(sum(variable.size for variable in chosen), MAX_ARRAY_VALUES, "values")
@@ -61,6 +61,7 @@ def _time_variable(variables: list[Variable], options: Options) -> Variable | No
         found = matches(options.time, [v.name for v in vectors])
         return vectors[found[0]] if len(found) == 1 else None
     has_field = any(len(variable.shape) > 1 and not variable.is_vector for variable in variables)
+    # From the surest sign to the weakest.
     tests = (
         lambda v: is_named(v.leaf, TIME) or v.text("axis") == "T",
         lambda v: " since " in v.unit or v.dtype.kind == "M",
@@ -107,30 +108,26 @@ def _likely_series(variables: list[Variable], time: Variable | None) -> list[Var
     ]
     fields = [v for v in series if not v.is_vector and not is_named(v.leaf, MASK, SPACE)]
     if fields:
-        grid_lengths = {n for v in fields for n in v.shape[len(v.shape) == 2 :]}
-        has_grid = any(len(v.shape) > 2 for v in fields)
-        series = [
-            v
-            for v in series
-            if not is_named(v.leaf, MASK)
-            and not (
-                is_named(v.leaf, SPACE)
-                and len(v.shape) < 3
-                and (has_grid or v.size in grid_lengths)
-            )
-        ]
+        series = [v for v in series if not _describes_grid(v, fields)]
     if time is None:
         return series
-    along = [
-        v
-        for v in series
-        if (
-            time.dimensions[0] in v.dimensions
-            if time.dimensions and v.dimensions
-            else time.size in v.shape
-        )
-    ]
-    return along or series
+    return [v for v in series if _runs_along(v, time)] or series
+
+
+def _describes_grid(variable: Variable, fields: list[Variable]) -> bool:
+    """Whether it is a mask of the fields, or holds their coordinates."""
+    if is_named(variable.leaf, MASK):
+        return True
+    if not is_named(variable.leaf, SPACE) or len(variable.shape) > 2:
+        return False
+    # Beside a mere matrix, an x or y is a coordinate only if it has a value for each column.
+    return any(len(field.shape) > 2 or variable.size == field.shape[1] for field in fields)
+
+
+def _runs_along(variable: Variable, time: Variable) -> bool:
+    if time.dimensions and variable.dimensions:
+        return time.dimensions[0] in variable.dimensions
+    return time.size in variable.shape
 
 
 def _time_axis(variable: Variable, time: Variable | None, options: Options) -> int:
@@ -148,7 +145,8 @@ def _time_axis(variable: Variable, time: Variable | None, options: Options) -> i
     if len(fitting) == 1:
         return fitting[0]
     if len(shape) == 2:
-        axis = int(shape[0] <= MOST_SERIES_IN_ROWS and shape[1] >= 5 * shape[0])
+        has_series_in_rows = shape[0] <= MOST_SERIES_IN_ROWS and shape[1] >= 5 * shape[0]
+        axis = 1 if has_series_in_rows else 0
     else:
         axis = len(shape) - 1 if variable.from_matlab and shape[-1] >= shape[0] else 0
     if fitting and axis not in fitting:

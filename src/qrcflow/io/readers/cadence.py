@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from qrcflow.core.types import Array
+from qrcflow.io.readers.wording import counted
 
 JITTER = 0.06
 """Spread of the steps, as a share of one step, that still counts as even."""
@@ -24,6 +25,7 @@ class Cadence:
     breaks: Array
     """Positions of the times that do not follow the one before by a step."""
     times_at: Callable[[Array], pd.Index]
+    """The times at any positions, also past the end."""
     rounding: float = 0.0
     """How far, in steps, printing may have moved a time."""
 
@@ -40,13 +42,19 @@ def find_cadence(times: pd.Index) -> Cadence:
     return min(filter(None, candidates), key=lambda cadence: len(cadence.breaks))
 
 
+def without_float_noise(times: Array, step: float) -> Array:
+    """Rounding far below the step turns 0.30000000000000004 into 0.3."""
+    return np.round(times, 9 - int(np.log10(step)))
+
+
 def _printed_resolution(values: Array) -> float:
     """The last decimal place that the largest values use."""
     sizes = np.abs(values)
     decade = int(np.floor(np.log10(sizes.max())))
     largest = sizes[sizes >= 10.0**decade]
     probe = (largest if len(largest) >= 5 else sizes)[-1000:]
-    single = float(np.spacing(np.float32(sizes.max()))) * (probe == probe.astype("f4")).all()
+    is_single_precision = (probe == probe.astype(np.float32)).all()
+    single = float(np.spacing(np.float32(sizes.max()))) if is_single_precision else 0.0
     for place in range(min(decade, 0), decade - 13, -1):
         if np.allclose(probe, np.round(probe, -place), rtol=1e-14, atol=0):
             return max(10.0**place, single)
@@ -77,8 +85,7 @@ def _numeric_cadence(values: Array) -> Cadence:
     def times_at(positions: Array) -> pd.Index:
         if values.dtype.kind == "i" and float(step).is_integer():
             return pd.Index(values[0] + np.round(positions * step).astype(np.int64))
-        # Rounding far below the step turns 0.30000000000000004 into 0.3.
-        return pd.Index(np.round(values[0] + positions * step, 9 - int(np.log10(step))))
+        return pd.Index(without_float_noise(values[0] + positions * step, step))
 
     return Cadence(f"{step:.6g}", elapsed / step, breaks, times_at, 1.5 * rounding / step)
 
@@ -117,7 +124,7 @@ def _counted_cadence(
         return (days + clock).as_unit(times.unit).tz_localize(times.tz)
 
     breaks = np.flatnonzero(np.diff(counts) != step) + 1
-    label = f"{step} {unit}{'s' * (step > 1)}"
+    label = counted(step, unit)
     return Cadence(label, (counts - counts[0]) / step, breaks, times_at)
 
 

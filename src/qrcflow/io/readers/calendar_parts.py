@@ -5,13 +5,13 @@ import pandas as pd
 
 from qrcflow.core.types import Array
 from qrcflow.io.readers.date_spellings import MONTH_OF, MONTHS
-from qrcflow.io.readers.dates import LATEST_SHORT_YEAR, clock_seconds, full_years
+from qrcflow.io.readers.dates import SHORT_YEARS_NOTE, clock_seconds, duration, full_years
 from qrcflow.io.readers.names import CALENDAR_PARTS, PART, SEASON, is_named, plain
-from qrcflow.io.readers.remedies import NO_TIME, Refusal
+from qrcflow.io.readers.remedies import Refusal, no_time_unless_repeated
 from qrcflow.io.readers.table import Column, Table, spread_sample
 from qrcflow.io.reading_options import Options
 
-INITIALS = "djfmamjjasondj"
+INITIALS = "djfmamjjasondj"  # of the months, from December to January
 # A season of three months is dated by its middle, and one of two months by its second.
 MONTH_OF_WORD = (
     {word: list(MONTHS).index(short) + 1 for word, short in MONTH_OF.items()}
@@ -114,7 +114,8 @@ def _unnamed_columns(columns: list[Column]) -> dict[str, Column]:
 def _without_measurements(found: dict[str, Column]) -> dict[str, Column]:
     """A column such as mm or h that varies is no part of a time that is complete without it."""
     kept: dict[str, Column] = {}
-    for part, column in ((part, found[part]) for part in RANGES if part in found):
+    for part in (part for part in RANGES if part in found):
+        column = found[part]
         is_clear = column.numbers is None or is_named(column.name, PART, "hh(mm)?|dd|time")
         so_far = pd.DataFrame({name: c.cells for name, c in kept.items()})
         if is_clear or not kept or len(set(column.cells)) <= 3 or so_far.duplicated().any():
@@ -123,6 +124,7 @@ def _without_measurements(found: dict[str, Column]) -> dict[str, Column]:
 
 
 def dates_from_parts(table: Table, options: Options) -> tuple[pd.Index, list[Column]] | None:
+    """The dates and the columns that give them, if there is a year and a finer part."""
     found = calendar_columns(table.columns) | _unnamed_columns(table.columns)
     if "year" not in found:
         return None
@@ -133,7 +135,7 @@ def dates_from_parts(table: Table, options: Options) -> tuple[pd.Index, list[Col
     if month is None and (not parts.keys() & {"day", "week"} or pd.Index(year).is_unique):
         return None
     if year.max() < 100:
-        options.notes.append(f"Two-digit years are taken to end by {LATEST_SHORT_YEAR}.")
+        options.notes.append(SHORT_YEARS_NOTE)
         year = full_years(year)
     day = parts.get("day", np.ones_like(year))
     # Beside the month, a day or a week may still count from the start of the year.
@@ -150,12 +152,11 @@ def dates_from_parts(table: Table, options: Options) -> tuple[pd.Index, list[Col
     if "day" in parts:
         is_valid &= (dates.year == year) & (month is None or dates.month == month)
     dates += time_of_day(found)
-    if not (is_valid & dates.notna()).all():
-        place = table.place(int((is_valid & dates.notna()).argmin()), found["year"])
-        raise Refusal(
-            f"{place} does not start a valid date. Mend the row.",
-            [NO_TIME] * dates.dropna().is_unique,
-        )
+    is_valid &= dates.notna()
+    if not is_valid.all():
+        place = table.place(int(is_valid.argmin()), found["year"])
+        cause = f"{place} does not start a valid date. Mend the row."
+        raise Refusal(cause, no_time_unless_repeated(dates))
     decimal_years = [
         column
         for column in table.columns[:8]
@@ -169,7 +170,9 @@ def _month_starts(year: Array, month: Array, found: dict[str, Column]) -> pd.Dat
     months = 12 * (year - 1970) + month - 1
     if "month" in found and is_named(found["month"].name, SEASON):
         # A winter that is listed after the autumn of its year lies in the next year.
-        months[1:] += 12 * (np.diff(months) == -9) * (np.median(np.diff(months)) > 0)
+        steps = np.diff(months)
+        if np.median(steps) > 0:
+            months[1:][steps == -9] += 12
     return pd.DatetimeIndex(months.astype("m8[M]") + np.datetime64("1970-01")).as_unit("us")
 
 
@@ -177,4 +180,4 @@ def time_of_day(found: dict[str, Column]) -> pd.TimedeltaIndex | pd.Timedelta:
     parts = [part_numbers(found[p], p) * size for p, size in SECONDS.items() if p in found]
     if not parts:
         return pd.Timedelta(0).as_unit("us")
-    return pd.TimedeltaIndex(np.round(np.sum(parts, axis=0) * 1e6).astype("m8[us]"))
+    return duration(np.sum(parts, axis=0))

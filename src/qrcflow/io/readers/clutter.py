@@ -49,7 +49,8 @@ def _side_columns(head: list[Row], body: list[Row]) -> list[slice]:
     width = min(max(map(len, head), default=0), PROBED_COLUMNS)
     filled = [sum(bool(row[i].strip()) for row in sample if i < len(row)) for i in range(width)]
     # A footer may fill one cell of an empty column.
-    is_used = [count > (len(sample) > 9) for count in filled]
+    strays = 1 if len(sample) > 9 else 0
+    is_used = [count > strays for count in filled]
     used, sides = [i for i in range(width) if is_used[i]], []
     # Rows above the data are a preamble or the header, and say nothing here.
     data = [row for row in head if any(kind_of(row[i]) is Kind.VALUE for i in used if i < len(row))]

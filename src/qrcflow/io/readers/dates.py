@@ -16,6 +16,7 @@ from qrcflow.io.reading_options import Options
 
 SECONDS_PER_DAY = 86_400
 LATEST_SHORT_YEAR = 2049
+SHORT_YEARS_NOTE = f"Two-digit years are taken to end by {LATEST_SHORT_YEAR}."
 ISO_DATE = re.compile(r"\d{4}-\d\d")
 
 
@@ -39,11 +40,11 @@ def parse_dates(cells: Array, place: str, options: Options) -> pd.Index:
         if seconds.max() < SECONDS_PER_DAY:
             seconds[known] = np.unwrap(seconds[known], period=SECONDS_PER_DAY)
         return pd.Index(np.where(known, seconds, np.nan))
-    readings = [day + _duration(seconds) for day in _readings_of(days, options)]
+    readings = [day + duration(seconds) for day in _readings_of(days, options)]
     local = _choose_reading(readings, f"{place} is {quoted(texts[0])}", options)
     if np.isnan(offsets).all():
         return local
-    universal = (local - _duration(offsets)).tz_localize("UTC")
+    universal = (local - duration(offsets)).tz_localize("UTC")
     # Local midnights are 23 or 25 hours apart when the clocks change.
     if np.nanmin(offsets) < np.nanmax(offsets) and np.ptp(seconds) == 0:
         options.notes.append("The times are local clock times, without their offsets from UTC.")
@@ -62,7 +63,7 @@ def _parse_plain_iso(texts: list[str]) -> pd.DatetimeIndex | None:
         return None
 
 
-def _duration(seconds: Array) -> pd.TimedeltaIndex:
+def duration(seconds: Array) -> pd.TimedeltaIndex:
     return pd.TimedeltaIndex(np.round(seconds * 1e6).astype("timedelta64[us]"))
 
 
@@ -88,13 +89,13 @@ def _readings_of(days: list[str], options: Options) -> list[pd.DatetimeIndex]:
     shapes = [formats_of(reduced[i]) for i in spread_sample(len(reduced), 50)]
     formats = mode([shape for shape in shapes if shape] or [("%Y %m %d",)])
     if len(formats) == 2 and options.day_first is not None:
-        formats = (formats[not options.day_first],)
+        formats = formats[:1] if options.day_first else formats[1:]
     readings = [pd.to_datetime(reduced, format=f, errors="coerce").as_unit("us") for f in formats]
     # Nobody writes the month first between points, unless the dates say so.
     if len(formats) == 2 and "." in distinct[0] and not readings[0].hasnans:
         readings = readings[:1]
     if "%y" in formats[0]:
-        options.notes.append(f"Two-digit years are taken to end by {LATEST_SHORT_YEAR}.")
+        options.notes.append(SHORT_YEARS_NOTE)
         readings = [dates if dates.hasnans else _settle_century(dates) for dates in readings]
     return [dates[codes] for dates in readings]
 
@@ -114,6 +115,7 @@ def _settle_century(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
 def _choose_reading(
     readings: list[pd.DatetimeIndex], found: str, options: Options
 ) -> pd.DatetimeIndex:
+    """Of day first and month first: the one with more valid dates, or else with even steps."""
     failures = [dates.isna().sum() for dates in readings]
     if len(readings) == 1 or failures[0] != failures[1] or failures[0]:
         return readings[int(np.argmin(failures))]
@@ -129,7 +131,7 @@ def _choose_reading(
         f"Read the dates with the {'day' if day_first else 'month'} first, since only that gives "
         "even steps; `day_first` decides."
     )
-    return readings[month_first]
+    return readings[0] if day_first else readings[1]
 
 
 def _is_even(dates: pd.DatetimeIndex) -> bool:

@@ -6,7 +6,14 @@ from collections.abc import Iterator
 
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.cells import MISSING_MARKS
-from qrcflow.io.readers.delimiter import ONE_COLUMN, WHITE_SPACE, find_delimiter, split_line
+from qrcflow.io.readers.delimiter import (
+    GAP_BEFORE_NAME,
+    ONE_COLUMN,
+    WHITE_SPACE,
+    WIDE_GAP,
+    find_delimiter,
+    split_line,
+)
 from qrcflow.io.readers.limits import MAX_TABLE_CELLS, check_limit, check_table_size
 from qrcflow.io.readers.sheet import LONGEST_PREAMBLE, Row, Sheet
 from qrcflow.io.readers.table import spread_sample
@@ -76,9 +83,8 @@ def _split_on_spaces(lines: list[str], delimiter: str) -> Iterator[tuple[int, Ro
     for number, line in enumerate(lines, 1):
         cells = split_line(line, delimiter)
         if len(cells) > usual and number <= HEADER_ZONE:
-            # Names may hold spaces, in aligned columns or before a unit in brackets.
-            for gap in (r"\s{2,}|\t", r"\s+(?![\s(\[])"):
-                if len(names := re.split(gap, line.strip())) == usual:
+            for gap in (WIDE_GAP, GAP_BEFORE_NAME):
+                if len(names := gap.split(line.strip())) == usual:
                     cells = names
         elif 0 < len(cells) < usual:
             # In columns of fixed width, a minus sign may take the place of the space.

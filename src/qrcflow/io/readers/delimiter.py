@@ -23,6 +23,9 @@ SAMPLE_WIDTH = 2000
 SAMPLE_CELLS = 30
 # Spaces inside quotes or brackets do not end a cell.
 SPACED_CELL = re.compile(r'"[^"]*"|(?:\((?:[^()]|\([^()]*\))*+\)|\[[^\[\]]*\]|[^ \t])++')
+# Two ways to part names that hold spaces: in aligned columns, or with a unit in brackets.
+WIDE_GAP = re.compile(r"\s{2,}|\t")
+GAP_BEFORE_NAME = re.compile(r"\s+(?![\s(\[])")
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
@@ -50,6 +53,7 @@ def find_delimiter(lines: list[str], options: Options) -> str:
 
 
 def _score(sample: list[str], delimiter: str) -> int:
+    """The characters that become values, in the rows of the most common width."""
     rows, label_widths = [], set()
     for line in sample:
         cells = split_line(line, delimiter)

@@ -19,6 +19,7 @@ from qrcflow.io.reading_options import Options
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 HDF5_OFFSETS = (0, 512, 1024, 2048)
 DEEPEST_PACKING = 3
+WORKBOOK_MEMBERS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
 JSON = re.compile(r'\s*(\{\s*"|\[\s*[{\["]|\[\s*[-\d.eE+]+\s*,[^\]]*\]\s*\Z)')
 FOREIGN = {
     rb"7z\xbc\xaf|\x28\xb5\x2f\xfd|Rar!\x1a|\x1f\x9d": "compressed in a rare way. Unpack it first",
@@ -41,9 +42,11 @@ OPTIONS_OF = {
 
 
 def read_table(path: Path, options: Options, depth: int = 0) -> Table:
+    """`depth` counts the archives and compressions that have been undone so far."""
     start = _first_bytes(path)
-    if not archives.is_packed(start) or _zipped_format(path, start):
-        kind, table = _read_unpacked(path, start, options)
+    zipped = _zipped_format(path, start)
+    if zipped or not archives.is_packed(start):
+        kind, table = _read_unpacked(path, start, zipped, options)
         for name in sorted({name for names in OPTIONS_OF.values() for name in names}):
             if getattr(options, name) is not None and name not in OPTIONS_OF[kind]:
                 options.notes.append(f"`{name}` has no effect on this {kind} file.")
@@ -55,8 +58,10 @@ def read_table(path: Path, options: Options, depth: int = 0) -> Table:
         return read_table(copy, replace(options, member=None) if is_archive else options, depth + 1)
 
 
-def _read_unpacked(path: Path, start: bytes, options: Options) -> tuple[str, Table]:
-    zipped = _zipped_format(path, start)
+def _read_unpacked(
+    path: Path, start: bytes, zipped: str | None, options: Options
+) -> tuple[str, Table]:
+    """The kind of file, as OPTIONS_OF names it, and its table."""
     if zipped == "npz":
         with zipfile.ZipFile(path) as archive:
             return "array", table_from_variables(containers.npz_variables(archive), options)
@@ -109,11 +114,7 @@ def _zipped_format(path: Path, start: bytes) -> str | None:
         return None
     with zipfile.ZipFile(path) as archive:
         names, unpacked = archive.namelist(), sum(m.file_size for m in archive.infolist())
-    for mark, kind in {
-        "xl/workbook.xml": "xlsx",
-        "xl/workbook.bin": "xlsb",
-        "content.xml": "ods",
-    }.items():
+    for mark, kind in WORKBOOK_MEMBERS.items():
         if mark in names:
             check_limit(unpacked, MAX_UNPACKED_BYTES, "bytes in the unpacked workbook")
             return kind

@@ -14,13 +14,14 @@ def future_index(index: pd.Index, steps: int) -> pd.Index:
     """
     if steps < 0:
         raise QrcflowError(f"The number of steps cannot be negative, but it is {steps}.")
-    return _continued(pd.Index(index), steps).rename(index.name)
+    index = pd.Index(index)
+    return _continued(index, steps).rename(index.name)
 
 
 def _continued(index: pd.Index, steps: int) -> pd.Index:
     if len(index) and index.inferred_type in ("date", "datetime"):
         index = pd.DatetimeIndex(index)
-    if isinstance(index, pd.MultiIndex) or not len(index) or index.hasnans:
+    if not len(index) or index.hasnans:
         return pd.RangeIndex(len(index), len(index) + steps)
     if isinstance(index, pd.RangeIndex):
         first = index[-1] + index.step

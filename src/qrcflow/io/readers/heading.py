@@ -65,16 +65,18 @@ def heading_at(outline: Outline, number: int) -> tuple[Heading, int]:
 
 
 def _from_rows(outline: Outline, above: list[tuple[int, Row]]) -> Heading:
+    """From the last rows above the data, each with its number in the file."""
     above = [(number, _aligned(outline, row)) for number, row in above if any(row)]
     full = [_names_all(outline, row) for _, row in above]
-    if len(above) > 1 and full[-2] and _names_only_the_index(above[-1][1], above[-2][1]):
+    if len(above) > 1 and full[-2] and (at := _lone_index(above[-1][1], above[-2][1])) is not None:
         depth = len(list(takewhile(bool, reversed(full[:-1]))))
         levels = above[-1 - depth : -1]
-        names = (above[-1][1][0], *_joined([row[1:] for _, row in levels]))
+        others = _joined([row[:at] + row[at + 1 :] for _, row in levels])
+        names = (*others[:at], above[-1][1][at], *others[at:])
         return Heading(names, (), (*(number for number, _ in levels), above[-1][0]))
     # Data loggers put a third row, of statistics, below the units.
     has_statistics = len(above) > 2 and all(STATISTIC.fullmatch(c.strip()) for c in above[-1][1])
-    for first in (len(above) - 2 - has_statistics, len(above) - 3):
+    for first in (len(above) - (3 if has_statistics else 2), len(above) - 3):
         if first >= 0:
             (number, names), (unit_number, units) = above[first : first + 2]
             if _names_all(outline, names) and _are_units(outline, names, units):
@@ -103,12 +105,17 @@ def _from_rows(outline: Outline, above: list[tuple[int, Row]]) -> Heading:
     return Heading()
 
 
-def _names_only_the_index(row: Row, upper: Row) -> bool:
-    """Under several rows of names, pandas gives the name of the index a row of its own."""
-    is_alone = len(upper) > 1 and not "".join(row[1:]).strip()
-    return (
-        is_alone and is_named(row[0], TIME, "t|index") and not is_named(upper[0], TIME, MAYBE_TIME)
-    )
+def _lone_index(row: Row, upper: Row) -> int | None:
+    """Under several rows of names, pandas gives the name of the index a row of its own.
+
+    Returns its position, first or last, if `row` is such a row.
+    """
+    filled = [position for position, cell in enumerate(row) if cell.strip()]
+    if len(upper) < 2 or filled not in ([0], [len(upper) - 1]):
+        return None
+    (at,) = filled
+    is_index = is_named(row[at], TIME, "t|index") and not is_named(upper[at], TIME, MAYBE_TIME)
+    return at if is_index else None
 
 
 def _joined(levels: list[Row]) -> Row:
@@ -136,6 +143,7 @@ def _aligned(outline: Outline, row: Row) -> Row:
 
 
 def _names_all(outline: Outline, row: Row) -> bool:
+    """Whether the row has a cell over every column of values."""
     if outline.sheet.delimiter == WHITE_SPACE and len(row) != outline.width:
         return False
     cells = outline.cells(row)

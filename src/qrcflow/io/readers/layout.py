@@ -42,7 +42,8 @@ def table_from_sheet(sheet: Sheet, options: Options) -> Table:
     check_table_size(len(numbers), width)
     cells = _rectangle(sheet.rows[start:end], numbers, width, outline, options.notes)
     _note_skipped(sheet, heading, start, end, options.notes)
-    columns = [part for whole in _columns(cells, heading, options.notes) for part in _split(whole)]
+    wholes = _columns(cells, heading, options.notes)
+    columns = [part for whole in wholes for part in _split_vectors(whole)]
     preamble = [*islice(sheet.comments.values(), LONGEST_PREAMBLE), *beside]
     preamble += map("\t".join, sheet.rows[:start])
     return Table(columns, numbers, sheet.delimiter, preamble, sheet.counts_from_1904)
@@ -59,22 +60,29 @@ def _drop_repeated_heading(sheet: Sheet, heading: Heading, start: int) -> None:
 def _rectangle(
     rows: list[Row], numbers: Array, width: int, outline: Outline, notes: list[str]
 ) -> Array:
+    """The rows as an array of text, (rows, width). Short rows are padded where that is safe."""
     is_spaced, remarks = outline.sheet.delimiter == WHITE_SPACE, []
-    for position in [i for i, row in enumerate(rows) if len(row) != width]:
+    odd_ones = [i for i, row in enumerate(rows) if len(row) != width]
+    for position in odd_ones:
         row, is_last = rows[position], position == len(rows) - 1
         kinds = [kind_of(cell) for cell in row[width - 1 : width + 20]]
+        is_too_long = bool("".join(row[width:]).strip())
         if is_spaced and kinds[:1] == [Kind.VALUE] and Kind.VALUE not in kinds[1:]:
             remarks.append(int(numbers[position]))
         # Between spaces, nothing shows which cell is absent, except in a year that is not over.
-        elif "".join(row[width:]).strip() or (
-            is_spaced and not (is_last and _is_year(rows, width))
-        ):
-            ends = is_last or Kind.VALUE not in outline.kinds(row)[:1]
-            raise Refusal(
+        elif is_too_long or (is_spaced and not (is_last and _is_year(rows, width))):
+            found = (
                 f"row {numbers[position]}, {quoted(' '.join(row))}, has {len(row)} cells where "
-                f"the table has {width}. Mend the row.",
-                [Remedy("last_row", int(numbers[position]) - 1, "reads what is above it")] * ends,
+                f"the table has {width}"
             )
+            if len(rows) > 5 and odd_ones == list(range(min(position, 1), len(rows), 2)):
+                raise Refusal(
+                    f"{found}, and so has every second row: two tables take turns, such as values "
+                    "and their coverage. Save the rows of one of them as a file of its own."
+                )
+            could_end = is_last or Kind.VALUE not in outline.kinds(row)[:1]
+            cut = Remedy("last_row", int(numbers[position]) - 1, "reads what is above it")
+            raise Refusal(f"{found}. Mend the row.", [cut] if could_end else [])
         rows[position] = (row + ("",) * width)[:width]
     if remarks:
         notes.append(f"Skipped the remarks after the last column in {rows_named(remarks)}.")
@@ -87,7 +95,7 @@ def _is_year(rows: list[Row], width: int) -> bool:
     return width >= 13 and re.fullmatch(r"[12]\d{3}", year) is not None and year != before
 
 
-def _split(column: Column) -> list[Column]:
+def _split_vectors(column: Column) -> list[Column]:
     """A column of vectors such as (1.5 0 0.2), as one column for each component."""
     sample = column.cells[spread_sample(len(column.cells), 9)]
     if sum(map(is_vector, sample)) <= len(sample) / 2:

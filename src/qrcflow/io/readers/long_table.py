@@ -33,8 +33,11 @@ def one_column_per_series(table: Table, options: Options, ragged: bool) -> Table
     # A time that repeats within one series stays a repeat, for `repeated_times` to decide.
     steps = 0 * used if table.times is None else pd.factorize(table.times[used], sort=True)[0]
     occurrence = pd.Series(steps).groupby([steps, codes[used]]).cumcount().to_numpy()
-    _, first, places = np.unique(steps * len(used) + occurrence, True, True)
+    # `first` is the first used row of each new row, and `places` the new row of each used row.
+    keys = steps * len(used) + occurrence
+    _, first, places = np.unique(keys, return_index=True, return_inverse=True)
     check_table_size(len(first), len(series))
+    # For each label, the old row behind each new row, or −1 where the label has none.
     sources = {code: np.full(len(first), -1) for code, _ in series.values()}
     for code, members in pd.Series(used).groupby(codes[used]).indices.items():
         sources[code][places[members]] = used[members]
@@ -46,7 +49,9 @@ def one_column_per_series(table: Table, options: Options, ragged: bool) -> Table
         check_readable(table, column, options)
         numbers = np.where(sources[code] < 0, np.nan, column.numbers[sources[code]])
         rows = table.rows[np.where(sources[code] < 0, used[first], sources[code])]
-        columns.append(Column(name, numbers, column.unit, False, numbers=numbers, rows=rows))
+        columns.append(
+            Column(name, numbers, column.unit, has_name=False, numbers=numbers, rows=rows)
+        )
         is_due = np.ones(len(first), bool) if times is None else occurrence[first] == 0
         if ragged:
             is_due &= between_values(np.isnan(numbers))
@@ -75,8 +80,7 @@ def _identifiers(table: Table, options: Options) -> list[Column]:
         return []
     if isinstance(options.identifier, str | list):
         wanted = [options.identifier] if isinstance(options.identifier, str) else options.identifier
-        names = [column.name for column in table.columns]
-        return [table.columns[find_name(name, names, "identifier")] for name in wanted]
+        return [table.column_named(name, "identifier") for name in wanted]
     if table.times is not None and table.times.has_duplicates:
         # Other numbers that differ within a time may be hours or measurements.
         likely = {
@@ -90,7 +94,7 @@ def _identifiers(table: Table, options: Options) -> list[Column]:
     for column, codes in _label_codes(replace(table, columns=named)).items():
         if np.bincount(codes).min() <= 2:
             continue
-        if table.times is None or not _is_stacked(codes) or not _is_one_way(table.times):
+        if table.times is None or not _is_stacked(codes) or not _is_sorted(table.times):
             return [column]
         options.notes.append(
             f"The label changes in {table.place(int(codes.astype(bool).argmax()), column)}, but "
@@ -110,31 +114,37 @@ def _label_codes(table: Table) -> dict[Column, Array]:
     return found
 
 
-def _is_one_way(times: pd.Index) -> bool:
+def _is_sorted(times: pd.Index) -> bool:
     return times.is_monotonic_increasing or times.is_monotonic_decreasing
 
 
 def _is_stacked(codes: Array) -> bool:
+    """Whether each label's rows stand together, in one block."""
     return np.count_nonzero(np.diff(codes)) == codes.max()
 
 
 def _separating(table: Table, labels: dict[Column, Array], least_for_text: float) -> list[Column]:
-    """The fewest columns that, with the time, tell nearly all rows apart."""
+    """The fewest columns that, with the time, tell nearly all rows apart.
+
+    Rows that are not told apart yet share a `key`. A column's gain is the number of keys that it
+    adds, and the best column is taken in each round.
+    """
     key, chosen = pd.factorize(table.times)[0], list[Column]()
     repeats = len(key) - key.max() - 1
     while True:
-        gains = {}
+        ranks, keys = {}, {}
         for column, codes in labels.items():
-            finer = pd.factorize(key * len(key) + codes)[0]
-            gain, has_name = finer.max() - key.max(), is_named(column.name, IDENTIFIER)
-            least = 1 if has_name else least_for_text if column.numbers is None else len(key) / 5
-            if gain >= max(least, 1 if has_name else 2):
-                gains[column] = (has_name, gain, column.numbers is None, -codes.max()), finer
-        if not gains:
+            keys[column] = pd.factorize(key * len(key) + codes)[0]
+            gain = keys[column].max() - key.max()
+            has_name, is_text = is_named(column.name, IDENTIFIER), column.numbers is None
+            least = max(2, least_for_text if is_text else len(key) / 5)
+            if gain >= (1 if has_name else least):
+                ranks[column] = has_name, gain, is_text, -codes.max()
+        if not ranks:
             is_enough = len(key) - key.max() - 1 <= repeats / 4
             return sorted(chosen, key=table.columns.index) if is_enough else []
-        chosen.append(max(gains, key=lambda column: gains[column][0]))
-        key = gains[chosen[-1]][1]
+        chosen.append(max(ranks, key=lambda column: ranks[column]))
+        key = keys[chosen[-1]]
 
 
 def _chosen(

@@ -53,6 +53,7 @@ def guess_marks(numbers: Array) -> Array:
     ends = {*range(len(levels))[:MOST_MARKS_AT_AN_END], *range(len(levels))[-MOST_MARKS_AT_AN_END:]}
     if not any(counts[i] > 1 or is_usual_mark(levels[i]) for i in ends):
         return np.array([])
+    # Try taking `low` values from the bottom and `high` from the top, the most values first.
     splits = product(range(MOST_MARKS_AT_AN_END + 1), repeat=2)
     for low, high in sorted(splits, key=sum, reverse=True):
         end = len(levels) - high
@@ -72,7 +73,12 @@ def _is_far(value: float, count: int, rest: Array, others: int, series: Array) -
     is_sole_negative = value < 0 <= rest[0]
     is_switch = len(rest) < FEWEST_LEVELS
     if is_usual_mark(value) and others > 1 and (value <= -99 or value > 999 or not is_switch):
-        spreads = 0.5 if count > 1 else 1 if value < 0 else 1.5 if others >= 20 else 3
+        if count > 1:
+            spreads = 0.5
+        elif value < 0:
+            spreads = 1
+        else:
+            spreads = 1.5 if others >= 20 else 3
         return is_sole_negative or gap > spreads * spread
     if is_switch or (0 < value <= HIGHEST_LOGIC_LEVEL and np.abs(rest).max() < value / 10):
         return False

@@ -19,7 +19,7 @@ from qrcflow.io.readers.cells import (
 from qrcflow.io.readers.date_spellings import looks_like_time
 from qrcflow.io.readers.remedies import Refusal, Remedy, choices
 from qrcflow.io.readers.table import Column, Table, spread_sample
-from qrcflow.io.readers.wording import LONGEST_QUOTE, listed, quoted
+from qrcflow.io.readers.wording import LONGEST_QUOTE, listed
 from qrcflow.io.reading_options import Options
 
 SAMPLE_CELLS = 200
@@ -58,16 +58,15 @@ def check_readable(table: Table, column: Column, options: Options) -> None:
     elif len(cell) < LONGEST_QUOTE:
         marks = [*(options.missing_marks or []), cell]
         remedies.append(Remedy("missing_marks", marks, "takes it as missing"))
-    raise Refusal(
-        f"{table.place(position, column)} is {quoted(cell)}, which is not a number. Mend it.",
-        remedies,
-    )
+    raise Refusal(f"{table.cell(position, column)}, which is not a number. Mend it.", remedies)
 
 
 def _repeated_words(columns: list[Column], marks: frozenset[str], options: Options) -> set[str]:
     """Words such as MM or Ice that stand in for numbers more than once, even in most rows."""
+    if options.missing_marks == []:
+        return set()
     words: Counter[str] = Counter()
-    for column in columns if options.missing_marks != [] else []:
+    for column in columns:
         counts = Counter(column.cells)
         texts = [cell for cell in counts if cell.strip().isalpha()]
         texts = [cell for cell in texts if cell.strip().casefold() not in {*marks, *INFINITIES}]
@@ -89,7 +88,7 @@ def _check_points(table: Table, options: Options) -> None:
         position = next(grouped, None)
         if position is None or _shown_decimal(column.cells):
             continue
-        found = f"{table.place(position, column)} is {quoted(column.cells[position])}"
+        found = table.cell(position, column)
         if any(cell.strip(" -").isdecimal() for cell in column.cells):
             cause = f"{found}, where the point could mark decimals or thousands."
             raise Refusal(cause, choices("decimal", ".,"))
@@ -148,7 +147,7 @@ def _assumed_decimal(table: Table, column: Column, options: Options) -> str:
     position = next(with_comma, None)
     if position is None:
         return "."
-    found = f"{table.place(position, column)} is {quoted(column.cells[position])}"
+    found = table.cell(position, column)
     if table.delimiter == ";":
         options.notes.append(f"In {found}, read with a decimal comma; `decimal` decides.")
         return ","

@@ -42,7 +42,8 @@ def decode_numeric_time(table: Table, column: Column, options: Options) -> pd.In
     for meaning, (low, high, names, origin, seconds) in COUNTS.items():
         if low < numbers.min() and numbers.max() < high and is_named(column.name, *names):
             options.notes.append(f"Read {quoted(column.name)} as dates, in {meaning}.")
-            origin -= DAYS_FROM_1900_TO_1904 * (table.counts_from_1904 and high < 1e5)
+            if meaning == "spreadsheet days" and table.counts_from_1904:
+                origin -= DAYS_FROM_1900_TO_1904
             # Fractions of a day are seldom stored to better than a second.
             elapsed = np.round((numbers - origin) * seconds, 0 if seconds > 1 else 6)
             return pd.DatetimeIndex(np.round(elapsed * 1e6).astype("datetime64[us]"))

@@ -6,6 +6,8 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.wording import LONGEST_LIST
 from qrcflow.io.reading_options import Options
@@ -35,6 +37,11 @@ def choices(option: str, values: Iterable[Any]) -> list[Remedy]:
     return [Remedy(option, value) for value in values][:LONGEST_LIST]
 
 
+def no_time_unless_repeated(times: pd.Index) -> list[Remedy]:
+    """Where times repeat, the rows may be of different series, and must not be joined."""
+    return [NO_TIME] if times.dropna().is_unique else []
+
+
 def advice(refusal: Refusal, options: Options, read: Callable[[Options], object]) -> str:
     """Sentences that offer the remedies with which `read` succeeds."""
     tried = [(remedy, _also_needed(remedy, refusal, options, read)) for remedy in refusal.remedies]
@@ -45,8 +52,11 @@ def advice(refusal: Refusal, options: Options, read: Callable[[Options], object]
         f"`{option}` to " + " or ".join(_spelled(remedy) for remedy, _ in group)
         for option, group in groupby(working, key=lambda pair: pair[0].option)
     ]
-    further = " and ".join(f"`{option}`" for option in working[0][1])
-    return f" Set {', or '.join(offers)}." + (f" It will then ask for {further}." * bool(further))
+    sentences = f" Set {', or '.join(offers)}."
+    _, needed = working[0]
+    if needed:
+        sentences += f" It will then ask for {' and '.join(f'`{option}`' for option in needed)}."
+    return sentences
 
 
 def _also_needed(

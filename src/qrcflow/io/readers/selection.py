@@ -8,11 +8,16 @@ import numpy as np
 from qrcflow.core.outliers import find_outliers
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.missing import blank_marks, report_marks
-from qrcflow.io.readers.names import MAYBE_TIME, PART, QUALITY_FLAG, TIME, find_name, is_named
+from qrcflow.io.readers.names import MAYBE_TIME, PART, QUALITY_FLAG, TIME, is_named
 from qrcflow.io.readers.numerals import check_readable
 from qrcflow.io.readers.remedies import NO_TIME, Refusal, choices
 from qrcflow.io.readers.table import Column, Table
-from qrcflow.io.readers.time_column import ROWS_TO_OVERRULE_A_NAME, holds_dates, is_row_counter
+from qrcflow.io.readers.time_column import (
+    ROWS_TO_OVERRULE_A_NAME,
+    holds_dates,
+    is_one_way,
+    is_row_counter,
+)
 from qrcflow.io.readers.wording import UNSAVED_FORMULAS, listed, quoted
 from qrcflow.io.reading_options import Options
 
@@ -28,7 +33,8 @@ def choose_series(table: Table, options: Options) -> list[Column]:
     series, marks = [], {}
     for column in asked_for or candidates:
         reason = None if asked_for else role_of(column, table, len(candidates))
-        if not (reason := reason or _not_numbers(column)):
+        reason = reason or _not_numbers(column)
+        if not reason:
             check_readable(table, column, options)
             blanked, guessed = blank_marks(column, options)
             reason = _defect(blanked, options)
@@ -57,7 +63,9 @@ def _note_outliers(table: Table, series: list[Column], options: Options) -> None
     for column in series[:PROBED_COLUMNS]:
         if column.numbers is not None and not column.grid:
             known = np.flatnonzero(np.isfinite(column.numbers))
-            for position in known[find_outliers(column.numbers[known, None])[:, 0]][:1]:
+            is_outlier = find_outliers(column.numbers[known, None])[:, 0]
+            if is_outlier.any():
+                position = known[is_outlier.argmax()]
                 options.notes.append(
                     f"In {table.place(position, column)} is {column.numbers[position]:.12g}, far "
                     "from the rest, which can flatten a forecast. If it is no true reading, add "
@@ -66,10 +74,9 @@ def _note_outliers(table: Table, series: list[Column], options: Options) -> None
 
 
 def _asked_for(table: Table, options: Options) -> dict[Column, str]:
-    names = [column.name for column in table.columns]
     chosen: dict[Column, str] = {}
     for name in options.columns or []:
-        column = table.columns[find_name(name, names, "columns")]
+        column = table.column_named(name, "columns")
         if column in chosen:
             raise QrcflowError(f"`columns` names {quoted(column.name)} twice.")
         if column not in table.time_columns:
@@ -97,11 +104,10 @@ def role_of(column: Column, table: Table, candidate_count: int) -> str | None:
     if is_whole and is_named(column.name, QUALITY_FLAG) and len(np.unique(column.numbers)) <= 10:
         return "a quality flag; `columns` can name it"
     is_long = len(steps) >= ROWS_TO_OVERRULE_A_NAME
-    is_one_way = (steps > 0).all() or (steps < 0).all()
-    is_even = is_one_way and np.ptp(steps) <= 0.1 * abs(steps[0])
+    is_even = is_one_way(steps) and np.ptp(steps) <= 0.1 * abs(steps[0])
     if (
         (is_whole and is_named(column.name, PART))
-        or (is_one_way and is_named(column.name, TIME))
+        or (is_one_way(steps) and is_named(column.name, TIME))
         or (is_even and (is_long or column.name[0] != "T") and is_named(column.name, MAYBE_TIME))
     ):
         return "a time or a part of one; `columns` can name it"

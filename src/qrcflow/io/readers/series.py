@@ -17,12 +17,11 @@ from qrcflow.io.readers.formats import read_table
 from qrcflow.io.readers.frames import block_of, check_enough_rows, frame_of
 from qrcflow.io.readers.long_table import one_column_per_series, separating_columns
 from qrcflow.io.readers.missing import treat_missing
-from qrcflow.io.readers.names import find_name
 from qrcflow.io.readers.numerals import parse_numbers
 from qrcflow.io.readers.remedies import Refusal, advice
 from qrcflow.io.readers.selection import choose_series
 from qrcflow.io.readers.table import Block, Table
-from qrcflow.io.readers.time_axis import check_repeats, has_forbidden_repeats, put_on_even_steps
+from qrcflow.io.readers.time_axis import has_forbidden_repeats, put_on_even_steps, refuse_repeats
 from qrcflow.io.readers.time_column import find_time
 from qrcflow.io.readers.wide_table import one_row_per_time
 from qrcflow.io.readers.wording import LONGEST_LIST, counted, quoted, time_text
@@ -137,12 +136,13 @@ def _parse(path: Path, options: Options) -> Table:
 
 
 def _side_by_side(table: Table, options: Options, ragged: bool = False) -> pd.DataFrame:
+    """A column for each series, and a row for each even step."""
     if spread := one_column_per_series(table, options, ragged):
         table, options = spread, replace(options, columns=None)
     series = choose_series(table, options)
     block = block_of(table, series)
     if has_forbidden_repeats(block, options):
-        check_repeats(block, separating_columns(table))
+        refuse_repeats(block, separating_columns(table))
     block = treat_missing(put_on_even_steps(block, options), options, ragged)
     return frame_of(block, table, series, options)
 
@@ -150,17 +150,18 @@ def _side_by_side(table: Table, options: Options, ragged: bool = False) -> pd.Da
 def _run_by_run(table: Table, options: Options, groups: str) -> pd.DataFrame:
     if options.identifier:
         raise QrcflowError("`identifier` makes separate series, and `groups` runs of one. Set one.")
-    label = table.columns[find_name(groups, [column.name for column in table.columns], "groups")]
+    label = table.column_named(groups, "groups")
     table = replace(table, columns=[column for column in table.columns if column is not label])
     if table.time_columns == [label]:
         table = replace(table, times=None, time_columns=[])
     codes, names = pd.factorize(np.array([time_text(c).strip() for c in label.cells], object))
     series = choose_series(table, options)
     whole, runs, notes = block_of(table, series), [], list[str]()
-    for rows in np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1]):
+    rows_by_run = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
+    for rows in rows_by_run:
         run, within = whole.take(rows), replace(options, notes=notes)
         if has_forbidden_repeats(run, options):
-            check_repeats(run, [])
+            refuse_repeats(run, [])
         runs.append(treat_missing(put_on_even_steps(run, within), within))
     options.notes.append(f"{quoted(label.name)} labels {counted(len(runs), 'run')}.")
     options.notes.extend(list(dict.fromkeys(notes))[:LONGEST_LIST])

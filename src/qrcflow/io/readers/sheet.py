@@ -68,6 +68,7 @@ class Outline:
         self.starts_with_dates = looks_like_time(leading.strip())
 
     def cells(self, row: Row) -> list[str]:
+        """Those in the columns that usually hold values."""
         return [row[i].strip() if i < len(row) else "" for i in self.value_columns]
 
     def kinds(self, row: Row) -> list[Kind]:
@@ -93,6 +94,7 @@ class Outline:
         return end
 
     def _is_complete(self, position: int) -> bool:
+        """Whether the row is surely data: no text where values are due, and most of them there."""
         kinds = self.kinds(self.sheet.rows[position])
         if Kind.TEXT in kinds or kinds.count(Kind.VALUE) <= len(kinds) / 2:
             return False
@@ -107,7 +109,7 @@ class Outline:
         has_unit = [[bool(split_unit(cell)[1]) for cell in self.cells(r)] for r in (row, below)]
         if all(has_unit[0]) and not any(has_unit[1]) and not self.starts_with_dates:
             return position == 0
-        names = [cell.strip() for cell in row[not row[0].strip() :]]
+        names = [cell.strip() for cell in (row if row[0].strip() else row[1:])]
         if position or names != [str(i) for i in range(len(names))]:
             return False
         return len(names) < len(row) or (len(names) > 1 and all("." in cell for cell in below))

@@ -7,6 +7,7 @@ import pandas as pd
 
 from qrcflow.core.types import Array
 from qrcflow.io.readers.grid import Grid
+from qrcflow.io.readers.names import find_name
 from qrcflow.io.readers.wording import quoted
 
 
@@ -42,6 +43,18 @@ class Table:
     counts_from_1904: bool = False
     times: pd.Index | None = None
     time_columns: list[Column] = field(default_factory=list)
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def column_named(self, name: str, option: str) -> Column:
+        """The column that the user means by `name`, which was given as `option`."""
+        return self.columns[find_name(name, self.names, option)]
+
+    def cell(self, position: int, column: Column) -> str:
+        """For a message: row 3, column 'y' is 'oops'."""
+        return f"{self.place(position, column)} is {quoted(column.cells[position])}"
 
     def place(self, position: int, column: Column) -> str:
         rows = self.rows if column.rows is None else column.rows

@@ -1,6 +1,7 @@
 """Put the rows oldest first, one to a time, at even steps."""
 
 from dataclasses import replace
+from typing import NoReturn
 
 import numpy as np
 import pandas as pd
@@ -21,8 +22,11 @@ def has_forbidden_repeats(block: Block, options: Options) -> bool:
     return is_timed and options.repeated_times == "error" and _times(block).has_duplicates
 
 
-def check_repeats(block: Block, separating: list[str]) -> None:
-    """Refuse repeated times. Merging is offered only where the rows seem to be of one series."""
+def refuse_repeats(block: Block, separating: list[str]) -> NoReturn:
+    """Merging is offered only where the rows seem to be of one series.
+
+    `separating` names the columns that might tell the rows of one time apart.
+    """
     times = _times(block)
     repeats = times.duplicated()
     second = int(repeats.argmax())

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from qrcflow.core.types import Array
+from qrcflow.io.readers.cadence import without_float_noise
 from qrcflow.io.readers.calendar_parts import (
     SECONDS,
     calendar_columns,
@@ -16,7 +17,7 @@ from qrcflow.io.readers.date_spellings import CLOCK, looks_like_time
 from qrcflow.io.readers.dates import parse_dates
 from qrcflow.io.readers.names import COUNTER, MAYBE_TIME, TIME, find_name, is_named, matches
 from qrcflow.io.readers.numeric_dates import dates_from_digits, decode_numeric_time
-from qrcflow.io.readers.remedies import NO_TIME, Refusal, choices
+from qrcflow.io.readers.remedies import Refusal, choices, no_time_unless_repeated
 from qrcflow.io.readers.table import Column, Table, spread_sample
 from qrcflow.io.readers.wording import quoted
 from qrcflow.io.reading_options import Options
@@ -53,6 +54,7 @@ def find_time(table: Table, options: Options) -> tuple[pd.Index | None, list[Col
     if chosen is None:
         return _time_from_preamble(table, options), []
     used = [chosen]
+    # A date without a clock time may have one in another column.
     if chosen.cells.dtype == object and not CLOCK.search(str(_sample(chosen)[:1])):
         clocks = [column for column in columns if _is_clock(column)]
         used += clocks[:1] if holds_dates(chosen) or _is_compact_date(chosen) else []
@@ -66,10 +68,8 @@ def find_time(table: Table, options: Options) -> tuple[pd.Index | None, list[Col
     if times.hasnans:
         position = int(np.argmax(times.isna()))
         raise Refusal(
-            f"{table.place(position, chosen)} is {quoted(chosen.cells[position])}, which is not "
-            "a time. Mend the row.",
-            # Where times repeat, the rows may be of different series, and must not be joined.
-            [*choices("day_first", [True, False]), *[NO_TIME] * times.dropna().is_unique],
+            f"{table.cell(position, chosen)}, which is not a time. Mend the row.",
+            [*choices("day_first", [True, False]), *no_time_unless_repeated(times)],
         )
     return times.rename(next((c.name for c in used if c.has_name), chosen.name)), used
 
@@ -104,7 +104,7 @@ def _time_from_preamble(table: Table, options: Options) -> pd.Index | None:
         return None
     options.notes.append(f"The file's settings give a step of {step:g}; `time: false` ignores it.")
     times = setting(START) + step * np.arange(len(table.rows))
-    return pd.Index(times.round(9 - int(np.log10(step))), name="time")
+    return pd.Index(without_float_noise(times, step), name="time")
 
 
 def holds_dates(column: Column) -> bool:
@@ -120,10 +120,9 @@ def is_row_counter(column: Column, is_first: bool) -> bool:
         return False
     steps = np.diff(numbers)
     if column.has_name and is_named(column.name, COUNTER):
-        is_one_way = (steps > 0).all() or (steps < 0).all()
         # A single letter may as well be a current or a population.
         is_plain = len(column.name) > 1 or (np.abs(steps) == 1).all()
-        return bool(is_one_way and is_plain and (numbers % 1 == 0).all())
+        return bool(is_one_way(steps) and is_plain and (numbers % 1 == 0).all())
     is_telling = not column.has_name or len(numbers) >= ROWS_TO_OVERRULE_A_NAME
     return bool(is_first and is_telling and numbers[0] in (0, 1) and (steps == 1).all())
 
@@ -146,8 +145,8 @@ def _is_compact_date(column: Column) -> bool:
 
 
 def _numeric_time(table: Table, options: Options) -> Column | None:
-    names = [column.name for column in table.columns]
-    asked_for = {i for name in options.columns or [] for i in matches(name, names)}
+    """A column of numbers that is the time: by its name, its digits, or its even steps."""
+    asked_for = {i for name in options.columns or [] for i in matches(name, table.names)}
     numeric = [c for c in table.columns if c.numbers is not None and np.isfinite(c.numbers).any()]
     free = [c for i, c in enumerate(table.columns) if i not in asked_for and not c.grid]
     for column in free:
@@ -169,7 +168,7 @@ def _numeric_time(table: Table, options: Options) -> Column | None:
         # T is a temperature more often than a time.
         if not column.name.startswith("T") or column is numeric[0] or _is_mostly_even(steps):
             return column
-    first = numeric[is_row_counter(numeric[0], is_first=True)]
+    first = numeric[1] if is_row_counter(numeric[0], is_first=True) else numeric[0]
     least = ROWS_TO_OVERRULE_A_NAME if first.has_name else 3
     if first in steps_of and first is not numeric[-1] and len(table.rows) >= least:
         if _is_mostly_even(steps_of[first]):
@@ -185,6 +184,10 @@ def _numeric_time(table: Table, options: Options) -> Column | None:
 
 def _steps(numbers: Array) -> Array:
     return np.diff(numbers[np.isfinite(numbers)])
+
+
+def is_one_way(steps: Array) -> bool:
+    return bool((steps > 0).all() or (steps < 0).all())
 
 
 def _is_mostly_one_way(steps: Array) -> bool:

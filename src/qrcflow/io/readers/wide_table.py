@@ -27,8 +27,8 @@ RUNS = (
 
 def one_row_per_time(table: Table, options: Options) -> Table:
     """Unfold the table, unless `time` or `columns` shows that the user wants it as it is."""
-    names = [column.name for column in table.columns]
-    if options.time is not None or any(matches(name, names) for name in options.columns or []):
+    names_a_column = any(matches(name, table.names) for name in options.columns or [])
+    if options.time is not None or names_a_column:
         return table
     if not (found := _find_run(table)):
         return table
@@ -72,6 +72,7 @@ def _calendar(columns: list[Column]) -> dict[str, Column]:
 
 
 def _find_run(table: Table) -> tuple[str, Array, list[Column]] | None:
+    """The part of the time that runs along the header, its number in each column, and those."""
     columns = table.columns
     if not 5 <= len(columns) <= 100 or any(column.grid for column in columns):
         return None

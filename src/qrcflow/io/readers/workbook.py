@@ -76,7 +76,7 @@ def read_other_workbook(path: Path, options: Options) -> Sheet:
                 for about in book.sheets_metadata
                 if about.typ == calamine.SheetTypeEnum.WorkSheet
             ]
-            return _as_text(_choose(sheets, options), False, options)
+            return _as_text(_choose(sheets, options), counts_from_1904=False, options=options)
 
     def unpack() -> None:
         with path.open("rb") as stream, calamine.CalamineWorkbook.from_filelike(stream) as book:
