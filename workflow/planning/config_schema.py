@@ -12,6 +12,7 @@ import qrcflow
 from planning.dataset_settings import Column, Dataset, File
 from qrcflow import metrics
 from qrcflow.core.settings import (
+    MOST_QUBITS,
     Distinct,
     ModuleOf,
     NonNegative,
@@ -21,7 +22,6 @@ from qrcflow.core.settings import (
 from qrcflow.core.validation import Name, Named, Tree, text_like, tree_of
 from qrcflow.io.reading_options import allowed_values
 from qrcflow.models import schema
-from qrcflow.reservoirs import MOST_QUBITS
 
 DEFAULT_VARIANT = "default"
 PACKAGE = Path(qrcflow.__file__).parent

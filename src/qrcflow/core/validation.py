@@ -156,9 +156,7 @@ def checked(value: Any, annotation: Any, what: str) -> Any:
         with suppress(ValidationError):
             return _adapter(annotation).validate_python(reading)
     given = json.dumps(_spelled(value, whole=False), default=str, ensure_ascii=False)
-    words = describe(annotation)
-    rule = f", which it cannot be. {words}" if words.endswith(".") else f"; it must be {words}."
-    raise QrcflowError(f"{what} is {given}{rule}")
+    raise QrcflowError(f"{what} is {given}; it must be {describe(annotation)}.")
 
 
 @cache

@@ -19,7 +19,6 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from qrcflow.core.settings import MOST_QUBITS as MOST_QUBITS
 from qrcflow.core.settings import ModuleOf, QubitCount, Section, Settings
 from qrcflow.core.types import Array
 
