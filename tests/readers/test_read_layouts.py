@@ -68,6 +68,12 @@ def test_columns_picks_from_a_long_table_by_label_or_by_name(read):
     assert read(text, ["s u"]).to_dict("list") == {"s u": list(B)}
 
 
+def test_an_accent_stored_in_two_ways_is_one_name(read):
+    text = LONG.replace("north", "Ame\u0301", 30).replace("north", "Amé")
+    assert read(text).to_dict("list") == {"Amé": list(A), "south": list(B)}
+    assert read('[{"e\u0301": 5}, {"e\u0301": 3}]', ["é"])["é"].tolist() == [5, 3]
+
+
 def test_a_series_that_starts_late_is_not_invented(read):
     text = LONG.replace(f"south,2003-12-10,{B[0]}\n", "")
     with pytest.raises(QrcflowError, match="'south' is missing at 2003-12-10"):

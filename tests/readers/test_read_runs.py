@@ -51,6 +51,10 @@ def test_nothing_is_filled_from_another_run(saved):
     assert (frame["x"].tolist(), "".join(labels)) == ([5, 3, 4, 6, 6, 1], "777222")
 
 
+def test_an_accent_stored_in_two_ways_labels_one_run(saved):
+    assert set(read_runs(saved("k,x\né,5\ne\u0301,3\nb,4\nb,9\n"), "k")[1]) == {"é", "b"}
+
+
 def test_runs_with_no_time(saved):
     frame, labels = read_runs(saved("k,x\na,5\na,3\nb,4\nb,9\nb,1\n"), "k")
     assert (frame["x"].to_dict(), "".join(labels)) == (dict(enumerate([5, 3, 4, 9, 1])), "aabbb")

@@ -1,7 +1,6 @@
 """Cut the table out of a sheet, and say what was passed over."""
 
 import re
-import unicodedata
 from bisect import bisect_left
 from dataclasses import replace
 from itertools import islice
@@ -15,6 +14,7 @@ from qrcflow.io.readers.clutter import remove_clutter
 from qrcflow.io.readers.delimiter import WHITE_SPACE
 from qrcflow.io.readers.heading import Heading, find_heading, heading_at
 from qrcflow.io.readers.limits import check_table_size
+from qrcflow.io.readers.names import composed
 from qrcflow.io.readers.remedies import Refusal, Remedy
 from qrcflow.io.readers.sheet import LONGEST_PREAMBLE, Outline, Row, Sheet
 from qrcflow.io.readers.table import Column, Table, spread_sample
@@ -130,7 +130,7 @@ def _columns(cells: Array, heading: Heading, notes: list[str]) -> list[Column]:
 
 def _label(row: Row, position: int) -> str:
     text = row[position] if position < len(row) else ""
-    return unicodedata.normalize("NFC", text).replace("\n", " ").replace("\0", "").strip()
+    return composed(text.replace("\n", " ").replace("\0", ""))
 
 
 def _note_skipped(sheet: Sheet, heading: Heading, start: int, end: int, notes: list[str]) -> None:

@@ -9,7 +9,7 @@ from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.limits import check_table_size
 from qrcflow.io.readers.missing import between_values, missing_remedies
-from qrcflow.io.readers.names import IDENTIFIER, find_name, is_named, matches
+from qrcflow.io.readers.names import IDENTIFIER, composed, find_name, is_named, matches
 from qrcflow.io.readers.numerals import check_readable
 from qrcflow.io.readers.remedies import Refusal
 from qrcflow.io.readers.selection import role_of
@@ -26,7 +26,7 @@ def one_column_per_series(table: Table, options: Options, ragged: bool) -> Table
     if not (identifiers := _identifiers(table, options)):
         return None
     parts = zip(*(map(time_text, column.cells) for column in identifiers), strict=True)
-    codes, labels = pd.factorize(np.array([" ".join(map(str.strip, p)) for p in parts], object))
+    codes, labels = pd.factorize(np.array([" ".join(map(composed, p)) for p in parts], object))
     series = _chosen(table, identifiers, codes, list(labels), options)
     used = np.flatnonzero(np.isin(codes, [code for code, _ in series.values()]))
 

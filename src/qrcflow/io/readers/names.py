@@ -59,9 +59,14 @@ def is_named(name: str, *patterns: re.Pattern[str] | str) -> bool:
     return any(re.fullmatch(pattern, words) for pattern in patterns)
 
 
+def composed(text: str) -> str:
+    """Trimmed, and with each accented letter as one character: macOS may store it as two."""
+    return unicodedata.normalize("NFC", text).strip()
+
+
 def matches(wanted: str, names: Sequence[str]) -> list[int]:
     """Positions of the names that fit best: exactly, in another case, or by their words."""
-    wanted = unicodedata.normalize("NFC", wanted).strip()
+    wanted, names = composed(wanted), [unicodedata.normalize("NFC", name) for name in names]
     keys: list[Callable[[str], str]] = [str, str.casefold]
     # "x" may stand for "x (m)", but "x (km)" may not.
     if not re.search(r"[(\[]", wanted):

@@ -17,6 +17,7 @@ from qrcflow.io.readers.formats import read_table
 from qrcflow.io.readers.frames import block_of, check_enough_rows, frame_of
 from qrcflow.io.readers.long_table import one_column_per_series, separating_columns
 from qrcflow.io.readers.missing import treat_missing
+from qrcflow.io.readers.names import composed
 from qrcflow.io.readers.numerals import parse_numbers
 from qrcflow.io.readers.remedies import Refusal, advice
 from qrcflow.io.readers.selection import choose_series
@@ -154,7 +155,7 @@ def _run_by_run(table: Table, options: Options, groups: str) -> pd.DataFrame:
     table = replace(table, columns=[column for column in table.columns if column is not label])
     if table.time_columns == [label]:
         table = replace(table, times=None, time_columns=[])
-    codes, names = pd.factorize(np.array([time_text(c).strip() for c in label.cells], object))
+    codes, names = pd.factorize(np.array([composed(time_text(c)) for c in label.cells], object))
     series = choose_series(table, options)
     whole, runs, notes = block_of(table, series), [], list[str]()
     rows_by_run = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
