@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qrcflow.core.settings import Settings
-from qrcflow.readouts.linear import nested
+from qrcflow.readouts.linear import nested, penalized
 from qrcflow.readouts.linear.coordinates import extend_triangle
 from qrcflow.readouts.linear.factorization import windowed
 from qrcflow.readouts.linear.path import RidgePath
@@ -93,6 +93,23 @@ def test_tiny_penalties_survive_where_normal_equations_fail(samples):
     path = RidgePath(features, np.sin(2 * x), [1e-20, 1e-6], intercept=True)
     tiny, safe = path.validation_errors(50)[:, 0]
     assert tiny < 1e-11 < 1e-8 < safe
+
+
+@pytest.mark.parametrize("alphas", [[1e-13, 1e-11], np.logspace(-17, -3, 15)])
+@pytest.mark.parametrize("refinements", [1, penalized.MOST_REFINEMENTS])
+def test_small_penalties_on_a_large_triangle_match_the_closed_form(
+    alphas, refinements, monkeypatch
+):
+    """With too few refinements to settle, an α must take the slower route."""
+    monkeypatch.setattr(penalized, "MOST_REFINEMENTS", refinements)
+    rng, size = np.random.default_rng(0), penalized.LEAST_REFINED_COLUMNS
+    left, right = (np.linalg.qr(rng.normal(size=(size, size)))[0] for _ in range(2))
+    values, wanted = np.logspace(0, -10, size), rng.normal(size=(size, 2))
+    turn, upper = np.linalg.qr(left * values @ right.T)
+    found = penalized.solve_triangle(upper, turn.T @ left @ wanted, np.array(alphas))
+    for solution, alpha in zip(found, alphas, strict=True):
+        expected = right @ ((values / (values**2 + alpha))[:, None] * wanted)
+        assert np.linalg.norm(solution - expected) < 1e-6 * np.linalg.norm(expected)
 
 
 def test_a_large_triangle_is_extended():

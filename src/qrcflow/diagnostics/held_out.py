@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qrcflow.core.types import Array
+from qrcflow.readouts import Linear
 from qrcflow.readouts.linear.factorization import Factorization, factorize
 
 # Penalties per training row. The features have unit norm by then, so these suit any scale.
@@ -33,7 +34,7 @@ class HeldOutRidge:
         if directions is not None:
             kept[directions:] = 0
         factors = replace(self.factors, projected=kept)
-        return _predict(factors, self.alpha, self.features, self.train)
+        return _predict(*factors.solve(self.alpha), self.features, self.train)
 
 
 def fit_ridge(features: Array, targets: Array, train: int, window: int) -> HeldOutRidge:
@@ -78,11 +79,10 @@ def _validate(features: Array, targets: Array, train: int, window: int) -> tuple
     first = max(round((1 - VALIDATION) * train), window + 1)
     alphas = train * RELATIVE_ALPHAS
     factors = factorize(features[:first], targets[window - 1 : first], alphas[-1], True)
-    errors = [
-        np.mean((_predict(factors, alpha, features[:train], first) - targets[first:train]) ** 2)
-        for alpha in alphas
-    ]
-    return float(min(errors)), float(alphas[np.argmin(errors)])
+    predictions = _predict(*factors.solve(*alphas), features[:train], first)
+    misses = predictions.reshape(train - first, len(alphas), -1) - targets[first:train, None]
+    errors = np.einsum("tak,tak->a", misses, misses) / targets[first:train].size
+    return float(errors.min()), float(alphas[errors.argmin()])
 
 
 def _refit(features: Array, targets: Array, train: int, window: int, alpha: float) -> HeldOutRidge:
@@ -91,9 +91,6 @@ def _refit(features: Array, targets: Array, train: int, window: int, alpha: floa
     return HeldOutRidge(features, train, alpha, factors)
 
 
-def _predict(factors: Factorization, alpha: float, features: Array, first: int) -> Array:
+def _predict(weights: Array, bias: Array, features: Array, first: int) -> Array:
     """Rows `first` and later."""
-    weights, bias = factors.solve(alpha)
-    windows = np.lib.stride_tricks.sliding_window_view(features, len(weights), axis=0)
-    later = windows[first - len(weights) + 1 :]
-    return np.asarray(bias + sum(later[:, :, lag] @ part for lag, part in enumerate(weights)))
+    return Linear(weights, bias).predict(features[first - len(weights) + 1 :])

@@ -26,10 +26,15 @@ class Factorization:
     feature_means: Array  # (w, d)
     target_mean: Array  # (K,)
 
-    def solve(self, alpha: float) -> tuple[Array, Array]:
-        """W = V diag(σ / (σ² + α)) Uᵀ Y as (w, d, K), and the intercept, (K,)."""
-        weights = self.expand(self.projected / (self.singular_values[:, None] ** 2 + alpha))
-        return weights, self.target_mean - np.einsum("wd,wdk->k", self.feature_means, weights)
+    def solve(self, *alphas: float) -> tuple[Array, Array]:
+        """W = V diag(σ / (σ² + α)) Uᵀ Y as (w, d, K), and the intercept, (K,).
+
+        Those of A penalties come side by side, as (w, d, A K) and (A K,).
+        """
+        squares = self.singular_values[:, None] ** 2
+        weights = self.expand(np.hstack([self.projected / (squares + alpha) for alpha in alphas]))
+        levels = np.tile(self.target_mean, len(alphas))
+        return weights, levels - np.einsum("wd,wdk->k", self.feature_means, weights)
 
 
 def windowed(features: Array, window: int) -> Array:
