@@ -114,10 +114,12 @@ def test_spectral_radius_to_nine_digits(seed, connections):
     assert found == pytest.approx(expected, rel=1e-9)
 
 
-def test_the_product_of_a_large_matrix_matches_scipy():
-    n, rng = 70_000, np.random.default_rng(0)
-    rows, columns = np.repeat(np.arange(n), 3), rng.integers(0, n, 3 * n)
-    values, vector = rng.standard_normal(3 * n), rng.standard_normal(n)
+@pytest.mark.parametrize("n", [2048, 2**16, 70_000])
+def test_the_product_of_a_large_matrix_matches_scipy(n):
+    rng = np.random.default_rng(0)
+    rows, columns = np.sort(rng.integers(0, n - 1, 210_000)), rng.integers(0, n, 210_000)
+    columns[0] = n - 1
+    values, vector = rng.standard_normal(len(rows)), rng.standard_normal(n)
     expected = coo_array((values, (rows, columns)), (n, n)) @ vector
     np.testing.assert_allclose(product_with(values, rows, columns, n)(vector), expected, atol=1e-13)
 

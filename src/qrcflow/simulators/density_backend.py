@@ -28,7 +28,7 @@ def _in_pairs(matrices: Sequence[Array]) -> list[Array]:
 def _apply_to_each_qubit(matrices: Sequence[Array], vector: Array) -> Array:
     """Each product consumes the leading axis and appends the result, so the order is restored."""
     for matrix in matrices:
-        vector = vector.reshape(len(matrix), -1).T @ matrix.T
+        vector = vector.reshape(matrix.shape[1], -1).T @ matrix.T
     return vector.ravel()
 
 
@@ -40,10 +40,10 @@ class Backend:
         noise = np.eye(4)
         for channel in noise_channels(depolarizing, damping):
             noise = _superoperator(cirq.kraus(channel)) @ noise
-        self.gates = [
-            _in_pairs([_superoperator((gate,)) @ noise for gate in layer])
-            for layer in ansatz.rotations
-        ]
+        layers = [[_superoperator((gate,)) @ noise for gate in row] for row in ansatz.rotations]
+        # After the last rotations only the populations count, which are rows 0 and 3.
+        layers[-1] = [matrix[::3] for matrix in layers[-1]]
+        self.gates = [_in_pairs(layer) for layer in layers]
         # These channels do not mix coherences into populations, so the last ones act classically.
         self.last_noise = _in_pairs([noise[::3, ::3].real] * ansatz.qubits)
         qubits = ansatz.qubits
@@ -52,7 +52,6 @@ class Backend:
         row, column = np.divmod(flat, 2**qubits)
         position = np.argsort(flat).reshape(2**qubits, -1)
         self.flat, self.source = flat, position[ansatz.source[row], ansatz.source[column]]
-        self.diagonal = position.diagonal().copy()
         self.signs = ansatz.signs()
 
     def fill(self, angles: Array, probabilities: Array) -> None:
@@ -65,7 +64,7 @@ class Backend:
             for gates in self.gates[1:]:
                 entangled = density.take(self.source) * self._outer(phase)
                 density = _apply_to_each_qubit(gates, entangled)
-            populations = density[self.diagonal].real[self.ansatz.source]
+            populations = density.real[self.ansatz.source]
             out[:] = _apply_to_each_qubit(self.last_noise, populations).clip(0)
 
     def _outer(self, vector: Array) -> Array:

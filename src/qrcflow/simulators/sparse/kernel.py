@@ -5,23 +5,38 @@ from numba import njit
 
 from qrcflow.core.types import Array
 
+MOST_PACKED_COLUMNS = 2**16
+
+
+def in_fours(values: Array, rows: Array, columns: Array, size: int) -> tuple[Array, Array, Array]:
+    """Entries in row order → the first three arguments of `multiply`. Zeros fill up each row.
+
+    The values are (groups, 4), and each group's four columns are the 16-bit parts of one integer.
+    """
+    lengths = np.bincount(rows, minlength=size)
+    starts = np.concatenate([[0], np.cumsum(-(-lengths // 4))])
+    shifts = 4 * starts[:-1] - (np.cumsum(lengths) - lengths)
+    places = np.arange(len(values)) + np.repeat(shifts, lengths)
+    grouped, packed = np.zeros(4 * starts[-1]), np.zeros(4 * starts[-1], "<u2")
+    grouped[places], packed[places] = values, columns
+    return grouped.reshape(-1, 4), packed.view("<u8"), starts.astype(np.uint64)
+
 
 @njit(cache=True, nogil=True)
 def multiply(values: Array, columns: Array, starts: Array, vector: Array) -> Array:
-    """A CSR matrix times a vector. SciPy keeps one running sum, and waits for every addition."""
-    product = np.empty(len(starts) - 1)
-    one, two, three, four = np.uint64(1), np.uint64(2), np.uint64(3), np.uint64(4)
+    """A matrix from `in_fours` times a vector.
+
+    SciPy keeps one running sum and waits for every addition. It also reads each column by itself,
+    and the number of reads is what limits the speed.
+    """
+    product, part = np.empty(len(starts) - 1), np.uint64(MOST_PACKED_COLUMNS - 1)
     for row in range(len(product)):
-        k, end = starts[row], starts[row + 1]
         a = b = c = d = 0.0
-        while k + four <= end:
-            a += values[k] * vector[columns[k]]
-            b += values[k + one] * vector[columns[k + one]]
-            c += values[k + two] * vector[columns[k + two]]
-            d += values[k + three] * vector[columns[k + three]]
-            k += four
-        for rest in range(k, end):
-            a += values[rest] * vector[columns[rest]]
+        for k in range(starts[row], starts[row + 1]):
+            a += values[k, 0] * vector[columns[k] & part]
+            b += values[k, 1] * vector[columns[k] >> np.uint64(16) & part]
+            c += values[k, 2] * vector[columns[k] >> np.uint64(32) & part]
+            d += values[k, 3] * vector[columns[k] >> np.uint64(48)]
         product[row] = (a + b) + (c + d)
     return product
 

@@ -20,17 +20,17 @@ def product_with(values: Array, rows: Array, columns: Array, size: int) -> Produ
         matrix = np.zeros((size, size))
         np.add.at(matrix, (rows, columns), values)
         return matrix.dot
-    starts = np.searchsorted(rows, np.arange(size + 1))
     if len(values) < COMPILED_FROM_ENTRIES:
         from scipy.sparse import csr_array
 
+        starts = np.searchsorted(rows, np.arange(size + 1))
         return csr_array((values, columns, starts), (size, size)).dot
 
-    from qrcflow.simulators.sparse.kernel import multiply, multiply_entries
+    from qrcflow.simulators.sparse import kernel
 
-    columns = columns.astype(np.uint32)
-    if size <= 2 * CACHED_COLUMNS:
-        return partial(multiply, values, columns, starts.astype(np.uint64))
+    if size <= kernel.MOST_PACKED_COLUMNS:
+        return partial(kernel.multiply, *kernel.in_fours(values, rows, columns, size))
     # A band of columns at a time, so that the scattered reads stay within the cache.
     order = np.argsort(columns // CACHED_COLUMNS, kind="stable")
-    return partial(multiply_entries, values[order], rows[order].astype(np.uint32), columns[order])
+    rows, columns = rows[order].astype(np.uint32), columns[order].astype(np.uint32)
+    return partial(kernel.multiply_entries, values[order], rows, columns)
