@@ -64,7 +64,7 @@ models:
     features: {kind: polynomial}
     readout: *validated
     search: {<<: *readout_search, polynomial.degree: [2, 3], polynomial.delays: [1, 2]}
-  polynomial_high_tuned:   # for few variables, where high degrees still give few features
+  polynomial_high_tuned:   # higher degrees, in one sample
     features: {kind: polynomial}
     polynomial: {delays: 1}
     readout: *validated
@@ -80,22 +80,25 @@ studies:
     sizes: [8]
     models:
       [qrc, esn, linear, fourier, polynomial, mlp, qrc_tuned, esn_tuned, linear_tuned,
-       fourier_tuned, polynomial_tuned, mlp_tuned, persistence]
+       fourier_tuned, polynomial_tuned, polynomial_high_tuned, mlp_tuned, persistence]
     metrics: [teacher_mse]
     compare:
       qrc: [esn, linear, fourier, polynomial, mlp, persistence]
-      qrc_tuned: [esn_tuned, linear_tuned, fourier_tuned, polynomial_tuned, mlp_tuned, persistence]
+      qrc_tuned:
+        [esn_tuned, linear_tuned, fourier_tuned, polynomial_tuned, polynomial_high_tuned,
+         mlp_tuned, persistence]
   baselines_attractor: {<<: *baselines, task: attractor}
   tuned_sizes:
     task: attractor
-    sizes: [5, 6, 8]
-    models: [qrc_tuned, esn_tuned, fourier_tuned, polynomial_tuned, linear_tuned]
+    sizes: [5, 6, 8, 10]
+    models: &tuned
+      [qrc_tuned, esn_tuned, fourier_tuned, polynomial_tuned, polynomial_high_tuned, linear_tuned]
     metrics: [teacher_mse]
   tuned_qubits:
     task: attractor
     sizes: [5]
     sweep: {circuit.qubits: [5, 6, 8, 10]}
-    models: [qrc_tuned, esn_tuned, fourier_tuned, polynomial_high_tuned, linear_tuned]
+    models: *tuned
     metrics: [teacher_mse]
   # Other systems
   lorenz63: &valid_time
