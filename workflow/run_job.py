@@ -3,7 +3,7 @@
 import os
 import sys
 
-from running import workers
+from running import client
 
 
 def limit_threads(threads: str) -> None:
@@ -17,7 +17,7 @@ def main() -> int:
     is_server = sys.argv[1] == "--serve"
     threads = "1" if is_server else sys.argv[sys.argv.index("--threads") + 1]
     # A worker's libraries were loaded for one thread.
-    if not is_server and threads == "1" and (status := workers.delegate()) is not None:
+    if not is_server and threads == "1" and (status := client.delegate()) is not None:
         return status
 
     # Imported only now, since the lines above are all that most calls run.
@@ -29,7 +29,7 @@ def main() -> int:
     limit_threads(threads)
     sys.path.insert(1, str(Path(__file__).parents[1] / "src"))
 
-    from running import execution
+    from running import execution, workers
 
     worker = workers.serve(int(sys.argv[2]), sys.argv[3:]) if is_server else None
     limit_threads(threads)

@@ -17,7 +17,7 @@ from planning.changes import Changes
 from planning.job import JobPlan, Needs
 from planning.snakemake_internals import Internals
 from qrcflow.core.types import Nested
-from running import workers
+from running import client, workers
 from running.reuse import CACHE, SOURCES
 from snakemake_logger_plugin_qrcflow.outlook import Outlook, Step
 
@@ -112,10 +112,11 @@ class Launch:
             server = subprocess.Popen(
                 [*command, str(listener.fileno()), *scripts],
                 stdin=subprocess.PIPE,
+                env=workers.KEEP_FREED_MEMORY | dict(os.environ),
                 pass_fds=[listener.fileno()],
             )
             atexit.register(_stop_workers, server, address.absolute())
-            os.environ[workers.ADDRESS_VARIABLE] = str(address)
+            os.environ[client.ADDRESS_VARIABLE] = str(address)
 
 
 def _stop_workers(server: subprocess.Popen[bytes], address: Path) -> None:

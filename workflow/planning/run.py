@@ -22,9 +22,9 @@ from qrcflow.core.settings import Settings
 from qrcflow.core.types import Nested
 from qrcflow.core.validation import unknown
 from qrcflow.errors import QrcflowError
+from running.client import ADDRESS_VARIABLE
 from running.reuse import CACHE
 from running.store import Store
-from running.workers import ADDRESS_VARIABLE
 from snakemake_logger_plugin_qrcflow.outlook import Outlook
 
 # Snakemake notices changed settings only through its records, and trusts a file that has none.

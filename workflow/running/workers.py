@@ -1,8 +1,8 @@
 """Start jobs from a Python that has its libraries loaded. Importing takes longer than most jobs.
 
-Snakemake still runs one command for each job. That command hands its arguments, environment and
-streams to this server, which forks a worker, and it ends with the worker's exit status. So each
-job has a fresh process of its own. Without a server, the command does the job itself.
+Snakemake still runs one command for each job. That command (`client.py`) hands its arguments,
+environment and streams to this server, which forks a worker, and it ends with the worker's exit
+status. So each job has a fresh process. Without a server, the command does the job itself.
 """
 
 import atexit
@@ -17,29 +17,14 @@ import sys
 from collections import Counter
 from contextlib import suppress
 
-ADDRESS_VARIABLE = "QRCFLOW_WORKERS"
+from running.client import KILLED
+
 # Never a user's module, whose import may start threads that a fork would lose.
 SAFE_PACKAGES = ("qrcflow", "scripts", "running", "numpy", "scipy", "h5py", "matplotlib")
 JOBS_BEFORE_PRELOADING = 2
 IDLE_SECONDS = 0.3
-KILLED = 137
-
-
-def delegate() -> int | None:
-    """Have a worker run this command, and return its exit status. None if there is no server."""
-    if not (address := os.environ.get(ADDRESS_VARIABLE)):
-        return None
-    with socket.socket(socket.AF_UNIX) as server:
-        try:
-            server.connect(address)
-            socket.send_fds(server, [b"?"], [0, 1, 2])
-            server.sendall(marshal.dumps((sys.argv, dict(os.environ))))
-            if not server.recv(1):
-                return None
-        except OSError:
-            return None
-        status = server.recv(1)  # Nothing, if the worker is killed.
-    return status[0] if status else KILLED
+# glibc would give each large array back to the system, and pay a fault for every page of the next.
+KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
 
 
 class Worker:
