@@ -48,11 +48,12 @@ def page() -> str:
         tables[section.KEY] += _rows(section)
     parts = [HEAD]
     for key, rows in sorted(tables.items()):
-        parts += [f"## {key or 'Top level'}\n", TABLE_HEAD + "".join(sorted(rows))]
+        parts += [f"## {key or 'Top level'}\n", TABLE_HEAD + "".join(rows)]
     return "\n".join(parts)
 
 
 def _rows(section: type[Section]) -> Iterator[str]:
+    """In the order of the fields, since a meaning may refer to the one before it."""
     defaults, allowed = as_dotted(section()), flatten(tree_of([section]))
     words = meanings(section)
     for name in field_names(section):
