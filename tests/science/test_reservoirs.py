@@ -119,7 +119,7 @@ def test_the_product_of_a_large_matrix_matches_scipy(n):
     rng = np.random.default_rng(0)
     rows, columns = np.sort(rng.integers(0, n - 1, 210_000)), rng.integers(0, n, 210_000)
     columns[0] = n - 1
-    values, vector = rng.standard_normal(len(rows)), rng.standard_normal(n)
+    values, vector = rng.standard_normal(len(rows)), rng.standard_normal((n, 2))
     expected = coo_array((values, (rows, columns)), (n, n)) @ vector
     np.testing.assert_allclose(product_with(values, rows, columns, n)(vector), expected, atol=1e-13)
 

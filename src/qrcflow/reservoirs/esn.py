@@ -9,7 +9,7 @@ from annotated_types import Ge
 from qrcflow.core.settings import Natural, NonNegative, Positive, Rate, Section, Settings
 from qrcflow.core.types import Array
 from qrcflow.reservoirs import Cost, Qubits, Reservoir, State, qubit_count
-from qrcflow.simulators.sparse.product import MOST_ROWS_STORED_DENSE, Product, product_with
+from qrcflow.simulators.sparse.product import Product, product_with
 from qrcflow.simulators.sparse.radius import MOST_VECTORS, spectral_radius
 
 
@@ -64,17 +64,10 @@ class EchoStateNetwork(Reservoir):
     def advance(self, inputs: Array, state: State) -> tuple[Array, State]:
         features = inputs @ self.input_weights.T
         features += self.bias
-        if len(state) > 1 and len(self.bias) <= MOST_ROWS_STORED_DENSE:
-            # A dense W multiplies the states of all runs at once.
-            for rows in features.swapaxes(0, 1):
-                rows += self.gain * self.multiply(state.T).T
-                rows[:] = state = (1 - self.leak) * state + self.leak * np.tanh(rows)
-            return features, state
-        for run, units in zip(features, state, strict=True):
-            for row in run:
-                row += self.gain * self.multiply(units)
-                row[:] = units = (1 - self.leak) * units + self.leak * np.tanh(row)
-        return features, features[:, -1].copy()
+        for rows in features.swapaxes(0, 1):
+            rows += self.gain * self.multiply(state.T).T
+            rows[:] = state = (1 - self.leak) * state + self.leak * np.tanh(rows)
+        return features, state
 
 
 def _recurrence(units: int, esn: Esn, rng: np.random.Generator) -> tuple[Product, float]:
