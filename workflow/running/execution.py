@@ -14,9 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from running.reuse import CACHE, Reuse
+from running.state import OWNER
 from running.workers import Worker
-
-OWNER = Path(".snakemake/qrcflow/owner")
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -117,8 +116,11 @@ def run(script: str, inputs: dict[str, list[Path]], outputs: list[Path], recipe:
             job = import_module("scripts.job").Job(
                 kind, inputs, outputs, recipe, reuse.earlier_seeds
             )
-            import_module(module).main(job)
-            reuse.keep(said.messages)
+            code = import_module(module)
+            code.main(job)
+            # The cache holds only a rule's outputs, so a script that writes more must opt out.
+            if getattr(code, "CACHED", True):
+                reuse.keep(said.messages)
         remove_beside(outputs, ".previous")
 
 

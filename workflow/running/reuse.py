@@ -7,12 +7,12 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from running.state import STATE
 from running.store import Entry, Store, checksum
 
-# Inside .snakemake, so that deleting that folder still gives a build from nothing.
-CACHE = Store(Path(".snakemake/qrcflow/cache"))
+CACHE = Store(STATE / "cache")
 # The code and data that the plan was made from, each with its `stamp`.
-SOURCES = Path(".snakemake/qrcflow/sources.json")
+SOURCES = STATE / "sources.json"
 
 
 def stamp(path: Path) -> list[int]:
