@@ -1,6 +1,7 @@
 """Circuits go out as OpenQASM, Qiskit Aer or Cirq runs them, and their counts come back."""
 
 import json
+import shutil
 
 import cirq
 import h5py
@@ -57,6 +58,14 @@ def test_the_device_is_scored_and_diagnosed_like_the_simulation(work):
     assert len(values) == 12
     assert values[:6] == pytest.approx(values[6:], rel=0.05)
     assert values[:6] != values[6:]
+
+
+def test_a_second_export_brings_back_the_circuits_with_the_manifest(work):
+    folder = (work.path / MANIFEST).parent
+    before = sorted(folder.iterdir())
+    shutil.rmtree(folder)
+    work.run(MANIFEST, config=CONFIG)
+    assert sorted(folder.iterdir()) == before
 
 
 def test_a_closed_loop_is_refused_before_any_job(work):

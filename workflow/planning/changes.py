@@ -10,8 +10,9 @@ from planning import folder
 from qrcflow.core.nested import flatten
 from qrcflow.core.types import Nested
 from qrcflow.errors import QrcflowError
+from running.state import STATE
 
-HISTORY = folder.STATE / "history.json"
+HISTORY = STATE / "history.json"
 MOST_RUNS = 10
 LONGEST_VALUE = 40
 

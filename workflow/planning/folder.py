@@ -10,9 +10,7 @@ from pathlib import Path
 
 from planning.snakemake_internals import LOCKS
 from qrcflow.errors import QrcflowError
-
-STATE = Path(".snakemake/qrcflow")
-OWNER = STATE / "owner"  # run_job.py watches it, and stops a job that has outlived its run
+from running.state import OWNER, STATE
 
 
 def write_state(path: Path, text: str) -> None:

@@ -19,6 +19,7 @@ from planning.snakemake_internals import Internals
 from qrcflow.core.types import Nested
 from running import client, workers
 from running.reuse import CACHE, SOURCES
+from running.state import STATE
 from snakemake_logger_plugin_qrcflow.outlook import Outlook, Step
 
 STARTUP_SECONDS = 0.1
@@ -101,9 +102,9 @@ class Launch:
         plans = sorted(self._plans.values(), key=lambda plan: plan.depth)
         scripts = dict.fromkeys(f"scripts.{plan.script}" for plan in plans)
         # A relative path, since a socket's may have only about 100 bytes.
-        address = folder.STATE / f"workers-{os.getpid()}"
+        address = STATE / f"workers-{os.getpid()}"
         with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
-            for stale in folder.STATE.glob("workers-*"):
+            for stale in STATE.glob("workers-*"):
                 stale.unlink()
             listener.bind(str(address))
             address.chmod(0o600)  # before anyone can connect

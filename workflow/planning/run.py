@@ -24,13 +24,14 @@ from qrcflow.core.validation import unknown
 from qrcflow.errors import QrcflowError
 from running.client import ADDRESS_VARIABLE
 from running.reuse import CACHE
+from running.state import STATE
 from running.store import Store
 from snakemake_logger_plugin_qrcflow.outlook import Outlook
 
 # Snakemake notices changed settings only through its records, and trusts a file that has none.
 # So every job takes this empty file as an input, and every run touches it. A record's checksum
 # shows that it has not changed; a file without a record is merely older, and is rebuilt.
-RECORDS_MARK = folder.STATE / "records"
+RECORDS_MARK = STATE / "records"
 
 
 class Run:
@@ -42,7 +43,7 @@ class Run:
     def __init__(self, snakemake: Internals, root: Path) -> None:
         self.snakemake = snakemake
         self.records_mark = local(str(RECORDS_MARK))  # `local` keeps a module's prefix off it.
-        self._frozen = folder.STATE / f"{snakemake.module_name or 'config'}.json"
+        self._frozen = STATE / f"{snakemake.module_name or 'config'}.json"
         self._config: Nested = {}
         self._has_begun, self._told = False, set[str]()
         self._root = root
