@@ -25,7 +25,9 @@ from qrcflow.tasks.dynamics import Map
 from qrcflow.tasks.gridded import GriddedSystem, load_gridded
 
 MOST_THREADS = 8
-SECONDS_PER_FLOP = 1e-9
+SECONDS_PER_FLOP = 1e-10
+# The diagnostic takes whole SVDs, of several fits.
+RIDGES_PER_DIAGNOSTIC = 4
 # Of a larger grid, only the first and the last value of each key are looked at.
 MOST_ESTIMATED_TRIALS = 500
 
@@ -48,7 +50,7 @@ def pod(settings: Settings) -> Needs:
         require(bool(is_shared), fit.dotted("pod_source"), fit.pod_source, limit)
         snapshots = system.samples()[0]
     values = float(snapshots * system.field_values())
-    return Needs(64 * values, 10 * values * snapshots * SECONDS_PER_FLOP)
+    return Needs(64 * values, 50 * values * snapshots * SECONDS_PER_FLOP)
 
 
 def projection(settings: Settings) -> Needs:
@@ -109,6 +111,8 @@ def readout(settings: Settings, reducible: bool = True, fewest_rows: int = 1) ->
     flops = 20 * train * columns * min(train, columns)
     if reduced:
         flops += 4 * cost.width * total**2
+    if extra_flops := getattr(readouts.module(settings), "extra_flops", None):
+        flops += extra_flops(settings, train, systems.load(settings).components())
     return Needs(
         32.0 * (total * width + BLOCK_VALUES + columns * settings.size) + 48.0 * block,
         SECONDS_PER_FLOP * flops * len(settings.seeds),
@@ -118,7 +122,8 @@ def readout(settings: Settings, reducible: bool = True, fewest_rows: int = 1) ->
 
 def diagnostics(settings: Settings) -> Needs:
     _require_target(settings)
-    return readout(settings, fewest_rows=3)
+    fit = readout(settings, fewest_rows=3)
+    return fit._replace(seconds=RIDGES_PER_DIAGNOSTIC * fit.seconds)
 
 
 def forecast(settings: Settings, reducible: bool = True) -> Needs:
@@ -139,7 +144,7 @@ def forecast(settings: Settings, reducible: bool = True) -> Needs:
 
 
 def tuning(settings: Settings) -> Needs:
-    """As much as the costliest candidate, for each try of the budget and the final fit."""
+    """The memory of the costliest candidate; its time once, and the mean time for each trial."""
     search, trials = settings.search, []
     if math.prod(map(len, search.values())) > MOST_ESTIMATED_TRIALS:
         search = {
@@ -151,8 +156,9 @@ def tuning(settings: Settings) -> Needs:
         allowed = "a readout that is trained, where `search` is set"
         require(is_trained, "readout.kind", trial[ReadoutChoice].kind, allowed)
         trials.append(forecast(trial, reducible=False))
-    seconds = max(trial.seconds for trial in trials) * (settings[Tuning].budget + 1)
-    return max(trials)._replace(seconds=seconds)
+    times = [trial.seconds for trial in trials]
+    search_seconds = settings[Tuning].budget * sum(times) / len(times)
+    return max(trials)._replace(seconds=search_seconds + max(times))
 
 
 def capacity(settings: Settings) -> Needs:
@@ -173,7 +179,7 @@ def echo_state(settings: Settings) -> Needs:
 def _decomposed_run(settings: Settings, rows: int) -> Needs:
     """Running the reservoir for so many rows, and an SVD of all their features."""
     cost = reservoirs.cost(settings, systems.load(settings).components())
-    per_row = cost.seconds_per_sample + 20 * cost.width**2 * SECONDS_PER_FLOP
+    per_row = cost.seconds_per_sample + 50 * cost.width**2 * SECONDS_PER_FLOP
     seconds = (cost.seconds_to_build + rows * per_row) * len(settings.seeds)
     return Needs(cost.bytes + 48.0 * (rows + cost.width) * cost.width, seconds, 1, cost.advice)
 

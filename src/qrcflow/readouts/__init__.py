@@ -9,6 +9,8 @@ Row t joins the features of samples t − w + 1 … t, so features (T, d) go wit
 One that can validate without a fit of its own also has
 
     held_out_errors(path, held) -> (A, O)        on the last rows, fitted on those before them
+
+One that costs much more than a ridge has `extra_flops(settings, rows, outputs)`, for the planner.
 """
 
 from collections.abc import Callable, Sequence

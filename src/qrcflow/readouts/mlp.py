@@ -47,6 +47,11 @@ def hidden_units(window: int, inputs: int, outputs: int, qubits: int) -> int:
     return max(1, round((window * 2**qubits - 1) * outputs / (window * inputs + 1 + outputs)))
 
 
+def extra_flops(settings: Settings, rows: int, outputs: int) -> float:
+    parameters = settings[Rows].window * 2 ** qubit_count(settings, outputs) * outputs
+    return 30.0 * settings[Mlp].iterations * rows * parameters
+
+
 def fit(features: Array, targets: Array, settings: Settings, seed: int) -> Path:
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.neural_network import MLPRegressor
