@@ -31,7 +31,7 @@ def main() -> int:
 
     from running import execution, workers
 
-    worker = workers.serve(int(sys.argv[2]), sys.argv[3:]) if is_server else None
+    worker = workers.serve(int(sys.argv[2])) if is_server else None
     limit_threads(threads)
     status = execution.main(worker)
     gc.freeze()

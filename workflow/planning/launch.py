@@ -1,29 +1,24 @@
 """What happens between the plan and the first job: the order, the cache, the workers, the news."""
 
-import atexit
 import json
 import os
-import socket
-import subprocess
 import sys
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from planning import digest, folder
 from planning.changes import Changes
 from planning.job import JobPlan, Needs
+from planning.server import Server
 from planning.snakemake_internals import Internals
 from qrcflow.core.types import Nested
-from running import client, workers
 from running.reuse import CACHE, SOURCES
-from running.state import STATE
 from snakemake_logger_plugin_qrcflow.outlook import Outlook, Step
 
 STARTUP_SECONDS = 0.1
-LEAST_JOBS_FOR_WORKERS = 3
+# A job's planned time is a limit for schedulers. It usually takes about this share of it.
+USUAL_SHARE = 0.25
 
 
 class Launch:
@@ -36,7 +31,7 @@ class Launch:
         found = {job: planned.get(job.params.get("recipe")) for job in self._jobs}
         self._plans = {job: pair[0] for job, pair in found.items() if pair}
         self._seconds = {
-            job: STARTUP_SECONDS + (pair[1].seconds / pair[1].threads if pair else 0)
+            job: STARTUP_SECONDS + (USUAL_SHARE * pair[1].seconds / pair[1].threads if pair else 0)
             for job, pair in found.items()
         }
         goal = digest.digest(*sorted(snakemake.wanted_files()))
@@ -56,7 +51,7 @@ class Launch:
         }
         return Outlook(steps, self._changes.lines(), snakemake.cores, not snakemake.computes_here)
 
-    def prepare(self, root: Path) -> None:
+    def prepare(self, server: Server | None) -> None:
         """Of a run that is no dry run."""
         snakemake = self._snakemake
         folder.write_state(SOURCES, json.dumps(digest.STAMPS))
@@ -69,9 +64,8 @@ class Launch:
         os.environ["QRCFLOW_QUIET"] = "yes" if snakemake.has_short_output else ""
         if snakemake.computes_here and not snakemake.only_touches:
             snakemake.lift_default_rate_limit()
-            # macOS's own libraries do not survive a fork.
-            if sys.platform == "linux":
-                self._start_workers(root)
+        if server and self._plans:
+            server.take_jobs(self._scripts())
 
     def _depth(self, job: Any) -> int:
         return self._plans[job].depth if job in self._plans else sys.maxsize
@@ -96,32 +90,7 @@ class Launch:
                 if job in self._plans:
                     CACHE.forget(self._plans[job].family)
 
-    def _start_workers(self, root: Path) -> None:
-        if len(self._plans) < LEAST_JOBS_FOR_WORKERS:
-            return
+    def _scripts(self) -> list[str]:
+        """In the order in which they are needed."""
         plans = sorted(self._plans.values(), key=lambda plan: plan.depth)
-        scripts = dict.fromkeys(f"scripts.{plan.script}" for plan in plans)
-        # A relative path, since a socket's may have only about 100 bytes.
-        address = STATE / f"workers-{os.getpid()}"
-        with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
-            for stale in STATE.glob("workers-*"):
-                stale.unlink()
-            listener.bind(str(address))
-            address.chmod(0o600)  # before anyone can connect
-            listener.listen(socket.SOMAXCONN)
-            command = [sys.executable, str(root / "workflow/run_job.py"), "--serve"]
-            server = subprocess.Popen(
-                [*command, str(listener.fileno()), *scripts],
-                stdin=subprocess.PIPE,
-                env=workers.KEEP_FREED_MEMORY | dict(os.environ),
-                pass_fds=[listener.fileno()],
-            )
-            atexit.register(_stop_workers, server, address.absolute())
-            os.environ[client.ADDRESS_VARIABLE] = str(address)
-
-
-def _stop_workers(server: subprocess.Popen[bytes], address: Path) -> None:
-    with suppress(OSError):
-        address.unlink()
-    with suppress(subprocess.TimeoutExpired):
-        server.communicate(timeout=2)
+        return list(dict.fromkeys(f"scripts.{plan.script}" for plan in plans))

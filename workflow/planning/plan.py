@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from planning.config_schema import DEFAULT_VARIANT, General
-from planning.job import JobPlan
+from planning.job import JobPlan, Needs
 from planning.study import StudyPlan, Variant
 from qrcflow.core.nested import nest
 from qrcflow.core.settings import Settings
@@ -30,6 +30,7 @@ SIDE_STUDIES = ["forcing", "training_time", "training_time_swe"]
 OTHER_PAPERS = [f"{name}_published" for name in ("memory", "parity", "narma", "equalisation")]
 VERDICT_FIGURE_STUDIES = ["controls", "tuned_qubits", "tuned_sizes", "shots"]
 REFERENCE = Path(__file__).parents[1] / "reference"
+DRAWING = partial(Needs, seconds=3.0)
 
 
 class Plan:
@@ -135,7 +136,8 @@ class Plan:
         else:
             known = [*PAPER_FIGURES, *ILLUSTRATIONS, "verdict", *self.study_names(variant)]
             raise unknown("figure", figure, known)
-        return JobPlan(path, "figure", {"plot": plot}, self.study_inputs([variant], names), (plot,))
+        inputs = self.study_inputs([variant], names)
+        return JobPlan(path, "figure", {"plot": plot}, inputs, (plot,), needs=DRAWING)
 
     def reproduction(self) -> JobPlan:
         side = [name for name in SIDE_STUDIES if name in self.study_names(DEFAULT_VARIANT)]

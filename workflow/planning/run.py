@@ -17,6 +17,7 @@ from planning.failure import plain_errors
 from planning.job import JobPlan, Needs
 from planning.launch import Launch
 from planning.plan import Plan
+from planning.server import Server
 from planning.snakemake_internals import Internals
 from qrcflow.core.settings import Settings
 from qrcflow.core.types import Nested
@@ -47,6 +48,7 @@ class Run:
         self._config: Nested = {}
         self._has_begun, self._told = False, set[str]()
         self._root = root
+        self._server: Server | None = None
         self.planned: dict[str, tuple[JobPlan, Needs]] = {}  # by recipe
         os.environ.update(
             QRCFLOW_PYTHON=sys.executable,
@@ -99,13 +101,17 @@ class Run:
         folder.write_state(self._frozen, json.dumps(self._config))
         if not snakemake.is_module and snakemake.submits_jobs:
             snakemake.keep_config_from_jobs()
+        runs_jobs = snakemake.computes_here and not (snakemake.is_module or snakemake.only_touches)
+        # macOS's own libraries do not survive a fork.
+        if runs_jobs and sys.platform == "linux":
+            self._server = Server(self._root)
 
     def _launch(self) -> Outlook:
         launch = Launch(self.snakemake, self.planned, self._config)
         outlook = launch.outlook()
         if self.snakemake.executes:
             with plain_errors():
-                launch.prepare(self._root)
+                launch.prepare(self._server)
         return outlook
 
     def _nearest_target(self, asked: str) -> str:

@@ -67,16 +67,19 @@ class Worker:
         os._exit(status)
 
 
-def serve(descriptor: int, wanted: list[str]) -> Worker:
+def serve(descriptor: int) -> Worker:
     """Returns in each worker. The server itself ends when its standard input closes.
 
-    It imports the `wanted` modules while it has nothing else to do, and others once several
-    workers have had to.
+    One line on that input names the modules that the jobs will want. It imports those while it has
+    nothing else to do, and others once several workers have had to.
     """
     listener = socket.socket(fileno=descriptor)
     reports, reporter = socket.socketpair(socket.AF_UNIX, socket.SOCK_DGRAM)
     imports = Counter[str]()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _preload(["numpy", "h5py"])
+    wanted = sys.stdin.readline().split()
+    # Only now has the plan noted the state of our own code, by which a later edit is noticed.
     _preload(["scripts.job"])
     while True:
         wait = IDLE_SECONDS if wanted else None
