@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from defaults import DEFAULTS, settings
+from harness import Workdir
 from qrcflow.core.settings import Seeds
 from qrcflow.diagnostics.lyapunov import largest_exponent
 from qrcflow.tasks import systems
@@ -36,3 +37,17 @@ def test_an_exponent_is_the_same_alone():
         for seeds in ([4, 0, 1], [1])
     )
     assert together[2] == alone[0]
+
+
+@pytest.mark.slow
+def test_every_stage_takes_the_earlier_seeds(tmp_path):
+    metrics = ["valid_time", "kappa", "informative", "lyapunov", "spectrum_distance"]
+    study = {"task": "henon", "models": ["esn", "linear_tuned"], "metrics": metrics}
+    base = {"henon": {"train_samples": 200, "test_samples": 300}, "studies": {"all": study}}
+    folder = Workdir(tmp_path)
+    for seeds in ([0], [0, 1]):
+        folder.run("results/default/scores/all.csv", base=base, config={"seeds": seeds})
+    logs = list(tmp_path.glob("logs/default/*/henon/**/*.log"))
+    stages = {log.relative_to(tmp_path).parts[2] for log in logs}
+    assert stages >= {"features", "ridge", "tuning", "conditioning", "diagnostics", "climate"}
+    assert [log for log in logs if "Seeds computed before: [0]" not in log.read_text()] == []

@@ -54,6 +54,11 @@ def test_verdicts_follow_the_scores(ours, expected):
     assert judges.beats("esn")(study({"qrc": ours, "esn": 2})).verdict == expected
 
 
+def test_no_bound_is_judged_over_a_sweep_that_may_move_it():
+    swept = study({"qrc": 1, "esn": 9}, "kappa", swept="alpha")
+    assert Claim("", "s", paper_judges.bounded).decide({"s": swept}).verdict == "not run"
+
+
 def test_five_seeds_decide_nothing():
     assert judges.beats("esn")(study({"qrc": 1, "esn": 9}, seeds=5)).verdict == "not shown"
 
