@@ -1,3 +1,5 @@
+from decimal import Decimal, localcontext
+
 import cirq
 import numpy as np
 import pytest
@@ -6,7 +8,8 @@ from scipy.sparse import coo_array
 from defaults import settings
 from qrcflow import QuantumReservoir, reservoirs
 from qrcflow.simulators.angles import AngleMap, Angles
-from qrcflow.simulators.sparse.product import product_with
+from qrcflow.simulators.sparse import kernel
+from qrcflow.simulators.sparse.product import Banded, Dense, Packed, product_with
 from qrcflow.simulators.sparse.radius import spectral_radius
 
 SERIES = np.random.default_rng(0).normal(size=(40, 3)) * [1, 5, 20]
@@ -90,7 +93,7 @@ def test_leak_is_an_exponential_average():
 
 @pytest.mark.parametrize(("qubits", "density"), [(4, 0.1), (8, 0.004), (10, 0.1), (10, 0.3)])
 def test_esn_follows_its_equation(qubits, density):
-    """Dense, sparse and compiled in turn, against dense eigenvalues."""
+    """Dense and compiled, against dense eigenvalues."""
     n, rng = 2**qubits, np.random.default_rng(5)
     input_weights = rng.uniform(-0.1, 0.1, (n, 3))
     weights = rng.standard_normal((n, n)) * (rng.uniform(0, 1, (n, n)) < density)
@@ -100,6 +103,25 @@ def test_esn_follows_its_equation(qubits, density):
         state = 0.7 * state + 0.3 * np.tanh(weights @ state + input_weights @ sample)
     found = features(5, features__kind="esn", circuit__qubits=qubits, esn__density=density)
     np.testing.assert_allclose(found[-1], state, atol=1e-10)
+
+
+def test_the_compiled_tanh_is_within_three_units_in_the_last_place():
+    values = np.random.default_rng(0).normal(size=3000) * np.logspace(-20, 2, 3000)
+    found = np.array([kernel.tanh(x) for x in values])
+    with localcontext(prec=60):
+        exact = np.array([float(1 - 2 / ((2 * Decimal(x)).exp() + 1)) for x in values])
+    assert np.all(np.abs(found - exact) <= 3 * np.spacing(np.abs(exact)))
+    edges = [np.inf, -1e300, np.nan, 0.0, 1e-310]
+    np.testing.assert_array_equal([kernel.tanh(x) for x in edges], np.tanh(edges))
+
+
+def test_every_form_of_the_matrix_takes_the_same_steps():
+    rng = np.random.default_rng(0)
+    entries = rng.normal(size=300), np.sort(rng.integers(0, 50, 300)), rng.integers(0, 50, 300)
+    state, drives = rng.normal(size=(3, 50)), np.array([rng.normal(size=(3, 20, 50))] * 3)
+    for form, own in zip((Dense, Packed, Banded), drives, strict=True):
+        form(*entries, 50).recur(0.3, 0.6, own, state)
+    np.testing.assert_allclose(drives[1:], drives[[0, 0]], atol=1e-14)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -64,10 +64,8 @@ class EchoStateNetwork(Reservoir):
     def advance(self, inputs: Array, state: State) -> tuple[Array, State]:
         features = inputs @ self.input_weights.T
         features += self.bias
-        for rows in features.swapaxes(0, 1):
-            rows += self.gain * self.multiply(state.T).T
-            rows[:] = state = (1 - self.leak) * state + self.leak * np.tanh(rows)
-        return features, state
+        self.multiply.recur(self.gain, self.leak, features, state)
+        return features, features[:, -1].copy() if features.size else state
 
 
 def _recurrence(units: int, esn: Esn, rng: np.random.Generator) -> tuple[Product, float]:

@@ -10,7 +10,7 @@ from qrcflow.errors import QrcflowError
 from qrcflow.simulators.sparse.product import Product
 
 MOST_ROWS_SOLVED_DENSE = 128
-MOST_VECTORS = 200
+FEWEST_VECTORS, MOST_VECTORS = 48, 200
 TOLERANCE = 1e-11
 
 
@@ -37,7 +37,8 @@ def spectral_radius(multiply: Product, size: int, connections: float) -> float:
             vector -= overlaps @ basis[:count]
             projected[:count, count - 1] += overlaps
         projected[count, count - 1] = rest = np.linalg.norm(vector)
-        if count % 6 == 0 or count == most or rest <= TOLERANCE * np.abs(projected).max():
+        is_due = count == most or (count >= FEWEST_VECTORS and count % 6 == 0)
+        if is_due or rest <= TOLERANCE * np.abs(projected).max():
             values, vectors = np.linalg.eig(projected[:count, :count])
             top = np.abs(values).argmax()
             # The residual of the leading pair. Taking the root divides its error by the power.
