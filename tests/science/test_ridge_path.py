@@ -118,3 +118,16 @@ def test_a_large_triangle_is_extended():
     for block in np.split(rows, [165, 300]):
         triangle = extend_triangle(triangle, block)
     np.testing.assert_allclose(abs(triangle), abs(np.linalg.qr(rows, mode="r")), atol=1e-10)
+
+
+@pytest.mark.parametrize("intercept", [False, True])
+@pytest.mark.parametrize("shape", [(400, 170, 1), (400, 90, 2), (170, 400, 1), (30, 4, 1)])
+def test_other_targets_get_their_own_ridge(shape, intercept):
+    (features, targets), alpha = draw(*shape), 1e-3
+    path, rows = RidgePath(features, targets, [alpha], intercept), windowed(features, shape[2])
+    for wanted in (targets, np.sin(targets[:, :1])):
+        weights, bias = path.solve_for(wanted, alpha)
+        found = rows @ weights.reshape(rows.shape[1], -1) + bias
+        np.testing.assert_allclose(
+            found, reference(rows, wanted, alpha, intercept)[1](rows), 0, 1e-8
+        )

@@ -3,15 +3,18 @@
 import numpy as np
 
 from qrcflow.core.types import Array
-from qrcflow.readouts.linear.factorization import factorize
+from qrcflow.readouts.linear.factorization import row_gram, triangle_of
 
 
 def singular_extremes(features: Array, window: int) -> Array:
     """(σ_max, σ_min) of the windowed rows F of (T, d). σ_min is 0 if F is wider than tall."""
     rows = len(features) - window + 1
-    # A wide F needs only σ_max, for which the Gram matrix is always accurate enough.
-    values = factorize(features, np.empty((rows, 0)), np.inf).singular_values
-    return np.array([values[0], values[-1] if rows >= window * features.shape[1] else 0.0])
+    if rows < window * features.shape[1]:
+        # Only σ_max is needed, for which the Gram matrix is always accurate enough.
+        largest = np.linalg.eigvalsh(row_gram(features, rows, centred=False))[-1]
+        return np.array([np.sqrt(max(largest, 0.0)), 0.0])
+    triangle = triangle_of(features, np.empty((rows, 0)), np.zeros((window, features.shape[1])))[0]
+    return np.linalg.svd(triangle, compute_uv=False)[[0, -1]]
 
 
 def condition_number(extremes: Array, alpha: float | Array) -> Array:

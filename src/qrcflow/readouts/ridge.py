@@ -27,7 +27,7 @@ class Ridges:
     """The readout at each α. It computes when asked, so a validation can share the work."""
 
     def __init__(self, features: Array, targets: Array, settings: Settings, seed: int) -> None:
-        self._settings, self._seed = settings, seed
+        self._refines = settings[Refinement].refine
         self.path = RidgePath(
             features,
             targets,
@@ -37,13 +37,12 @@ class Ridges:
         )
 
     def __call__(self, alpha: float) -> Linear:
-        first = Linear(*self.path.solve(alpha))
-        if alpha > REFINED_UP_TO_ALPHA or not self._settings[Refinement].refine:
-            return first
-        features, once = self.path.features, self._settings.at({"readout.refine": False})
-        residuals = self.path.targets - first.predict(features)
-        second = Ridges(features, residuals, once, self._seed)(alpha)
-        return Linear(first.weights + second.weights, first.bias + second.bias)
+        path = self.path
+        if alpha > REFINED_UP_TO_ALPHA or not self._refines:
+            return Linear(*path.solve(alpha))
+        first = Linear(*path.solve_for(path.targets, alpha))
+        weights, bias = path.solve_for(path.targets - first.predict(path.features), alpha)
+        return Linear(first.weights + weights, first.bias + bias)
 
 
 fit = Ridges

@@ -68,7 +68,7 @@ def factorize(
             return Factorization(values, (left.T @ targets)[::-1], from_rows, means, target_mean)
         matrix = windowed(features, window) - means.ravel()
     else:
-        matrix, targets = _triangle(features, targets, means)
+        matrix, targets = triangle_of(features, targets, means)
     # Transposed, LAPACK takes its quick route for tall matrices.
     right, values, left = np.linalg.svd(matrix.T, full_matrices=False)
 
@@ -90,7 +90,7 @@ def row_gram(features: Array, rows: int, centred: bool) -> Array:
     return gram
 
 
-def _triangle(features: Array, targets: Array, means: Array) -> tuple[Array, Array]:
+def triangle_of(features: Array, targets: Array, means: Array) -> tuple[Array, Array]:
     """R and Qᵀ Y of F = Q R, a block of rows at a time, so that F never exists whole."""
     window, columns = len(means), means.size
     step = max(BLOCK_ROWS, 4 * columns)

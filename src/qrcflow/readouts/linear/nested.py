@@ -1,7 +1,7 @@
 """One factorisation of the windowed matrix F that also serves the ridge on its first rows.
 
 Features are (T, d) and targets (n, K), so F is (n, w d) with w = T − n + 1. With an intercept,
-F and Y are replaced by their contrasts. Each class has two methods, for A penalties:
+F and Y are replaced by their contrasts. `nested_ridge` gives two methods, for A penalties:
 
     weights(alphas)           (A, w d, K), fitted on all rows
     residuals(held, alphas)   (A, held, K) on the last rows, fitted on the rows before them
@@ -16,7 +16,7 @@ from qrcflow.readouts.linear.coordinates import extend_triangle
 from qrcflow.readouts.linear.factorization import BLOCK_ROWS, GRAM_SAFE_RATIO, row_gram, windowed
 from qrcflow.readouts.linear.penalized import solve_gram, solve_triangle
 
-PANEL_COLUMNS = 128
+PANEL_COLUMNS, NARROW_PANEL_COLUMNS = 128, 64
 
 
 def nested_ridge(
@@ -87,6 +87,21 @@ class ByRows:
         upper = np.triu(self.packed[:rows, :rows].T[::-1, ::-1])
         backwards = solve_triangle(upper, self.targets[:rows][::-1], alphas)
         return np.ascontiguousarray(backwards[:, ::-1])
+
+
+class KeptColumns:
+    """A tall F = Q R in one piece. Q is kept, so other targets need no new factorisation."""
+
+    def __init__(self, features: Array, intercept: bool) -> None:
+        self.intercept = intercept
+        centred = np.subtract(features, features.mean(axis=0) * intercept, order="F")
+        self.packed, self.factors, _ = lapack.dgeqrt(NARROW_PANEL_COLUMNS, centred, overwrite_a=1)
+
+    def weights(self, targets: Array, alphas: Array) -> Array:
+        columns = self.packed.shape[1]
+        centred = targets - targets.mean(axis=0) * self.intercept
+        turned = lapack.dgemqrt(self.packed, self.factors, centred, trans="T")[0]
+        return solve_triangle(np.triu(self.packed[:columns]), turned[:columns], alphas)
 
 
 class ByColumns:

@@ -12,7 +12,7 @@ from qrcflow.readouts.linear.factorization import Factorization, factorize
 from qrcflow.readouts.linear.treatment import Treated
 
 if TYPE_CHECKING:
-    from qrcflow.readouts.linear.nested import ByColumns, ByGram, ByRows
+    from qrcflow.readouts.linear.nested import ByColumns, ByGram, ByRows, KeptColumns
 
 # Held rows that are far larger than the first ones would drown those in rounding.
 LEAST_SHARED_RATIO = 0.3
@@ -67,16 +67,19 @@ class RidgePath:
 
     def solve_many(self, alphas: Sequence[float]) -> tuple[Array, Array]:
         """The same, stacked: (A, w, d, K) and (A, K). Quicker than one α after another."""
-        treated = self._treated
         if self._is_small:
-            solutions = [self._factors.solve(alpha) for alpha in alphas]
-        else:
-            flat = self._nested.weights(np.array(alphas, float))
-            shaped = flat.reshape(len(alphas), self.window, -1, self.targets.shape[1])
-            solutions = list(zip(shaped, self._biases(shaped), strict=True))
-        weights = [treated.pull_back(part) for part, _ in solutions]
-        shifts = [np.einsum("d,wdk->k", treated.shift, part) for part in weights]
-        return np.array(weights), np.array([bias for _, bias in solutions]) - shifts
+            return self._untreated([self._factors.solve(alpha) for alpha in alphas])
+        return self._with_biases(self._nested.weights(np.array(alphas, float)), self.targets)
+
+    def solve_for(self, targets: Array, alpha: float) -> tuple[Array, Array]:
+        """As `solve`, for any targets. A tall F without a window is factorised only once."""
+        rows, columns = self._treated.features.shape
+        if self.window > 1 or self._is_small or rows <= columns:
+            return RidgePath(self.features, targets, [alpha], self.intercept, self.treat).solve(
+                alpha
+            )
+        weights, biases = self._with_biases(self._kept.weights(targets, np.array([alpha])), targets)
+        return weights[0], biases[0]
 
     def validation_errors(self, held: int) -> Array:
         """The MSE at each α on the last `held` rows, after fitting on the rows before: (A, K)."""
@@ -101,12 +104,20 @@ class RidgePath:
             errors.append(np.mean((predictions - self.targets[-held:]) ** 2, axis=0))
         return np.array(errors)
 
-    def _biases(self, weights: Array) -> Array:
-        if not self.intercept:
-            return np.zeros((len(weights), self.targets.shape[1]))
-        features, rows = self._treated.features, len(self.targets)
-        means = [features[lag : lag + rows].mean(axis=0) for lag in range(self.window)]
-        return self.targets.mean(axis=0) - np.einsum("wd,awdk->ak", means, weights)
+    def _with_biases(self, flat: Array, targets: Array) -> tuple[Array, Array]:
+        """From weights on the treated windows, (A, w d, K)."""
+        weights = flat.reshape(len(flat), self.window, -1, targets.shape[1])
+        biases = np.zeros((len(weights), targets.shape[1]))
+        if self.intercept:
+            features, rows = self._treated.features, len(targets)
+            means = [features[lag : lag + rows].mean(axis=0) for lag in range(self.window)]
+            biases = targets.mean(axis=0) - np.einsum("wd,awdk->ak", means, weights)
+        return self._untreated(list(zip(weights, biases, strict=True)))
+
+    def _untreated(self, solutions: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+        weights = [self._treated.pull_back(part) for part, _ in solutions]
+        shifts = [np.einsum("d,wdk->k", self._treated.shift, part) for part in weights]
+        return np.array(weights), np.array([bias for _, bias in solutions]) - shifts
 
     @cached_property
     def _treated(self) -> Treated:
@@ -127,3 +138,9 @@ class RidgePath:
         from qrcflow.readouts.linear.nested import nested_ridge
 
         return nested_ridge(self._treated.features, self.targets, self.alphas.min(), self.intercept)
+
+    @cached_property
+    def _kept(self) -> "KeptColumns":
+        from qrcflow.readouts.linear.nested import KeptColumns
+
+        return KeptColumns(self._treated.features, self.intercept)
