@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -18,10 +18,12 @@ from qrcflow.models.folds import Folds
 from qrcflow.models.model import Bounds, Model, Position
 from qrcflow.models.rows import first_row, over_window, training_rows
 from qrcflow.readouts import Linear, Readout, ReadoutChoice, Rows
-from qrcflow.readouts.linear.left_out import LeftOutRidge
 from qrcflow.readouts.linear.treatment import Scaling, treat
 from qrcflow.reservoirs import Reservoir, join, take
 from qrcflow.tasks.problem import Problem
+
+if TYPE_CHECKING:
+    from qrcflow.readouts.linear.left_out import LeftOutRidge
 
 # Steps along the rising list of α. Leaving out single rows favours too small an α, since their
 # neighbours stay. Closed loops often prefer a smaller one than single steps do.
@@ -53,6 +55,19 @@ class OnePerRun:
 
     def predict(self, features: Array) -> Array:
         return features.reshape(len(features), 1, -1) @ self.weights + self.bias
+
+
+@dataclass(frozen=True)
+class OnePerShare:
+    """Any readouts, each for its share of the runs of a batch."""
+
+    readouts: list[Readout]
+    shares: list[slice]
+    window: int
+
+    def predict(self, features: Array) -> Array:
+        pairs = zip(self.readouts, self.shares, strict=True)
+        return np.concatenate([readout.predict(features[runs]) for readout, runs in pairs])
 
 
 class Trial:
@@ -140,7 +155,9 @@ class Trial:
         return found
 
     @cached_property
-    def _ridge(self) -> LeftOutRidge:
+    def _ridge(self) -> "LeftOutRidge":
+        from qrcflow.readouts.linear.left_out import LeftOutRidge  # SciPy would slow every plan.
+
         features, targets, settings = self.rows
         window = settings[Rows].window
         if window == 1:
@@ -202,17 +219,25 @@ class Trial:
             start = Position(*take(positions, runs))
             return model.roll_out(start, folds.horizon, known[runs], bounds).predictions
 
-        blocks = np.repeat(np.arange(len(folds.starts)), list(map(len, folds.starts)))
-        each = [self.fits[alpha][block] for alpha in alphas for block in blocks]
-        linear = [fit for fit in each if isinstance(fit, Linear)]
-        if linear and self.reservoir.is_batched:
-            weights = np.array([fit.weights.reshape(-1, truth.shape[2]) for fit in linear])
-            stacked = OnePerRun(weights, np.array([fit.bias[None] for fit in linear]), self.window)
-            loops = roll_out(stacked, np.tile(np.arange(len(starts)), len(alphas)))
-        else:
-            pairs = [(alpha, block) for alpha in alphas for block in np.unique(blocks)]
-            loops = np.vstack(
-                [roll_out(self.fits[alpha][k], np.flatnonzero(blocks == k)) for alpha, k in pairs]
+        # The runs are those of each α, and within it those of each block.
+        runs = np.tile(np.arange(len(starts)), len(alphas))
+        counts = [len(own) for _ in alphas for own in folds.starts if len(own)]
+        fits = [
+            fit
+            for alpha in alphas
+            for fit, own in zip(self.fits[alpha], folds.starts, strict=True)
+            if len(own)
+        ]
+        shares = [slice(*ends) for ends in pairwise(np.cumsum([0, *counts]))]
+        if not self.reservoir.is_batched:
+            loops = np.vstack([roll_out(fit, runs[k]) for fit, k in zip(fits, shares, strict=True)])
+        elif linear := [fit for fit in fits if isinstance(fit, Linear)]:
+            weights = np.repeat(
+                [fit.weights.reshape(-1, len(fit.bias)) for fit in linear], counts, 0
             )
+            biases = np.repeat([fit.bias[None] for fit in linear], counts, 0)
+            loops = roll_out(OnePerRun(weights, biases, self.window), runs)
+        else:
+            loops = roll_out(OnePerShare(fits, shares, self.window), runs)
         errors = np.abs(loops.reshape(len(alphas), *truth.shape) - truth).mean(axis=(2, 3))
         return np.exp(np.log(errors + ROUNDING).mean(axis=1)).tolist()

@@ -1,7 +1,9 @@
 """A trained model's predictions of the test rows, which the metrics then score."""
 
+from collections.abc import Callable
 from collections.abc import Sequence as Several
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Literal
 
 import numpy as np
@@ -61,8 +63,11 @@ def predict(
             np.linspace(0, len(truth) - leads, forecast.starts * bool(leads), dtype=int)
         )
         starts.append(own + sum(len(part) for part in one_step))
-        one_step.append(_teacher_forced(model, sequence, None if features is None else features[k]))
-        rollouts.append(_closed_loops(model, sequence, own, leads, bounded))
+        # The reservoir reads the training rows once, and only if something needs its state.
+        trained_end = cache(partial(model.read, sequence.inputs[: sequence.train + 1]))
+        known = None if features is None else features[k]
+        one_step.append(_teacher_forced(model, sequence, trained_end, known))
+        rollouts.append(_closed_loops(model, sequence, trained_end, own, leads, bounded))
     trained = np.vstack([sequence.targets[: sequence.train] for sequence in problem.sequences])
     if problem.is_autonomous:
         trained = problem.training_inputs()[:, problem.fed_back]
@@ -80,17 +85,24 @@ def predict(
     )
 
 
-def _teacher_forced(model: Model, sequence: Sequence, features: Array | None) -> Array:
+def _teacher_forced(
+    model: Model, sequence: Sequence, trained_end: Callable[[], Position], features: Array | None
+) -> Array:
     train, inputs = sequence.train, sequence.inputs
     if features is None:
-        outputs = model.outputs(model.read(inputs[: train + 1]), inputs[train + 1 :])
+        outputs = model.outputs(trained_end(), inputs[train + 1 :])
     else:
         outputs = model.readout.predict(features[train + 1 - model.readout.window : len(inputs)])
     return model.problem.base(sequence, model.settings[Target].target)[train:] + outputs
 
 
 def _closed_loops(
-    model: Model, sequence: Sequence, starts: Array, leads: int, bounded: bool
+    model: Model,
+    sequence: Sequence,
+    trained_end: Callable[[], Position],
+    starts: Array,
+    leads: int,
+    bounded: bool,
 ) -> Rollout:
     if not leads:
         return Rollout(np.empty((0, 0, sequence.targets.shape[1])), np.empty(0))
@@ -104,5 +116,5 @@ def _closed_loops(
         recent = (inputs[max(0, end - model.readout.window) : end] for end in ends)
         position = Position(*join([tuple(model.read(rows)) for rows in recent]))
     else:
-        position = model.positions(inputs, ends.tolist(), None)
+        position = model.positions(inputs[sequence.train + 1 :], starts.tolist(), trained_end())
     return model.roll_out(position, leads, known, bounds)
