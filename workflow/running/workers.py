@@ -78,6 +78,7 @@ def serve(descriptor: int) -> Worker:
     imports = Counter[str]()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     _preload(["numpy", "h5py"])
+    _start_numba()
     wanted = sys.stdin.readline().split()
     # Only now has the plan noted the state of our own code, by which a later edit is noticed.
     _preload(["scripts.job"])
@@ -110,6 +111,14 @@ def _preload(names: list[str]) -> None:
         with suppress(Exception):
             __import__(name)
     gc.freeze()  # Or the collector would write to, and so copy, the memory that workers share.
+
+
+def _start_numba() -> None:
+    """Its first call takes half a second, which each job with a kernel would pay again."""
+    with suppress(Exception):
+        import numba
+
+        numba.njit(lambda: 0)()
 
 
 def _collect_workers(options: int) -> None:

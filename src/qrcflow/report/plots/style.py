@@ -170,3 +170,4 @@ def save(figure: Figure, path: str | Path) -> None:
     form = Path(path).suffix[1:]
     with atomic(path) as temporary:
         figure.savefig(temporary, format=form, metadata=METADATA.get(form))
+    figure.set_layout_engine("none")  # Another format keeps this layout, which is slow to find.
