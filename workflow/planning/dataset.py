@@ -216,13 +216,11 @@ class DatasetPlan:
     def _messages(self) -> list[str]:
         used = {k for name in self.models if name != MEASURED for k in self._definition(name).space}
         idle = [key for key in self._given if key not in {*used, "readout.alphas"}]
-        place = f"the models of dataset {self.name}"
-        return [
-            *self.warnings,
-            *[f"Warning: parts has no effect on dataset {self.name}, which is no collection."]
-            * (self.own.parts != Dataset.parts and not self.own.collection),
-            *(f"Warning: setting {key} has no effect on {place}." for key in idle),
-        ]
+        place = f"dataset {self.name}"
+        messages = [f"Warning: setting {k} has no effect on the models of {place}." for k in idle]
+        if self.own.parts != Dataset.parts and not self.own.collection:
+            messages.append(f"Warning: parts has no effect on {place}, which is no collection.")
+        return [*self.warnings, *messages]
 
     def _reading(self, name: str, options: Nested, key: str) -> JobPlan:
         file = data_file(options.get("path"), f"datasets.{self.name}.{key}")

@@ -64,6 +64,7 @@ class Launch:
         os.environ["QRCFLOW_QUIET"] = "yes" if snakemake.has_short_output else ""
         if snakemake.computes_here and not snakemake.only_touches:
             snakemake.lift_default_rate_limit()
+            snakemake.schedule_from_the_top()
         if server and self._plans:
             server.take_jobs(self._scripts())
 

@@ -6,6 +6,8 @@ pyproject.toml bounds its version to what is tested. Check this file before rais
 import logging
 import re
 from collections.abc import Callable, Mapping
+from heapq import nlargest
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from snakemake.logging import logger
 
 LOCKS = Path(".snakemake/locks")
 DEFAULT_JOBS_PER_SECOND = 100
+CANDIDATES_PER_CORE = 8
 
 
 class Internals:
@@ -125,6 +128,12 @@ class Internals:
         """A rule's own `priority` cannot see the jobs after it. `--prioritize` still wins."""
         current = self._workflow.dag._priority
         current.update({job: rank for job, rank in priorities.items() if not current.get(job)})
+
+    def schedule_from_the_top(self) -> None:
+        """Snakemake would look at every ready job's files again each time that a job ends."""
+        scheduler, count = self._workflow.scheduler, CANDIDATES_PER_CORE * self.cores
+        select = scheduler.job_selector
+        scheduler.job_selector = lambda jobs: select(nlargest(count, jobs, attrgetter("priority")))
 
     def lift_default_rate_limit(self) -> None:
         """It is meant for clusters. Its timers pile up, and the last delays the exit by 1 s."""

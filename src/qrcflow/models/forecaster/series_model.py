@@ -22,6 +22,7 @@ from qrcflow.simulators.measurement import Measurement
 from qrcflow.tasks.problem import Problem, Sequence
 
 WASHOUT = 100
+# Any other kind, a new one too, loses its first rows to the washout.
 WITHOUT_MEMORY = ("qrc", "fourier", "identity", "polynomial")
 MOST_TRAINED_ROWS = 100_000  # the latest ones, which bounds the memory
 
