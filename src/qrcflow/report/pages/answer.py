@@ -104,7 +104,8 @@ def _against_others(studies: Studies) -> str:
         won = {_case(point) for each in found for point in each.won} - lost
         return f"wins {len(won)} and loses {len(lost)}"
 
-    rivals = [rival for each in best for rival in each.rivals]
+    # Here the two polynomials count as one model.
+    rivals = [rival.replace("_high", "") for each in best for rival in each.rivals]
     strongest = listed((name(rival, say_tuned=False) for rival in rivals), "or")
     return (
         f"**Better than classical models: {lead}.** Of {total} cases with equal tuning, "

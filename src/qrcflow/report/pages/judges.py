@@ -49,7 +49,8 @@ def beats(
         test, strongest, won, lost = contrast(study, metric, model, rivals, points)
         quantity = "κ" if metric == "kappa" else "error"
         against = listed(map(name, strongest))
-        against = f"the strongest of {against}" if len(set(strongest)) > 1 else against
+        if (count := len(set(strongest))) > 1:
+            against = f"the {'better' if count == 2 else 'best'} of {against}"
         evidence = (
             f"The {quantity} of {name(model)} is {with_interval(test.ratio)} times that of "
             f"{against}; {support(test)}."
