@@ -15,12 +15,12 @@ from qrcflow.report.stats.summary import summarize
 PLOTS = [f"studies.{each.name}" for each in pkgutil.iter_modules(studies.__path__)]
 
 
-def study(values, metric_names):
-    """Two models, with the same values by seed at each swept point."""
+def study(values, metric_names, models=("qrc", "esn")):
+    """Each model has the same values by seed at each swept point."""
     scores = [
         {"snr": point, "size": 5, "model": model, "seed": seed, "metric": metric, "value": value}
         for point, by_seed in values.items()
-        for model in ("qrc", "esn")
+        for model in models
         for metric in metric_names
         for seed, value in enumerate(by_seed)
     ]
@@ -44,3 +44,12 @@ def test_a_seed_without_errors_leaves_small_rates_apart():
     )
     assert bottom < zero
     assert small - zero > 0.2 * (large - zero)
+
+
+def test_a_legend_of_long_names_stays_inside_the_figure():
+    models = ["qrc", *(f"a reservoir with a very long name, number {k}" for k in range(3))]
+    figure = metrics.draw(study({0: [1, 2], 10: [3, 4]}, ["teacher_mse"], models))
+    figure.draw_without_rendering()
+    (legend,) = figure.legends
+    assert len(legend.texts) == 4
+    assert 0 <= legend.get_window_extent().x0 < legend.get_window_extent().x1 <= figure.bbox.x1

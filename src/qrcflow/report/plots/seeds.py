@@ -89,7 +89,7 @@ def draw_reference(axes: Axes, seeds: Array, style: dict[str, Any]) -> None:
     level: dict[str, Any] = style | {
         "label": f"{style['label']} (reference)",
         "marker": "",
-        "linestyle": "--",
+        "linestyle": "--" if style["linestyle"] == "-" else ":",
     }
     axes.axhline(mean if np.isfinite(mean) else np.nan, **level)
     if np.isfinite(std):

@@ -6,6 +6,7 @@ Matplotlib's own log ticks, which are written as math.
 
 import zlib
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -157,13 +158,22 @@ def power_tick(value: float, position: float) -> str:
 
 
 def legend_below(figure: Figure, columns: int) -> None:
-    """One legend for all panels, with each label once."""
+    """One legend for all panels, with each label once. It gets fewer columns if it is too wide."""
     entries = {
         label: handle
         for axes in figure.axes
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns)
+    place = partial(
+        figure.legend, list(entries.values()), list(entries), loc="outside lower center"
+    )
+    legend = place(ncols=columns)
+    planned = legend.get_window_extent().height
+    while columns > 1 and legend.get_window_extent().width > figure.bbox.width:
+        legend.remove()
+        legend = place(ncols=(columns := columns - 1))
+    taller = (legend.get_window_extent().height - planned) / figure.dpi
+    figure.set_figheight(figure.get_figheight() + taller)
 
 
 def save(figure: Figure, path: str | Path) -> None:
