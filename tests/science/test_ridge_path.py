@@ -131,3 +131,16 @@ def test_other_targets_get_their_own_ridge(shape, intercept):
         np.testing.assert_allclose(
             found, reference(rows, wanted, alpha, intercept)[1](rows), 0, 1e-8
         )
+
+
+@pytest.mark.parametrize(("noise", "route"), [(1e-2, nested.ByGram), (1e-9, nested.ByRows)])
+def test_noisy_features_take_the_gram_matrix_at_any_penalty(noise, route):
+    rng = np.random.default_rng(0)
+    features = rng.normal(size=(60, 30)) @ rng.normal(size=(30, 200))
+    features += noise * rng.normal(size=features.shape)
+    targets, alpha = rng.normal(size=(60, 2)), 1e-13
+    ridge = nested.nested_ridge(features, targets, alpha, intercept=True)
+    assert isinstance(ridge, route)
+    expected = reference(features, targets, alpha, True)[0]
+    error = np.linalg.norm(ridge.weights(np.array([alpha]))[0] - expected)
+    assert error < 1e-4 * np.linalg.norm(expected)

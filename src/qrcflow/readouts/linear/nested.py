@@ -13,10 +13,11 @@ from scipy.linalg import lapack
 from qrcflow.core.types import Array
 from qrcflow.readouts.linear.contrasts import contrasts, later_rows, spread
 from qrcflow.readouts.linear.coordinates import extend_triangle
-from qrcflow.readouts.linear.factorization import BLOCK_ROWS, GRAM_SAFE_RATIO, row_gram, windowed
-from qrcflow.readouts.linear.penalized import solve_gram, solve_triangle
+from qrcflow.readouts.linear.factorization import BLOCK_ROWS, row_gram, windowed
+from qrcflow.readouts.linear.penalized import is_safe, solve_gram, solve_triangle
 
 PANEL_COLUMNS, NARROW_PANEL_COLUMNS = 128, 64
+TRIED_FIRST_OF_ROWS = 3
 
 
 def nested_ridge(
@@ -27,20 +28,20 @@ def nested_ridge(
     window = len(features) - rows + 1
     if rows >= window * width:
         return ByColumns(features, targets, intercept)
-    # ‖F Fᵀ‖ ≥ its trace / √n, which often rules the Gram matrix out before it is formed.
-    least_norm = window * np.vdot(features, features) / rows**0.5
-    if smallest_alpha >= GRAM_SAFE_RATIO * least_norm:
-        gram = row_gram(features, rows, centred=False)
-        if smallest_alpha >= GRAM_SAFE_RATIO * np.linalg.norm(gram):
-            return ByGram(features, gram, targets, intercept)
-    return ByRows(features, targets, intercept)
+    # The first rows often rule the Gram matrix out, for a small part of its cost.
+    for count in (min(rows, rows // TRIED_FIRST_OF_ROWS + 2), rows):
+        by_gram = ByGram(features[: count + window - 1], targets[:count], intercept)
+        if not is_safe(by_gram.gram, smallest_alpha):
+            return ByRows(features, targets, intercept)
+    return by_gram
 
 
 class ByGram:
-    """A wide F and large α: W = Fᵀ (F Fᵀ + α I)⁻¹ Y. F itself is never formed."""
+    """A wide F, and α that are safe: W = Fᵀ (F Fᵀ + α I)⁻¹ Y. F itself is never formed."""
 
-    def __init__(self, features: Array, gram: Array, targets: Array, intercept: bool) -> None:
+    def __init__(self, features: Array, targets: Array, intercept: bool) -> None:
         self.features, self.intercept = features, intercept
+        gram = row_gram(features, len(targets), centred=False)
         self.gram = contrasts(np.ascontiguousarray(contrasts(gram).T)) if intercept else gram
         self.targets = contrasts(targets) if intercept else targets
 

@@ -25,8 +25,20 @@ MOST_REFINEMENTS = 6
 SETTLED = 1e-7
 
 
+def is_safe(gram: Array, alpha: float) -> bool:
+    """Whether rounding in G leaves (G + α I)⁻¹ right: no eigenvalue of the sum is too small.
+
+    Noisy features pass at any α.
+    """
+    if (shortfall := GRAM_SAFE_RATIO * np.linalg.norm(gram) - alpha) <= 0:
+        return True
+    shifted = np.array(gram.T, order="F")
+    shifted[np.diag_indices(len(gram))] -= shortfall
+    return bool(lapack.dpotrf(shifted, lower=1, clean=0, overwrite_a=1)[1] == 0)
+
+
 def solve_gram(gram: Array, right: Array, alphas: Array) -> Array:
-    """x = (G + α I)⁻¹ b, for α of at least `GRAM_SAFE_RATIO` ‖G‖."""
+    """x = (G + α I)⁻¹ b, for α that are safe."""
     return _factorize(gram, alphas).solve(np.array([right] * len(alphas)), np.arange(len(alphas)))
 
 
