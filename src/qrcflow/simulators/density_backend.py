@@ -56,10 +56,10 @@ class Backend:
 
     def fill(self, angles: Array, probabilities: Array) -> None:
         """(samples, q) → (samples, 2^q), in place."""
-        for sample, out in zip(angles, probabilities, strict=True):
-            state = encoded_states(self.ansatz.encoding, sample[None])[0]
-            turns = np.exp(1j * np.outer(sample @ self.ansatz.phase_map, [0, 1]))
-            phase = self.signs * tensor_product(turns)
+        states = encoded_states(self.ansatz.encoding, angles)
+        turns = np.exp(1j * (angles @ self.ansatz.phase_map)[..., None] * [0, 1])
+        phases = self.signs * tensor_product(turns)
+        for state, phase, out in zip(states, phases, probabilities, strict=True):
             density = _apply_to_each_qubit(self.gates[0], self._outer(state))
             for gates in self.gates[1:]:
                 entangled = density.take(self.source) * self._outer(phase)
