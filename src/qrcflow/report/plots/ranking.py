@@ -7,7 +7,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from qrcflow.metrics import metric_named
+from qrcflow.metrics import SYSTEM_MODEL, metric_named
 from qrcflow.report.plots.seeds import draw_seeds, log_if_wide
 from qrcflow.report.plots.style import PAGE, legend_below, model_style, new_figure
 from qrcflow.report.stats.study import Study
@@ -21,6 +21,7 @@ ASIDE: dict[str, Any] = {"ha": "right", "va": "center", "fontsize": 6.5, "color"
 
 def draw_ranking(study: Study) -> Figure:
     metrics, models, sizes = (study.distinct(name) for name in ("metric", "model", "size"))
+    models.sort(key=lambda model: model == SYSTEM_MODEL)
     width = min(PAGE, 1.5 + 2.8 * len(metrics))
     height = 1.0 + (0.17 + 0.035 * len(sizes)) * len(models)
     figure, panels = new_figure(width, height, 1, len(metrics), sharey=True)
