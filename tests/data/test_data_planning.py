@@ -25,6 +25,14 @@ def test_values_that_arrive_as_text_plan_the_same_jobs():
     assert text.recipe == typed.recipe != scores().recipe
 
 
+def test_the_jobs_that_run_a_reservoir_for_each_seed_are_planned_as_the_longest():
+    plan = scores()
+    seconds = {job.settings["model"]: job.needs().seconds for job in plan.inputs["evaluations"]}
+    forecast = plan.inputs["forecast"][0]
+    refit = forecast.needs().seconds + forecast.inputs["model"][0].needs().seconds
+    assert min(seconds["qrc"], seconds["esn"]) > refit > seconds["linear"]
+
+
 def test_a_file_on_the_command_line_takes_the_entry_of_its_name_and_is_built_alone():
     config = reading.load({"data": "a.csv", "datasets": {"a": {"horizon": 7}, "b": {"path": "b"}}})
     datasets = Datasets(config)

@@ -28,6 +28,8 @@ COLLECTION_FILES = ("scores.csv", "ranking.csv", "comparisons.csv", "forecast.cs
 FORMS = ("pdf", "png", "svg")
 BYTES_PER_ROW, MEMORY_PER_ROW, MEMORY_PER_BYTE = 16, 20e3, 12
 SHORT_SERIES, SECONDS_PER_TRIAL = 100, 0.1
+# The time of a job, as a share of one that runs a reservoir for every trial or seed.
+LIGHT_SHARE = 0.4
 
 
 @dataclass(frozen=True)
@@ -240,6 +242,8 @@ class DatasetPlan:
             inputs,
             tuple(dict.fromkeys(modules)),
         )
+        if definition.kind != "identity":
+            job = replace(job, needs=self._needs(MEMORY_PER_ROW, share=1.0))
         return replace(
             job, files=reservoir_files(definition.kind) if ":" in definition.kind else ()
         )
@@ -255,14 +259,14 @@ class DatasetPlan:
         needs = self._needs(MEMORY_PER_ROW if modules else 0)
         return JobPlan(self._path(file), f"data.{script}", settings, inputs, modules, needs=needs)
 
-    def _needs(self, memory_per_row: float) -> Callable[[], Needs]:
+    def _needs(self, memory_per_row: float, share: float = LIGHT_SHARE) -> Callable[[], Needs]:
         """From the file's size alone, since planning does not parse it."""
         size = self.series.files[0].stat().st_size
         rows = min(size / BYTES_PER_ROW, MOST_TRAINED_ROWS)
         seconds = 4 * self._budget + len(self._seeds) * (1e-4 * rows + 1e-7 * size)
         seconds += 5e-3 * len(self._seeds) * self.own.horizon
         memory = memory_per_row * rows + MEMORY_PER_BYTE * size
-        return lambda: Needs(memory, seconds, advice="Save a part of the data.")
+        return lambda: Needs(memory, share * seconds, advice="Save a part of the data.")
 
     def _part_needs(self) -> Needs:
         """A file of short series takes longest for its size."""

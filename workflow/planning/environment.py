@@ -1,5 +1,7 @@
-"""Jobs run with the Python that runs Snakemake. These checks come before any other import."""
+"""Jobs run with the Python that runs Snakemake. All this comes before any other import."""
 
+import atexit
+import gc
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -35,6 +37,14 @@ def check(snakemake: Internals, root: Path) -> None:
             f"Error: {sys.executable} runs Snakemake, and lacks {', '.join(missing)}. "
             f"Use `{root}/run snakemake`, or install qrcflow there: `pip install {root}`."
         )
+
+
+def collect_garbage_rarely(snakemake: Internals, root: Path) -> None:
+    """Hunting for cycles among the loaded libraries takes a third of a run with nothing to do."""
+    if snakemake.main_snakefile.parent == root:  # Someone else's workflow is left as it is.
+        gc.freeze()
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
 
 
 def conda_file(snakemake: Internals, root: Path) -> str | None:

@@ -51,7 +51,7 @@ class Launch:
         }
         return Outlook(steps, self._changes.lines(), snakemake.cores, not snakemake.computes_here)
 
-    def prepare(self, server: Server | None) -> None:
+    def prepare(self, server: Server) -> None:
         """Of a run that is no dry run."""
         snakemake = self._snakemake
         folder.write_state(SOURCES, json.dumps(digest.STAMPS))
@@ -62,11 +62,14 @@ class Launch:
         self._changes.remember()
         self._start_longest_first()
         os.environ["QRCFLOW_QUIET"] = "yes" if snakemake.has_short_output else ""
-        if snakemake.computes_here and not snakemake.only_touches:
+        runs_jobs = snakemake.computes_here and not snakemake.only_touches
+        if runs_jobs:
             snakemake.lift_default_rate_limit()
             snakemake.schedule_from_the_top()
-        if server and self._plans:
+        if runs_jobs and self._plans:
             server.take_jobs(self._scripts())
+        else:
+            server.stop()
 
     def _depth(self, job: Any) -> int:
         return self._plans[job].depth if job in self._plans else sys.maxsize

@@ -41,14 +41,13 @@ class Run:
     # Paths go through the environment: in the command, they would rerun a moved project.
     job_command = '"$QRCFLOW_PYTHON" "$QRCFLOW_ROOT/workflow/run_job.py"'
 
-    def __init__(self, snakemake: Internals, root: Path) -> None:
+    def __init__(self, snakemake: Internals, root: Path, server: Server) -> None:
         self.snakemake = snakemake
         self.records_mark = local(str(RECORDS_MARK))  # `local` keeps a module's prefix off it.
         self._frozen = STATE / f"{snakemake.module_name or 'config'}.json"
         self._config: Nested = {}
         self._has_begun, self._told = False, set[str]()
-        self._root = root
-        self._server: Server | None = None
+        self._server = server
         self.planned: dict[str, tuple[JobPlan, Needs]] = {}  # by recipe
         os.environ.update(
             QRCFLOW_PYTHON=sys.executable,
@@ -101,10 +100,6 @@ class Run:
         folder.write_state(self._frozen, json.dumps(self._config))
         if not snakemake.is_module and snakemake.submits_jobs:
             snakemake.keep_config_from_jobs()
-        runs_jobs = snakemake.computes_here and not (snakemake.is_module or snakemake.only_touches)
-        # macOS's own libraries do not survive a fork.
-        if runs_jobs and sys.platform == "linux":
-            self._server = Server(self._root)
 
     def _launch(self) -> Outlook:
         launch = Launch(self.snakemake, self.planned, self._config)

@@ -33,6 +33,12 @@ class Internals:
         return self.is_main_process and bool(workflow.executor_plugin) and not workflow.dryrun
 
     @property
+    def may_compute_here(self) -> bool:
+        """What is known of `computes_here` while the Snakefile is read."""
+        is_dry_run = self._workflow.output_settings.dryrun
+        return self.is_main_process and not (self.is_module or is_dry_run)
+
+    @property
     def computes_here(self) -> bool:
         """False on a cluster, and for reports and listings."""
         if self._workflow.dryrun:

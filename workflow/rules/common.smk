@@ -9,10 +9,13 @@ WORKFLOW = Path(str(workflow.current_basedir)).resolve().parent
 sys.path[:0] = [str(WORKFLOW), str(WORKFLOW.parent / "src")]
 
 from planning import environment
+from planning.server import Server
 from planning.snakemake_internals import Internals
 
 SNAKEMAKE = Internals(workflow)
 environment.check(SNAKEMAKE, WORKFLOW.parent)
+environment.collect_garbage_rarely(SNAKEMAKE, WORKFLOW.parent)
+SERVER = Server(SNAKEMAKE, WORKFLOW.parent)
 
 from planning import failure, reading
 from planning.pictures import png_uri  # for report/overview.rst
@@ -21,7 +24,7 @@ from planning.run import Run
 from planning.step import Step
 
 with failure.plain_errors():
-    RUN = Run(SNAKEMAKE, WORKFLOW.parent)
+    RUN = Run(SNAKEMAKE, WORKFLOW.parent, SERVER)
     config = RUN.config(config)
     PLAN = Plan(config, reading.set_by_user(config, RUN.snakemake.command_line_config))
 

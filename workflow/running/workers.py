@@ -82,9 +82,10 @@ def serve(descriptor: int) -> Worker:
     wanted = sys.stdin.readline().split()
     # Only now has the plan noted the state of our own code, by which a later edit is noticed.
     _preload(["scripts.job"])
+    wait = IDLE_SECONDS
     while True:
-        wait = IDLE_SECONDS if wanted else None
-        ready = select.select([sys.stdin, reports, listener], [], [], wait)[0]
+        ready = select.select([sys.stdin, reports, listener], [], [], wait if wanted else None)[0]
+        wait = IDLE_SECONDS if ready else 0
         _collect_workers(os.WNOHANG)
         if sys.stdin in ready:
             listener.close()
