@@ -4,7 +4,7 @@ import csv
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -16,7 +16,7 @@ import plain
 from measure import Measurement, row
 from qrcflow.core.machine import describe_bytes
 from qrcflow.core.nested import overlay
-from workflows import FIGURE, SNAKEFILE, best, from_nothing, job_seconds, kappas, scratch, snakemake
+from workflows import FIGURE, SNAKEFILE, from_nothing, job_seconds, kappas, scratch, snakemake
 
 RELEASE = "2d29a92"
 # Left out when scores are compared. At α = 10⁻²⁸ rounding decides the fit.
@@ -65,6 +65,14 @@ def disk_bytes(folder: Path) -> int:
     return sum({stat.st_ino: stat.st_size for stat in stats}.values())
 
 
+def in_turns(
+    measure: Callable[[Path], Measurement], both: tuple[Path, Path], rounds: int
+) -> list[Measurement]:
+    """The quickest run of each. They take turns, so that a machine's drift meets both alike."""
+    runs = [list(map(measure, both)) for _ in range(rounds)]
+    return [min(each, key=lambda run: run.seconds) for each in zip(*runs, strict=True)]
+
+
 def _ridge(snakefile: Path) -> Measurement:
     """The time is the ridge job's own."""
     with scratch() as folder:
@@ -77,7 +85,7 @@ def _ridge(snakefile: Path) -> Measurement:
 
 def _figure(snakefile: Path) -> Measurement:
     with scratch() as folder:
-        run = best(3, lambda _: from_nothing(folder, FIGURE, snakefile=snakefile))
+        run = from_nothing(folder, FIGURE, snakefile=snakefile)
         return run._replace(output=kappas(folder, "default"))
 
 
@@ -103,14 +111,14 @@ def ridge() -> Iterator[str]:
 
 def figure() -> Iterator[str]:
     with snakefiles() as both:
-        ours, theirs = map(_figure, both)
+        ours, theirs = in_turns(_figure, both, rounds=7)
     yield row(f"{FIGURE} from nothing", ours, RELEASE, theirs, 1e-9)
 
 
 def forecast() -> Iterator[str]:
     """The two search different settings, so their forecasts are not compared."""
     with snakefiles() as both:
-        ours, theirs = map(_forecast, both)
+        ours, theirs = in_turns(_forecast, both, rounds=2)
     yield row("`forecast` on 10,000 rows", ours, RELEASE, theirs)
 
 
