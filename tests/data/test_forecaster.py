@@ -213,7 +213,8 @@ def test_scikit_learn_habits():
 @pytest.mark.parametrize("shape", [(20,), (20, 15)])
 def test_a_constant_stays_constant(model, shape):
     fitted = quick(model).fit(np.full(shape, 0.1))
-    np.testing.assert_allclose(fitted.band(9).upper, 0.1)
+    with pytest.warns(UserWarning, match="Too few rows"):
+        np.testing.assert_allclose(fitted.band(9).upper, 0.1)
 
 
 def test_a_loop_that_runs_away_is_held_and_says_so():
