@@ -242,11 +242,9 @@ class DatasetPlan:
             inputs,
             tuple(dict.fromkeys(modules)),
         )
-        if definition.kind != "identity":
-            job = replace(job, needs=self._needs(MEMORY_PER_ROW, share=1.0))
-        return replace(
-            job, files=reservoir_files(definition.kind) if ":" in definition.kind else ()
-        )
+        share = LIGHT_SHARE if definition.kind == "identity" else 1.0
+        files = reservoir_files(definition.kind) if ":" in definition.kind else ()
+        return replace(job, files=files, needs=self._needs(MEMORY_PER_ROW, share))
 
     def _job(
         self,

@@ -24,7 +24,7 @@ def check(snakemake: Internals, root: Path) -> None:
     In someone else's workflow the option is meant for their rules, so there it only gets a note.
     """
     for method in sorted(snakemake.deployment_methods & REMEDIES.keys()):
-        if snakemake.main_snakefile.parent == root:
+        if _is_our_workflow(snakemake, root):
             sys.exit(
                 f"Error: qrcflow does not support --sdm {method}, since its jobs must run in the "
                 f"same environment as Snakemake. Instead, {REMEDIES[method].format(root=root)}, "
@@ -41,7 +41,7 @@ def check(snakemake: Internals, root: Path) -> None:
 
 def collect_garbage_rarely(snakemake: Internals, root: Path) -> None:
     """Hunting for cycles among the loaded libraries takes a third of a run with nothing to do."""
-    if snakemake.main_snakefile.parent == root:  # Someone else's workflow is left as it is.
+    if _is_our_workflow(snakemake, root):
         gc.freeze()
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
@@ -50,3 +50,8 @@ def collect_garbage_rarely(snakemake: Internals, root: Path) -> None:
 def conda_file(snakemake: Internals, root: Path) -> str | None:
     """What the rules need, for `--lint` and the report. None where Snakemake would build it."""
     return None if "conda" in snakemake.deployment_methods else str(root / "envs/environment.yaml")
+
+
+def _is_our_workflow(snakemake: Internals, root: Path) -> bool:
+    """False where someone else's Snakefile includes ours, or uses it as a module."""
+    return snakemake.main_snakefile.parent == root
