@@ -5,7 +5,6 @@ import re
 import shutil
 import subprocess
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -117,18 +116,20 @@ def running_job(run, of, besides=()):
     pytest.fail(f"The run ended before a job of {of} started.")
 
 
+def node_at_work_on(job):
+    """Waits for the job's first step, since Slurm calls a job running before its node has it."""
+    while jobs()[job][0] == "RUNNING":
+        for step in slurm("squeue", "--noheader", "--steps", f"--jobs={job}", "--format=%i %N"):
+            if re.match(rf"{job}\.\d", step):
+                return step.split()[1]
+        time.sleep(0.1)
+    pytest.fail(f"Job {job} ended before a step of it was seen.")
+
+
 def lose_node(node):
-    """Kill its daemon and every process of its jobs, as a power cut would."""
-    state = Path(os.environ["QRCFLOW_SLURM_STATE"])
-    doomed = [psutil.Process(int((state / f"{node}.pid").read_text()))]
-    for process in psutil.process_iter(["environ"]):  # Only this cluster's processes are visible.
-        if (process.info["environ"] or {}).get("SLURMD_NODENAME") == node:
-            with suppress(psutil.NoSuchProcess):
-                doomed += [up for up in process.parents() if up.name() == "slurmstepd"]
-            doomed.append(process)
-    for process in doomed:
-        with suppress(psutil.NoSuchProcess):
-            process.kill()
+    """End its daemon and its jobs at once, also those that are only starting."""
+    power = Path(os.environ["QRCFLOW_SLURM_STATE"]) / f"{node}.power"
+    psutil.Process(int(power.read_text())).kill()
 
 
 def test_the_cluster_has_no_network_but_loopback():
@@ -185,8 +186,8 @@ def test_the_other_stages_and_users_data_survive_the_loss_of_a_node(tmp_path, su
 
     before = jobs()
     run = submit(cluster, *OTHER_TARGETS, config=OTHER_STAGES)
-    job = running_job(run, "features", besides=before)
-    (node,) = slurm("squeue", "--noheader", f"--jobs={job}", "--format=%N")
+    job = running_job(run, "rule_features", besides=before)
+    node = node_at_work_on(job)
     lose_node(node)
     output = finish(run, cluster)
     assert slurm("sinfo", "--noheader", "--partition=main", "--dead", "--format=%N") == [node]
