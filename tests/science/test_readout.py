@@ -5,7 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
+from scipy.optimize import approx_fprime
 from sklearn.linear_model import Ridge
+from sklearn.neural_network import MLPRegressor
 
 from defaults import settings
 from qrcflow import readouts
@@ -97,6 +99,28 @@ def test_validation_shrinks_noise_and_keeps_signal():
     assert fitted(features, noise, **choice).alpha == 1e6
     assert fitted(features, features[:, :2], **choice).alpha == 1e-6
     assert fitted(features, features[:, :2], **choice, shuffle=True).alpha == 1e6
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+def test_with_one_output_the_perceptron_is_scikit_learns():
+    inputs = np.random.default_rng(0).normal(size=(80, 3))
+    targets = np.sin(inputs[:, :1]) * inputs[:, 1:2]
+    layer = mlp.train_hidden_layer(inputs, targets, 7, mlp.Mlp(iterations=25, decay=0.1), seed=3)
+    theirs = MLPRegressor(
+        hidden_layer_sizes=(7,), activation="tanh", solver="lbfgs", alpha=0.1, max_iter=25, tol=0
+    )
+    theirs.set_params(random_state=3).fit(inputs, targets.ravel())
+    expected = np.vstack([theirs.coefs_[0], theirs.intercepts_[0]])
+    np.testing.assert_allclose(layer, expected, atol=1e-9)
+
+
+@pytest.mark.parametrize("outputs", [1, 4])
+def test_the_perceptrons_gradient_is_that_of_its_loss(outputs):
+    rng = np.random.default_rng(outputs)
+    objective = mlp.objective(rng.normal(size=(30, 3)), rng.normal(size=(30, outputs)), 5, 2.0)
+    parameters = rng.normal(size=4 * 5 + 6 * outputs)
+    expected = approx_fprime(parameters, lambda point: objective(point)[0], 1e-7)
+    np.testing.assert_allclose(objective(parameters)[1], expected, atol=1e-5)
 
 
 def test_the_perceptron_is_matched_and_nonlinear():

@@ -1,4 +1,4 @@
-"""The compiled sparse products, and the steps of an echo state network."""
+"""The compiled sparse products, tanh, and the steps of an echo state network."""
 
 import math
 
@@ -73,6 +73,14 @@ def tanh(x: float) -> float:
     power = np.int64(np.float64(rounded).view(np.int64) + 1023 << 52).view(np.float64)  # 2^k
     less_one = power * (r + r * r * series) + (power - 1)
     return math.copysign(less_one / (less_one + 2), x)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def apply_tanh(values: Array) -> None:
+    """In place, on a C-contiguous array. Without AVX-512, NumPy's takes seven times as long."""
+    flat = values.reshape(-1)
+    for k in range(len(flat)):
+        flat[k] = tanh(flat[k])
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
