@@ -4,7 +4,7 @@ qsim draws one random trajectory of a noisy circuit, and Cirq's density-matrix s
 which this is tested, spends most of its time outside the arithmetic.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
 
 import cirq
@@ -43,6 +43,7 @@ class Backend:
         layers = [[_superoperator((gate,)) @ noise for gate in row] for row in ansatz.rotations]
         # After the last rotations only the populations count, which are rows 0 and 3.
         layers[-1] = [matrix[::3] for matrix in layers[-1]]
+        self.first_gates = np.array(layers[0])
         self.gates = [_in_pairs(layer) for layer in layers]
         # These channels do not mix coherences into populations, so the last ones act classically.
         self.last_noise = _in_pairs([noise[::3, ::3].real] * ansatz.qubits)
@@ -56,16 +57,28 @@ class Backend:
 
     def fill(self, angles: Array, probabilities: Array) -> None:
         """(samples, q) → (samples, 2^q), in place."""
-        states = encoded_states(self.ansatz.encoding, angles)
         turns = np.exp(1j * (angles @ self.ansatz.phase_map)[..., None] * [0, 1])
         phases = self.signs * tensor_product(turns)
-        for state, phase, out in zip(states, phases, probabilities, strict=True):
-            density = _apply_to_each_qubit(self.gates[0], self._outer(state))
+        first_densities = self._after_first_rotations(angles)
+        for density, phase, out in zip(first_densities, phases, probabilities, strict=True):
             for gates in self.gates[1:]:
                 entangled = density.take(self.source) * self._outer(phase)
                 density = _apply_to_each_qubit(gates, entangled)
             populations = density.real[self.ansatz.source]
             out[:] = _apply_to_each_qubit(self.last_noise, populations).clip(0)
+
+    def _after_first_rotations(self, angles: Array) -> Iterator[Array]:
+        if self.ansatz.encoding != "ry" or not (half := self.ansatz.qubits // 2):
+            for state in encoded_states(self.ansatz.encoding, angles):
+                yield _apply_to_each_qubit(self.gates[0], self._outer(state))
+            return
+        # Nothing has entangled the qubits yet, so each is followed alone.
+        states = encoded_states("ry", angles.reshape(-1, 1)).reshape(*angles.shape, 2)
+        alone = tensor_product(np.stack([states, states.conj()], axis=-2))
+        turned = np.einsum("qij,sqj->sqi", self.first_gates, alone)
+        lefts, rights = tensor_product(turned[:, :half]), tensor_product(turned[:, half:])
+        for left, right in zip(lefts, rights, strict=True):
+            yield np.outer(left, right).ravel()
 
     def _outer(self, vector: Array) -> Array:
         return np.outer(vector, vector.conj()).take(self.flat)
