@@ -111,6 +111,27 @@ def test_nothing_is_kept_of_a_run_whose_code_was_edited_meanwhile(folder):
     assert set(folder.path.glob(".snakemake/qrcflow/cache/*/*")) == entries
 
 
+@pytest.mark.slow
+def test_tasks_that_only_sample_a_flow_differently_share_its_lyapunov_exponent(tmp_path):
+    changes = {"first": {}, "sampled": {"stride": 3, "spinup": 9}, "finer": {"dt": 0.005}}
+    tasks = {name: {"system": "l96", "l96": change} for name, change in changes.items()}
+    folder = Workdir(tmp_path)
+    studies = {
+        name: {"task": name, "models": ["linear"], "metrics": ["lyapunov"]} for name in tasks
+    }
+    config = {"seeds": [0, 1], "lyapunov": {"duration": 2}, "tasks": tasks, "studies": studies}
+    shared = []
+    for name in tasks:
+        folder.run(f"results/default/lyapunov/{name}/5.h5", config=config)
+        log = tmp_path / f"logs/default/lyapunov/{name}/5.h5.log"
+        shared.append("Seeds computed before: [0, 1]" in log.read_text())
+    assert shared == [False, True, False]
+
+    alone, target = Workdir(tmp_path / "alone"), "results/default/lyapunov/sampled/5.h5"
+    alone.run(target, config=config)
+    assert (alone.path / target).read_bytes() == (tmp_path / target).read_bytes()
+
+
 def test_a_mistyped_target_gets_the_nearest(folder):
     said = folder.run("studeis", base=BASE, ok=False)
     assert said.splitlines()[-1] == "Error: Unknown target 'studeis'. Did you mean 'studies'?"

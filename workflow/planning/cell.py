@@ -28,6 +28,7 @@ from qrcflow.simulators.angles import Angles
 from qrcflow.simulators.installed import installed_backend
 from qrcflow.simulators.quantum_reservoir import Simulator
 from qrcflow.tasks import systems
+from qrcflow.tasks.dynamics import Map
 from qrcflow.tasks.gridded import GriddedSystem, load_gridded
 from qrcflow.tasks.systems import SystemChoice
 
@@ -141,7 +142,9 @@ class CellPlan:
     @cached_property
     def lyapunov(self) -> JobPlan:
         size = {"size": self.size}
-        return self._simulation("lyapunov", str(self.size), [Lyapunov, Seeds], needs.lyapunov, size)
+        job = self._simulation("lyapunov", str(self.size), [Lyapunov, Seeds], needs.lyapunov, size)
+        sampling = self.system.own.sampling_keys() if isinstance(self.system, Map) else []
+        return replace(job, only_stated=frozenset(sampling))
 
     @cached_property
     def capacity(self) -> JobPlan:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from planning.digest import code_digest, digest, file_digest
-from qrcflow.core.nested import select
+from qrcflow.core.nested import nest, overlay, select
 from qrcflow.core.types import Nested
 from qrcflow.models import schema
 
@@ -32,6 +32,8 @@ class JobPlan:
     files: tuple[Path, ...] = ()  # read, but not made by any job
     # Keys of its sections that have no effect here, each with the key that makes it so.
     unused: Mapping[str, str] = field(default_factory=dict)
+    # Keys that its file states, though they decide none of its numbers.
+    only_stated: frozenset[str] = frozenset()
     # Called only if the job is wanted, so that a study that is not asked for stops no other.
     needs: Callable[[], Needs] = Needs
     messages: Callable[[], Iterable[str]] = list  # warnings and notes, shown before any job
@@ -66,7 +68,7 @@ class JobPlan:
     @cached_property
     def family(self) -> str:
         """Of all that decides the result for one seed: the fingerprint and code, less the seeds."""
-        others = {key: value for key, value in self.settings.items() if key != "seeds"}
+        others = overlay(self.settings, nest(dict.fromkeys(["seeds", *self.only_stated])))
         seeds = self.settings.get("seeds", [])
         return digest(
             self.script,

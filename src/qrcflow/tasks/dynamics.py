@@ -47,6 +47,10 @@ class Sampling(Section):
     perturbation: NonNegative = 1.0
     """Above 0, each seed has its own start, this far from the common one."""
 
+    def sampling_keys(self) -> list[str]:
+        """Those that say where a run starts and is sampled, and leave the equations alone."""
+        return [self.dotted(name) for name in field_names(Sampling)]
+
     def steps(self) -> Array:
         """The step of each sample."""
         if self.stride is None:

@@ -50,6 +50,9 @@ class L96(FlowSampling):
     def unused(self, settings: Settings) -> dict[str, str]:
         return dict.fromkeys(("train_steps", "test_steps"), "l96.stride") if self.stride else {}
 
+    def sampling_keys(self) -> list[str]:
+        return [*super().sampling_keys(), *map(self.dotted, ("train_steps", "test_steps"))]
+
     def steps(self) -> Array:
         if self.stride:
             return super().steps()
