@@ -125,7 +125,7 @@ def test_every_form_of_the_matrix_takes_the_same_steps():
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("connections", [1, 2, 10, 60])
+@pytest.mark.parametrize("connections", [1, 2, 10, 60, 300])
 def test_spectral_radius_to_nine_digits(seed, connections):
     n, rng = 400, np.random.default_rng(seed)
     rows, columns = np.repeat(np.arange(n), connections), rng.integers(0, n, n * connections)

@@ -10,7 +10,7 @@ from qrcflow.core.settings import Natural, NonNegative, Positive, Rate, Section,
 from qrcflow.core.types import Array
 from qrcflow.reservoirs import Cost, Qubits, Reservoir, State, qubit_count
 from qrcflow.simulators.sparse.product import Product, product_with
-from qrcflow.simulators.sparse.radius import MOST_VECTORS, spectral_radius
+from qrcflow.simulators.sparse.radius import schedule_for, spectral_radius
 
 
 @dataclass(frozen=True)
@@ -87,9 +87,10 @@ def cost(settings: Settings, components: int) -> Cost:
     connections = esn.fixed_connections(units)
     weights = units * (connections or units * esn.density)
     drawn = 0.0 if connections else 10.0 * units**2
+    basis = schedule_for(weights / units).checks.stop
     return Cost(
         units,
-        drawn + 48 * weights + 8 * units * (components + MOST_VECTORS),
+        drawn + 48 * weights + 8 * units * (components + basis),
         2e-5 + 2e-9 * weights,
         1e-7 * weights * units**0.5,
         "Use fewer qubits" + ("." if connections else ", or set esn.connections."),

@@ -4,25 +4,37 @@ Its eigenvalues fill a disc, with many close to the rim. ARPACK's restarts then 
 a smaller one or, asked for several, take two to four times the products that are needed here.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from qrcflow.errors import QrcflowError
 from qrcflow.simulators.sparse.product import Product
 
 MOST_ROWS_SOLVED_DENSE = 128
-FEWEST_VECTORS, MOST_VECTORS = 48, 200
 TOLERANCE = 1e-11
+LONG_ROWS = 150  # Beyond so many connections, products cost more than a longer basis.
+
+
+class Schedule(NamedTuple):
+    power: float  # over √n
+    checks: range  # the sizes of the basis at which it may stop
+
+
+def schedule_for(connections: float) -> Schedule:
+    """The rim is separated by about 24 √n products in 80 basis vectors, or by 20 √n in 110."""
+    if connections > LONG_ROWS:
+        return Schedule(0.18, range(108, 300, 12))
+    return Schedule(0.3, range(48, 200, 6))
 
 
 def spectral_radius(multiply: Product, size: int, connections: float) -> float:
-    """max |λ|, for `connections` normal entries a row, by unrestarted Arnoldi on a power.
-
-    About 20 √n products separate the rim. The power spends them on some 70 basis vectors.
-    """
+    """max |λ|, for `connections` normal entries a row, by unrestarted Arnoldi on a power."""
     # With fewer connections there is no disc, and long chains pass for eigenvalues.
     if size <= MOST_ROWS_SOLVED_DENSE or connections < 2:
         return float(np.abs(np.linalg.eigvals(multiply(np.eye(size)))).max())
-    power, most = round(0.3 * size**0.5), min(size, MOST_VECTORS)
+    schedule = schedule_for(connections)
+    power, most = round(schedule.power * size**0.5), min(size, schedule.checks.stop)
     basis, projected = np.empty((most + 1, size)), np.zeros((most + 1, most))
     rough = connections**0.5
     basis[0] = size**-0.5
@@ -37,7 +49,7 @@ def spectral_radius(multiply: Product, size: int, connections: float) -> float:
             vector -= overlaps @ basis[:count]
             projected[:count, count - 1] += overlaps
         projected[count, count - 1] = rest = np.linalg.norm(vector)
-        is_due = count == most or (count >= FEWEST_VECTORS and count % 6 == 0)
+        is_due = count == most or count in schedule.checks
         if is_due or rest <= TOLERANCE * np.abs(projected).max():
             values, vectors = np.linalg.eig(projected[:count, :count])
             top = np.abs(values).argmax()
