@@ -13,7 +13,7 @@ from typing import Any
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from snakemake_logger_plugin_qrcflow.outlook import Outlook, Step, counted, list_files
+from snakemake_logger_plugin_qrcflow.outlook import Outlook, Pending, counted, list_files
 from snakemake_logger_plugin_qrcflow.progress import Progress, duration
 
 CLEAR_LINE = "\r\x1b[K"
@@ -127,7 +127,7 @@ class LogHandler(LogHandlerBase):
                     self._say(progress.line(now))
                     pause = max(pause, (now - progress.began) / 4)
 
-    def _relay(self, step: Step) -> None:
+    def _relay(self, step: Pending) -> None:
         """Through the log, so that a cluster job's warnings arrive too."""
         for log in () if self.common_settings.dryrun else step.logs:
             with suppress(OSError):

@@ -10,7 +10,7 @@ MOST_FILES = 20
 
 
 @dataclass(frozen=True)
-class Step:
+class Pending:
     rule: str
     outputs: Sequence[str]
     logs: Sequence[str] = ()
@@ -22,7 +22,7 @@ class Step:
 class Outlook:
     """The workflow attaches this to Snakemake's record of job counts, as `record.outlook`."""
 
-    steps: dict[int, Step]  # by Snakemake's job id
+    steps: dict[int, Pending]  # by Snakemake's job id
     changes: Sequence[str] = ()
     cores: int = 1
     is_for_cluster: bool = False
@@ -42,7 +42,7 @@ class Outlook:
         return lines
 
 
-def list_files(steps: Sequence[Step], most: int | None = MOST_FILES) -> list[str]:
+def list_files(steps: Sequence[Pending], most: int | None = MOST_FILES) -> list[str]:
     """The files that were asked for, and a count of the others. A few are all named."""
     every = [name for step in steps for name in step.outputs]
     wanted = [name for step in steps if step.is_wanted for name in step.outputs]

@@ -1,6 +1,6 @@
 """How far a run is, and how long the rest will take."""
 
-from snakemake_logger_plugin_qrcflow.outlook import Outlook, Step
+from snakemake_logger_plugin_qrcflow.outlook import Outlook, Pending
 
 
 class Progress:
@@ -10,7 +10,7 @@ class Progress:
         self.cores, self.began = outlook.cores, now
         self.open = {number: step for number, step in outlook.steps.items() if step.outputs}
         self.total = len(self.open)
-        self.done: list[Step] = []
+        self.done: list[Pending] = []
         self.running: dict[int, float] = {}
         self.expected: dict[int, float] = {}  # when a long job itself expects to end
         self._guessed: dict[str, float] = {}
@@ -20,7 +20,7 @@ class Progress:
         if number in self.open:
             self.running[number] = now
 
-    def finish(self, number: int, now: float) -> Step | None:
+    def finish(self, number: int, now: float) -> Pending | None:
         if step := self.open.pop(number, None):
             self.done.append(step)
             taken = now - self.running.pop(number, now)

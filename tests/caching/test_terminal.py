@@ -7,7 +7,7 @@ import pytest
 
 from harness import Workdir
 from planning.changes import Changes
-from snakemake_logger_plugin_qrcflow.outlook import Outlook, Step, list_files
+from snakemake_logger_plugin_qrcflow.outlook import Outlook, Pending, list_files
 from snakemake_logger_plugin_qrcflow.progress import Progress
 
 SLOW = "import time\ndef features(series):\n    time.sleep(0.7)\n    return series\n"
@@ -36,8 +36,8 @@ def test_a_terminal_gets_one_line_of_progress_which_is_cleared(tmp_path):
 
 
 def test_the_time_left_learns_each_rules_pace():
-    steps = {k: Step("ridge", [f"{k}.h5"], seconds=999) for k in range(5)}
-    progress = Progress(Outlook(steps | {9: Step("all", [])}, cores=2), now=0)
+    steps = {k: Pending("ridge", [f"{k}.h5"], seconds=999) for k in range(5)}
+    progress = Progress(Outlook(steps | {9: Pending("all", [])}, cores=2), now=0)
     progress.start(0, now=0)
     progress.finish(0, now=99)
     assert progress.seconds_left(now=99) == pytest.approx(4 * 99.9 / 2)
@@ -45,8 +45,11 @@ def test_the_time_left_learns_each_rules_pace():
 
 
 def test_many_files_are_counted_by_folder():
-    figures = Step("figure", [f"figures/{k}.pdf" for k in range(30)], is_wanted=True)
-    page, others = Step("page", ["results/a.md"], is_wanted=True), Step("ridge", ["results/b.h5"])
+    figures = Pending("figure", [f"figures/{k}.pdf" for k in range(30)], is_wanted=True)
+    page, others = (
+        Pending("page", ["results/a.md"], is_wanted=True),
+        Pending("ridge", ["results/b.h5"]),
+    )
     assert list_files([figures, page, others]) == [
         "  figures/ (30 files)",
         "  results/a.md",

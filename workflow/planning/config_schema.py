@@ -44,7 +44,7 @@ class General(Section):
 
 
 @dataclass(frozen=True)
-class Study:
+class StudyEntry:
     """An entry of `studies`."""
 
     task: str

@@ -14,7 +14,7 @@ from planning.server import Server
 from planning.snakemake_internals import Internals
 from qrcflow.core.types import Nested
 from running.reuse import CACHE, SOURCES
-from snakemake_logger_plugin_qrcflow.outlook import Outlook, Step
+from snakemake_logger_plugin_qrcflow.outlook import Outlook, Pending
 
 STARTUP_SECONDS = 0.1
 # A job's planned time is a limit for schedulers. It usually takes about this share of it.
@@ -40,7 +40,7 @@ class Launch:
     def outlook(self) -> Outlook:
         snakemake, wanted = self._snakemake, self._snakemake.wanted_files()
         steps = {
-            job.jobid: Step(
+            job.jobid: Pending(
                 job.rule.name,
                 list(map(str, job.output)),
                 list(map(str, job.log)),

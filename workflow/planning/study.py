@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import product
 
 from planning.cell import CellPlan
-from planning.config_schema import Study
+from planning.config_schema import StudyEntry
 from planning.job import JobPlan, Needs
 from planning.layers import Layer, Layers, reads
 from planning.obstacles import obstacle
@@ -52,8 +52,8 @@ class StudyPlan:
     set_by_user: Collection[str] = ()
 
     @cached_property
-    def entry(self) -> Study:
-        return Study(**self.variant.config["studies"][self.name])
+    def entry(self) -> StudyEntry:
+        return StudyEntry(**self.variant.config["studies"][self.name])
 
     @cached_property
     def columns(self) -> dict[str, str]:

@@ -63,12 +63,12 @@ class Section:
         return {}
 
     @classmethod
-    def under(cls, key: str) -> type[Self]:
-        """The same fields under the config key `key`."""
-        # Named in the calling module, as a class statement would be, so that pickle finds it.
-        caller, name = sys._getframe(1).f_globals, f"{cls.__name__}_{key}"
-        caller[name] = type(name, (cls,), {"KEY": key, "__module__": caller["__name__"]})
-        return caller[name]
+    def under(cls, key: str, module: str) -> type[Self]:
+        """The same fields under the config key `key`. Pickle finds the new class in `module`."""
+        name = f"{cls.__name__}_{key}"
+        section = type(name, (cls,), {"KEY": key, "__module__": module})
+        setattr(sys.modules[module], name, section)
+        return section
 
     @classmethod
     def dotted(cls, name: str) -> str:

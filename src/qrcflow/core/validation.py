@@ -26,7 +26,7 @@ NOUNS = {int: "a whole number", float: "a number", bool: "true or false", str: "
 LIMITS = {Ge: "at least", Gt: "above", Le: "at most", Lt: "below"}
 
 Tree = dict[str, Any]
-"""What the config may hold: key → an annotation, another tree, a `Named` or a `Grid`.
+"""What the config may hold: key → an annotation, another tree, a `Named` or a `Searchable`.
 
 A pair (annotation, tree) is a key that takes either one value or a mapping.
 """
@@ -60,7 +60,7 @@ class Named:
 
 
 @dataclass(frozen=True)
-class Grid:
+class Searchable:
     """Dotted key of `tree` → the values to try. A null takes an inherited key out."""
 
     tree: Tree
@@ -100,7 +100,7 @@ def leaf_at(tree: Tree, key: str) -> Any:
     leaves, parent = flatten(tree), key.rpartition(".")[0]
     if isinstance(leaves.get(parent), Named):
         return leaves[parent].entry
-    return None if isinstance(leaves.get(key), Named | Grid) else leaves.get(key)
+    return None if isinstance(leaves.get(key), Named | Searchable) else leaves.get(key)
 
 
 def validated(value: Any, node: Any, key: str = "") -> Any:
@@ -108,7 +108,7 @@ def validated(value: Any, node: Any, key: str = "") -> Any:
     if isinstance(node, tuple):
         single, mapping = node
         node = mapping if isinstance(value, dict) else single
-    if not isinstance(node, dict | Named | Grid):
+    if not isinstance(node, dict | Named | Searchable):
         return checked(value, node, f"Config key {key}")
     if value is None:  # as a heading reads when every line under it is commented out
         return {}
@@ -116,7 +116,7 @@ def validated(value: Any, node: Any, key: str = "") -> Any:
         raise QrcflowError(f"Config key {key} is {value!r}; it must hold keys and values.")
     prefix = f"{key}." if key else ""
     value = {str(name): below for name, below in value.items()}
-    if isinstance(node, Grid):
+    if isinstance(node, Searchable):
         return {k: _choices(v, node.tree, prefix, k) for k, v in flatten(value).items()}
     parts = []
     for name, below in value.items():
@@ -128,7 +128,9 @@ def validated(value: Any, node: Any, key: str = "") -> Any:
             )
             continue
         first, _, rest = name.partition(".")
-        if first not in node or (rest and not isinstance(node[first], dict | Named | Grid | tuple)):
+        if first not in node or (
+            rest and not isinstance(node[first], dict | Named | Searchable | tuple)
+        ):
             # A key of the right name in the wrong place is nearer than any misspelling.
             misplaced = [path for path in flatten(node) if path.endswith(f".{name}")]
             guess = min(misplaced) if misplaced else nearest(name, node)
@@ -139,7 +141,7 @@ def validated(value: Any, node: Any, key: str = "") -> Any:
 
 
 def _choices(values: Any, tree: Tree, prefix: str, key: str) -> list[Any] | None:
-    """One entry of a `Grid`: different values, each of which the setting `key` allows."""
+    """One entry of a `Searchable`: different values, each of which the setting `key` allows."""
     if (leaf := leaf_at(tree, key)) is None:
         raise unknown("config key", prefix + key, [prefix + nearest(key, flatten(tree))])
     what = f"Config key {prefix}{key}"

@@ -38,7 +38,7 @@ ROUNDING = 1e-17
 MOST_ROWS = 2500
 
 
-class Judgement(NamedTuple):
+class Outcome(NamedTuple):
     target: str
     alpha: float
     step_error: float  # the MSE one step ahead
@@ -98,7 +98,7 @@ class Trial:
         self.fits: dict[float, list[Readout]] = {}  # one for each block
         self.errors: dict[float, float] = {}
 
-    def judge(self, alphas: Sequence[float], seeks_stability: bool) -> list[Judgement]:
+    def judge(self, alphas: Sequence[float], seeks_stability: bool) -> list[Outcome]:
         """At the promising α, with the target that does best when single rows are left out."""
         alphas, chosen = sorted(alphas), 0
         tried = alphas
@@ -128,7 +128,7 @@ class Trial:
             self._fit([alpha for alpha in rolled if alpha not in self.fits], columns)
             loops = dict(zip(rolled, self._loop_errors(rolled, self.targets[chosen]), strict=True))
         return [
-            Judgement(self.targets[chosen], alpha, self.errors[alpha], loops.get(alpha))
+            Outcome(self.targets[chosen], alpha, self.errors[alpha], loops.get(alpha))
             for alpha in sorted(self.errors, reverse=True)
         ]
 

@@ -8,7 +8,7 @@ from qrcflow import readouts, reservoirs
 from qrcflow.core.nested import flatten, nest
 from qrcflow.core.settings import Section, as_dotted
 from qrcflow.core.types import Nested
-from qrcflow.core.validation import Grid, Tree, tree_of
+from qrcflow.core.validation import Searchable, Tree, tree_of
 from qrcflow.tasks import systems
 
 # Sections are found in every file of these packages, and in these modules.
@@ -47,9 +47,9 @@ def defaults() -> Nested:
 
 
 @cache
-def grid() -> Grid:
+def grid() -> Searchable:
     """What can be swept and searched."""
-    return Grid({key: node for key, node in _tree().items() if key not in NOT_SWEPT})
+    return Searchable({key: node for key, node in _tree().items() if key not in NOT_SWEPT})
 
 
 @cache

@@ -48,7 +48,7 @@ def circuit_name(circuit: Circuit, seed: int, sample: int, angles: Array) -> str
     return f"q{len(angles)}-seed{seed}-sample{sample:05d}-{digest}.qasm"
 
 
-class Entry(NamedTuple):
+class CountsOfCircuit(NamedTuple):
     counts: Any
     file: Path
     source: str
@@ -64,13 +64,15 @@ class Device(Reservoir):
         self.settings, self.seed = settings, seed
         self.qubits, self.measurement = qubit_count(settings, train.shape[1]), settings[Measurement]
         self.angles = AngleMap.fit(train, self.qubits, settings[Angles])
-        self.entries: dict[str, Entry] = {}
+        self.entries: dict[str, CountsOfCircuit] = {}
         for file in files(settings):
             content = read_counts(file)
             for name, counts in content["counts"].items():
                 if name in self.entries:
                     raise QrcflowError(f"{self.entries[name].file} and {file} both hold {name}.")
-                self.entries[name] = Entry(counts, file, content["source"], content.get("settings"))
+                self.entries[name] = CountsOfCircuit(
+                    counts, file, content["source"], content.get("settings")
+                )
 
     def start(self, batch: int) -> State:
         return np.zeros(batch, int), self.measurement.start(batch, self.qubits)

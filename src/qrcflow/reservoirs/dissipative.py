@@ -11,8 +11,11 @@ from qrcflow.simulators.memory.arguments import per_pair
 from qrcflow.simulators.memory.dissipative import DissipativeReservoir, Loss, dissipative_bytes
 from qrcflow.simulators.memory.spin_network import Reading, Spins
 
-DissipativeSpins, DissipativeReading = Spins.under("dissipative"), Reading.under("dissipative")
-DissipativeSpan = InputSpan.under("dissipative")
+DissipativeSpins, DissipativeReading = (
+    Spins.under("dissipative", __name__),
+    Reading.under("dissipative", __name__),
+)
+DissipativeSpan = InputSpan.under("dissipative", __name__)
 
 SETTINGS = (Qubits, DissipativeSpins, Loss, DissipativeReading, DissipativeSpan, Shots)
 

@@ -11,8 +11,8 @@ from qrcflow.simulators.memory.arguments import per_pair
 from qrcflow.simulators.memory.ising import IsingReservoir, ising_bytes
 from qrcflow.simulators.memory.spin_network import Reading, Spins
 
-IsingSpins, IsingReading = Spins.under("ising"), Reading.under("ising")
-IsingSpan = InputSpan.under("ising")
+IsingSpins, IsingReading = Spins.under("ising", __name__), Reading.under("ising", __name__)
+IsingSpan = InputSpan.under("ising", __name__)
 
 SETTINGS = (Qubits, IsingSpins, IsingReading, IsingSpan, Shots)
 

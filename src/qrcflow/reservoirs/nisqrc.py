@@ -34,7 +34,7 @@ class Register(Section):
     if not it is 4, or as many as give each input a qubit."""
 
 
-NisqrcSpan = InputSpan.under("nisqrc")
+NisqrcSpan = InputSpan.under("nisqrc", __name__)
 
 SETTINGS = (Qubits, Register, Hamiltonian, NisqrcSpan, Shots)
 

@@ -12,7 +12,7 @@ from qrcflow.tasks.problem import Physics, Problem
 from scripts.job import Job
 
 
-class Run(NamedTuple):
+class SeedData(NamedTuple):
     problem: Problem
     series: Array  # every sample, (T, K)
     time: Array  # (T,)
@@ -23,7 +23,7 @@ def read_pod(job: Job) -> Pod:
         return Pod(*(storage.get(file, field.name) for field in fields(Pod)))
 
 
-def read_run(job: Job, seed: int) -> Run:
+def read_run(job: Job, seed: int) -> SeedData:
     """A file with one run serves every seed. An input `pod` brings in the physical model."""
     settings, system = job.settings, systems.load(job.settings)
     with job.read("series") as file:
@@ -37,4 +37,4 @@ def read_run(job: Job, seed: int) -> Run:
             pod = read_pod(job).truncated(settings.size)
             truncated = settings[system.correction].correction == "truncated"
             physics = Physics(system.core(), pod, run["last_training_field"], truncated)
-    return Run(system.problem(run, physics), run["series"], time)
+    return SeedData(system.problem(run, physics), run["series"], time)

@@ -10,7 +10,7 @@ from qrcflow.core.types import Array
 from qrcflow.tasks.signals import Signal, SignalLength
 
 ORDER = 10
-Narma = SignalLength.under("narma")
+Narma = SignalLength.under("narma", __name__)
 
 
 class Narma10(Signal[SignalLength]):

@@ -41,8 +41,8 @@ def run(basin: Basin, seeds: Sequence[int], snapshots: int) -> Array:
 class ShallowWater(GriddedSystem):
     title = "Shallow water"
     allowed_sizes, sizes_key = range(1, MOST_QUBITS + 1), "swe.modes"
-    snapshots, split = Snapshots.under("swe"), Split.under("swe")
-    pod_fit, correction = PodFit.under("swe"), Correction.under("swe")
+    snapshots, split = Snapshots.under("swe", __name__), Split.under("swe", __name__)
+    pod_fit, correction = PodFit.under("swe", __name__), Correction.under("swe", __name__)
     shared_run_key = "swe.initial_seed"
 
     def sizes(self) -> Sequence[int]:
