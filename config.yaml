@@ -46,8 +46,9 @@ dataset:                   # what holds for each unless it says otherwise
 
 # Named overrides ----------------------------------------------------------------------------------
 # A result's settings are the above, overlaid in turn by its variant, its task, its study's `set`
-# and `sweep`, and its model. Our tasks, models and studies are in workflow/config/, by topic; add
-# yours here under `tasks`, `models` and `studies` (docs/configuration.md).
+# and `sweep`, and its model. Our tasks and models are in src/qrcflow/models/catalogue/, and our
+# studies in workflow/config/. Add yours here under `tasks`, `models` and `studies`
+# (docs/configuration.md).
 
 variants:
   published:               # the runs behind the paper's numbers (docs/paper.md)

@@ -5,12 +5,12 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from qrcflow.core.settings import Settings
-from qrcflow.report.stats import paired
 from qrcflow.report.stats.study import Cell, Study
 from qrcflow.report.stats.summary import compare, summarize
 from qrcflow.report.tables.formats import csv_text, latex_text, markdown_text
 from qrcflow.report.tables.numbers import rounded
 from qrcflow.report.tables.studies import table
+from qrcflow.stats import paired
 
 quick = settings(max_examples=40, deadline=None, derandomize=True)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from qrcflow.report.stats.paired import hodges_lehmann, sweep_test
+from qrcflow.stats.paired import hodges_lehmann, sweep_test
 
 
 def test_the_interval_holds_the_shifts_that_scipy_accepts():

@@ -1,12 +1,5 @@
 # What finite shots and noise cost.
 
-models:
-  qrc_ideal:
-    features: {kind: qrc}
-    measurement: {shots: null}
-    noise: {depolarizing: 0.0, damping: 0.0, readout_error: 0.0}
-  qrc_sampled: {features: {kind: qrc}, measurement: {shots: 100000}}
-
 studies:
   shots:
     task: working

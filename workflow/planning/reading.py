@@ -14,6 +14,7 @@ from qrcflow.errors import QrcflowError
 from qrcflow.models import catalogue, schema
 
 PROJECT_FILE = PROJECT / "config.yaml"
+STUDIES = PROJECT / "workflow" / "config"
 RESERVED_VARIANTS = (DEFAULT_VARIANT, "data")
 
 
@@ -21,8 +22,8 @@ RESERVED_VARIANTS = (DEFAULT_VARIANT, "data")
 def shipped() -> Nested:
     """The config before any config.yaml."""
     own = nest(as_dotted(General()) | as_dotted(Dataset()) | {"variants": {}, "datasets": {}})
-    topics = [validated(topic, config_tree()) for topic in catalogue.topics()]
-    return overlay(schema.defaults(), own, *topics)
+    topics = [*catalogue.topics(), *catalogue.topics(STUDIES)]
+    return overlay(schema.defaults(), own, *(validated(topic, config_tree()) for topic in topics))
 
 
 def load(overrides: Nested, use_local_file: bool = False) -> Nested:

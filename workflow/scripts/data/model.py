@@ -38,6 +38,6 @@ def main(job: Job) -> None:
     forecaster = Forecaster(**parameters).fit(frame, exog=exog, groups=groups)
     fitted = replace(forecaster.fitted_, definition=model)
     # The config may define this model, and then the library knows it only by its kind.
-    is_known = model.name in catalogue.models() or not isinstance(model.kind, str)
+    is_known = model.name in catalogue.entries("models") or not isinstance(model.kind, str)
     parameters["model"] = model.name if is_known else model.kind
     saving.write(job.outputs[0], parameters, fitted, **job.labels)

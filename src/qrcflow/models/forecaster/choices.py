@@ -27,7 +27,7 @@ def definition_of(model: Any) -> Definition:
         return Definition(kind, kind, {key: [value] for key, value in fixed.items()})
     if not isinstance(model, str) and is_reservoir(model):
         return Definition(CUSTOM, model, {})
-    entries = catalogue.models()
+    entries = catalogue.entries("models")
     if isinstance(model, str) and model in entries:
         entry = validated(entries[model], schema.overrides(), f"models.{model}")
         return Definition.of_entry(model, entry)

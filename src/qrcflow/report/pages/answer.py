@@ -16,9 +16,9 @@ from qrcflow.report.stats.contrasts import (
     scores_at,
     swing,
 )
-from qrcflow.report.stats.paired import SweepTest, sweep_test
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.sweeps import shots_needed
+from qrcflow.stats.paired import SweepTest, sweep_test
 
 ERROR = "teacher_mse"
 # By the sign of the least favourable test.

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from qrcflow.core.types import Row
 from qrcflow.report.pages.wording import listed, name, number, places, support, with_interval
 from qrcflow.report.stats.contrasts import NotRunError, contrast, points_of, scores_at
-from qrcflow.report.stats.paired import sweep_test
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.sweeps import SHOT_GOALS, shots_needed
 from qrcflow.reservoirs import Qubits
+from qrcflow.stats.paired import sweep_test
 
 HOLDS, FAILS, NOT_SHOWN, NOT_RUN = "holds", "fails", "not shown", "not run"
 # An error within this factor of the full readout's counts as the same.

@@ -4,11 +4,11 @@ from qrcflow.core.types import Array, Row
 from qrcflow.metrics import metric_named
 from qrcflow.report.pages.wording import number
 from qrcflow.report.stats.contrasts import points_of, scores_at
-from qrcflow.report.stats.paired import SIGNIFICANT, differences, wilcoxon
 from qrcflow.report.stats.study import Study
 from qrcflow.report.tables.formats import markdown_text
 from qrcflow.report.tables.numbers import rounded, setting
 from qrcflow.reservoirs import Features, is_custom
+from qrcflow.stats.paired import SIGNIFICANT, differences, wilcoxon
 
 # Study → its metric.
 BENCHMARKS = {

@@ -17,10 +17,10 @@ from qrcflow.report.pages.judges import (
 )
 from qrcflow.report.pages.wording import listed, name, number, support, with_interval
 from qrcflow.report.stats.contrasts import NotRunError, growth, points_of, scores_at, swing
-from qrcflow.report.stats.paired import sweep_test
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.sweeps import EXPECTED_SIGN_CHANGE
 from qrcflow.report.tables.numbers import rounded
+from qrcflow.stats.paired import sweep_test
 
 # "Roughly a factor of 2" is read as within a quarter of it.
 ROUGHLY_TWO = 1.5, 2.5

@@ -8,9 +8,9 @@ import numpy as np
 
 from qrcflow.core.types import Array, Row
 from qrcflow.report.stats.contrasts import NotRunError, scores_at
-from qrcflow.report.stats.paired import SIGNIFICANT
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.summary import where
+from qrcflow.stats.paired import SIGNIFICANT
 
 
 class Printed(NamedTuple):

@@ -6,9 +6,9 @@ from qrcflow.report.pages.answer import answer
 from qrcflow.report.pages.claims import CLASSICAL, SECTIONS, Claim
 from qrcflow.report.pages.wording import listed, name, number
 from qrcflow.report.stats.contrasts import leaders, points_of, scores_at, typical
-from qrcflow.report.stats.paired import SIGNIFICANT
 from qrcflow.report.stats.study import Study
 from qrcflow.report.tables.formats import markdown_escape, markdown_text
+from qrcflow.stats.paired import SIGNIFICANT
 
 METHOD = f"""\
 ## How the claims are tested

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 
 from qrcflow.core.types import Row
-from qrcflow.report.stats.paired import Interval, SweepTest
 from qrcflow.report.stats.study import Study
 from qrcflow.report.tables.numbers import power_of_ten, rounded, setting
+from qrcflow.stats.paired import Interval, SweepTest
 
 NAMES = {
     "qrc": "the QRC",

@@ -10,8 +10,8 @@ from matplotlib.collections import LineCollection
 from qrcflow.core.types import Array
 from qrcflow.report.plots.labels import column_label, spell
 from qrcflow.report.plots.style import log_axis, model_styles, power_tick
-from qrcflow.report.stats.paired import mean_and_std
 from qrcflow.report.stats.study import Study
+from qrcflow.stats.paired import mean_and_std
 
 SEED_DOTS: dict[str, Any] = {"marker": "o", "markersize": 2.2, "markeredgewidth": 0, "alpha": 0.4}
 

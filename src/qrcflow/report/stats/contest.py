@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from qrcflow.core.types import Array, Row
-from qrcflow.report.stats.paired import SIGNIFICANT, differences, holm, wilcoxon
+from qrcflow.stats.paired import SIGNIFICANT, differences, holm, wilcoxon
 
 
 def mean_ranks(errors: dict[str, Array]) -> dict[str, float]:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from qrcflow.core.types import Array, Row
-from qrcflow.report.stats.paired import DIVERGED, SweepTest, sweep_test
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.summary import group, where
+from qrcflow.stats.paired import DIVERGED, SweepTest, sweep_test
 
 
 class NotRunError(LookupError):

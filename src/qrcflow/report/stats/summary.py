@@ -8,7 +8,7 @@ import numpy as np
 
 from qrcflow.core.types import Array, Row
 from qrcflow.metrics import metric_named
-from qrcflow.report.stats import paired
+from qrcflow.stats import paired
 
 TIE = "tie"
 

@@ -5,8 +5,8 @@ import numpy as np
 from qrcflow.core.types import Array
 from qrcflow.metrics import SYSTEM_MODEL
 from qrcflow.report.stats.contrasts import points_of, scores_at
-from qrcflow.report.stats.paired import sweep_test
 from qrcflow.report.stats.study import Study
+from qrcflow.stats.paired import sweep_test
 
 # Rival → the share of the exact circuit's gain over it that enough shots must keep, in words too.
 SHOT_GOALS = {

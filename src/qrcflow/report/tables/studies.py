@@ -4,10 +4,10 @@ import math
 
 from qrcflow.core.types import Row
 from qrcflow.report.stats.contrasts import scores_at
-from qrcflow.report.stats.paired import sweep_test
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.summary import group, where
 from qrcflow.report.tables.numbers import interval, rounded, spread
+from qrcflow.stats.paired import sweep_test
 
 
 def table(study: Study) -> tuple[list[Row], list[Row]]:

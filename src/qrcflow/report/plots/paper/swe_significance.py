@@ -15,9 +15,9 @@ from qrcflow.report.plots.style import (
     model_style,
     new_figure,
 )
-from qrcflow.report.stats.paired import SIGNIFICANT
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.summary import TIE, where
+from qrcflow.stats.paired import SIGNIFICANT
 
 OUTCOMES: dict[str, dict[str, Any]] = {
     "won": {"marker": "^", "color": BLUE, "label": "QRC has the lower mean error"},

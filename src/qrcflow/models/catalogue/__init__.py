@@ -1,4 +1,4 @@
-"""The named tasks, models and studies, which workflow/config/ holds in files by topic."""
+"""Every named task and model, in files by topic. docs/configuration.md has their keys."""
 
 from functools import cache
 from pathlib import Path
@@ -6,11 +6,10 @@ from typing import Any
 
 import yaml
 
-from qrcflow.core.project import PROJECT
 from qrcflow.core.types import Nested
 from qrcflow.errors import QrcflowError
 
-TOPICS = PROJECT / "workflow" / "config"
+FOLDER = Path(__file__).parent
 
 
 def read_yaml(path: Path) -> Any:
@@ -27,11 +26,12 @@ def read_yaml(path: Path) -> Any:
 
 
 @cache
-def topics() -> list[Nested]:
+def topics(folder: Path = FOLDER) -> list[Nested]:
     """The content of each file, the paper's first."""
-    paths = sorted(TOPICS.glob("*.yaml"), key=lambda path: (path.stem != "paper", path.stem))
+    paths = sorted(folder.glob("*.yaml"), key=lambda path: (path.stem != "paper", path.stem))
     return list(map(read_yaml, paths))
 
 
-def models() -> dict[str, Nested]:
-    return {name: entry for topic in topics() for name, entry in topic.get("models", {}).items()}
+def entries(heading: str) -> dict[str, Nested]:
+    """All `tasks` or all `models` by name, as they are written."""
+    return {name: entry for topic in topics() for name, entry in topic.get(heading, {}).items()}

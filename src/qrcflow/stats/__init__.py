@@ -1,0 +1,1 @@
+"""Paired tests, intervals, and the one rule for who won."""
