@@ -12,10 +12,10 @@ from qrcflow.reservoirs import Cost, Qubits, qubit_count
 from qrcflow.reservoirs.quantum_memory import InputSpan, ScaledMemory, require_qubit_each
 from qrcflow.simulators.measurement import Shots
 from qrcflow.simulators.memory.arguments import per_pair, per_qubit
+from qrcflow.simulators.memory.base import MOST_TRAJECTORIES
 from qrcflow.simulators.memory.nisqrc import (
     LARGEST_REGISTER,
     MEMORY_QUBITS,
-    MOST_TRAJECTORIES,
     READOUT_QUBITS,
     Hamiltonian,
     NisqrcReservoir,

@@ -1,7 +1,7 @@
-"""What the reservoirs with quantum memory share: `run`, `reset`, and the cost of their shots."""
+"""What the simulated reservoirs share: `run`, `reset`, copies, and the cost of their shots."""
 
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -12,6 +12,9 @@ from qrcflow.core.settings import MOST_QUBITS
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.simulators.measurement import MOST_SHOTS
+
+# More shots than this are not followed one by one: the error of this many is scaled down.
+MOST_TRAJECTORIES = 1024
 
 
 class Simulator(Protocol):
@@ -37,6 +40,10 @@ class MemoryReservoir(ABC):
     """A reservoir that keeps its state between calls of `run`."""
 
     input_range = (-np.inf, np.inf)
+    columns: int | None = None
+    """The number of columns that the input must have. None if any, up to the qubits, serves."""
+    has_memory = True
+    """False if the features of a step depend on its own input alone."""
 
     def __init__(self, qubits: int, seed: int, shots: int | None) -> None:
         self.qubits = whole_number("qubits", qubits, 1, MOST_QUBITS)
@@ -55,9 +62,43 @@ class MemoryReservoir(ABC):
     @abstractmethod
     def _build(self, components: int) -> Simulator: ...
 
+    @abstractmethod
+    def _keywords(self) -> dict[str, Any]:
+        """Every argument of the constructor, by name, with which it makes this reservoir again."""
+
+    def replace(self, **changes: Any) -> Self:
+        """A new reservoir, in its first state, with some arguments of the constructor changed."""
+        keywords = self._keywords()
+        if unknown := sorted(changes.keys() - keywords.keys()):
+            raise QrcflowError(
+                f"{type(self).__name__} has no option `{unknown[0]}`. It has {', '.join(keywords)}."
+            )
+        return type(self)(**keywords | changes)
+
+    def description(self) -> dict[str, Any]:
+        """The whole reservoir, but not its state, as plain data that JSON can hold."""
+        return {
+            name: value.tolist() if isinstance(value, np.ndarray) else value
+            for name, value in self._keywords().items()
+        }
+
+    @classmethod
+    def from_description(cls, description: dict[str, Any]) -> Self:
+        """The reservoir that gave this `description()`."""
+        return cls(**description)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Simulators are large, and are built again when they are needed.
+        return self.__dict__ | {"_simulators": {}}
+
     def simulator(self, components: int) -> Simulator:
         """The same reservoir with an explicit state, for batches. It does not check its inputs."""
-        if components > self.qubits:
+        if self.columns not in (None, components):
+            raise QrcflowError(
+                f"The inputs have {components} columns, but this reservoir takes {self.columns}. "
+                "Rows are times and columns are components."
+            )
+        if self.columns is None and components > self.qubits:
             raise QrcflowError(
                 f"The inputs have {components} components, but each needs a qubit of its own, and "
                 f"there are {self.qubits}. Rows are times and columns are components."
@@ -77,7 +118,7 @@ class MemoryReservoir(ABC):
         Parameters
         ----------
         inputs : array, (T,) or (T, K)
-            A row for each step. K is at most the number of qubits.
+            A row for each step, and a column for each of the reservoir's inputs.
 
         Returns
         -------
@@ -93,7 +134,7 @@ class MemoryReservoir(ABC):
 
     def density_matrix(self) -> Array:
         """The state of the qubits that carry over to the next step: (n, n), complex."""
-        simulator = self.simulator(self._components or 1)
+        simulator = self.simulator(self._components or self.columns or 1)
         state = self._state if self._components else simulator.start(1)
         return simulator.density_matrices(state)[0]
 

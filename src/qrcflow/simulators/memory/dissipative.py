@@ -69,6 +69,9 @@ class DissipativeReservoir(SpinNetwork):
         needed = dissipative_bytes(self.qubits, self.nodes)
         require_memory(needed, f"A dissipative reservoir of {qubits} qubits")
 
+    def _keywords(self) -> dict[str, Any]:
+        return super()._keywords() | {"loss": self.loss, "jumps": self.jumps}
+
     def _build(self, components: int) -> Simulator:
         from qrcflow.simulators.memory.lindblad import LindbladSimulator
 

@@ -1,18 +1,34 @@
 """Measure and reset as Kraus operators on the memory qubits: K_x(u) = ⟨x| exp(−i t H(u)) |0⟩."""
 
 from functools import lru_cache
+from typing import Protocol
 
 import numpy as np
 
 from qrcflow.core.types import Array
 from qrcflow.simulators.memory import paulis
+from qrcflow.simulators.memory.base import MOST_TRAJECTORIES
 from qrcflow.simulators.memory.chebyshev import bessel_weights, require_phase
 from qrcflow.simulators.memory.kraus_kernel import apply_channels, evolve_columns, follow_runs
-from qrcflow.simulators.memory.nisqrc import MOST_TRAJECTORIES, NisqrcReservoir
 from qrcflow.simulators.memory.simd import WIDTH, aligned_zeros
 
 AMPLITUDES_AT_ONCE = 2**16
 SMALLEST_WEIGHT = 1e-14
+
+
+class MeasuredSpins(Protocol):
+    """What the simulator reads of a `NisqrcReservoir`."""
+
+    qubits: int
+    memory: int
+    shots: int
+    time: float
+    couplings: Array
+    fields: Array
+    input_weights: Array
+
+    @property
+    def width(self) -> int: ...
 
 
 class KrausSimulator:
@@ -22,7 +38,7 @@ class KrausSimulator:
     state vector of each run that is followed for the shots.
     """
 
-    def __init__(self, reservoir: NisqrcReservoir, components: int) -> None:
+    def __init__(self, reservoir: MeasuredSpins, components: int) -> None:
         self.reservoir, self.kept = reservoir, 2**reservoir.memory
         self.runs = min(reservoir.shots, MOST_TRAJECTORIES)
         self.component = np.arange(reservoir.qubits) % components

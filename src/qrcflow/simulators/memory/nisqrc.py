@@ -10,10 +10,8 @@ from qrcflow.core.checks import real_number, whole_number
 from qrcflow.core.machine import require_memory
 from qrcflow.core.settings import MOST_QUBITS, Positive, Section
 from qrcflow.simulators.memory.arguments import per_pair, per_qubit
-from qrcflow.simulators.memory.base import DeviceCost, MemoryReservoir, Simulator
+from qrcflow.simulators.memory.base import MOST_TRAJECTORIES, DeviceCost, MemoryReservoir, Simulator
 
-# More shots than this are not followed one by one: the error of this many is scaled down.
-MOST_TRAJECTORIES = 1024
 MEMORY_QUBITS, READOUT_QUBITS = 2, 4
 LARGEST_REGISTER = MOST_QUBITS // 2
 
@@ -74,6 +72,9 @@ class NisqrcReservoir(MemoryReservoir):
     array([0.4798, 0.0395, 0.0735])
     """
 
+    # The arrays that the seed drew, which another seed draws again. An older pickle names none.
+    _drawn: Sequence[str] = ()
+
     def __init__(
         self,
         memory: int = MEMORY_QUBITS,
@@ -101,6 +102,13 @@ class NisqrcReservoir(MemoryReservoir):
             "input_weights", b if input_weights is None else input_weights, qubits
         )
         self.couplings = per_pair("couplings", drawn if couplings is None else couplings, qubits)
+        given = {"couplings": couplings, "fields": fields, "input_weights": input_weights}
+        self._drawn = [name for name, values in given.items() if values is None]
+
+    def _keywords(self) -> dict[str, Any]:
+        names = "memory", "readout", "seed", "time", "couplings", "fields", "input_weights"
+        keywords = {name: None if name in self._drawn else getattr(self, name) for name in names}
+        return keywords | {"shots": self.shots or None}
 
     @property
     def width(self) -> int:

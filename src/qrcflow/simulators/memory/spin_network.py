@@ -43,6 +43,8 @@ class SpinNetwork(MemoryReservoir):
     """What the Ising and the dissipative reservoir share. `IsingReservoir` lists the parameters."""
 
     input_range = (0.0, 1.0)
+    # `coupling` and `couplings` as they were given. An older pickle has only their product.
+    _given_couplings: tuple[float, Array | None] | None = None
 
     def __init__(
         self,
@@ -67,7 +69,18 @@ class SpinNetwork(MemoryReservoir):
             pairs = self.qubits * (self.qubits - 1) // 2
             self.couplings = np.random.default_rng(self.seed).uniform(-coupling, coupling, pairs)
         else:
-            self.couplings = coupling * per_pair("couplings", couplings, self.qubits)
+            couplings = per_pair("couplings", couplings, self.qubits)
+            self.couplings = coupling * couplings
+        self._given_couplings = coupling, couplings
+
+    def _keywords(self) -> dict[str, Any]:
+        coupling, couplings = self._given_couplings or (1.0, self.couplings)
+        names = "qubits", "seed", "field", "time", "nodes", "observables"
+        return {name: getattr(self, name) for name in names} | {
+            "coupling": coupling,
+            "couplings": couplings,
+            "shots": self.shots or None,
+        }
 
     @property
     def width(self) -> int:
