@@ -21,7 +21,7 @@ from qrcflow.core.settings import Distinct, ModuleOf, Section, all_different, fi
 from qrcflow.errors import QrcflowError
 
 WORDS = {"true": True, "false": False, "null": None, "none": None, "~": None}
-IMPORT_PATH = r"(.+\.py|\w[\w.]*):\w[\w.]*"
+IMPORT_PATH = r"(.+\.py|\w[\w.]*):\w[\w.]*|.+\.qasm"
 NOUNS = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
 LIMITS = {Ge: "at least", Gt: "above", Le: "at most", Lt: "below"}
 
@@ -47,7 +47,7 @@ def text_like(pattern: str, words: str) -> Any:
 
 
 Name = text_like(r"\w[\w.-]*", "a name of letters, digits, '_', '-' and '.'")
-ImportPath = text_like(IMPORT_PATH, "FILE.py:NAME or MODULE:NAME")
+ImportPath = text_like(IMPORT_PATH, "FILE.py:NAME, MODULE:NAME or FILE.qasm")
 
 
 @dataclass(frozen=True)
