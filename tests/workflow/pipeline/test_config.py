@@ -89,7 +89,7 @@ def test_the_reference_page_is_current():
 
 
 def test_a_whole_config_of_the_first_release_is_read_as_it_was_written():
-    old = read_yaml(ROOT / "tests/operations/stored/1/config.yaml")
+    old = read_yaml(ROOT / "tests/workflow/operations/stored/1/config.yaml")
     config = load(old)
     assert flatten(old).keys() <= flatten(config).keys()
     assert config["tasks"]["working"]["readout"]["alphas"][0] == 1e-13

@@ -1,6 +1,6 @@
 """Store a file of each kind, for a new format version. Those of older versions stay as they are.
 
-Run as: PYTHONPATH=tests ./run python tests/operations/store_files.py
+Run as: PYTHONPATH=tests ./run python tests/workflow/operations/store_files.py
 """
 
 import json
