@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import Any
 
+from qrcflow.core import moved_modules  # noqa: F401  (lets old pickles open)
+
 __version__ = "0.2.0"
 
 # Imported on first use, so that a job pays only for the libraries that it needs.

@@ -31,7 +31,7 @@ Mark = Annotated[Any, Predicate(_is_word_or_number)]
 
 
 @dataclass(frozen=True)
-class Options:
+class ReadingOptions:
     """None means that the file decides. `notes` collects what the user must be told."""
 
     columns: list[str] | None = None
@@ -60,14 +60,14 @@ class Options:
 def allowed_values() -> dict[str, Any]:
     """Each keyword option's annotation, without None: `mask: none` must not be read as a null."""
     allowed = {}
-    for option in fields(Options):
+    for option in fields(ReadingOptions):
         if option.name not in ("columns", "notes"):
             given = [kind for kind in get_args(option.type) if kind is not NoneType]
             allowed[option.name] = reduce(or_, given) if option.default is None else option.type
     return allowed
 
 
-def checked_options(columns: Iterable[str] | str | None, given: dict[str, Any]) -> Options:
+def checked_options(columns: Iterable[str] | str | None, given: dict[str, Any]) -> ReadingOptions:
     allowed, values = allowed_values(), {}
     for name, value in given.items():
         if value is None:
@@ -77,10 +77,10 @@ def checked_options(columns: Iterable[str] | str | None, given: dict[str, Any]) 
         value = list(value) if isinstance(value, tuple) else value
         values[name] = checked(value, allowed[name], f"`{name}`")
     if columns is None:
-        return Options(**values)
+        return ReadingOptions(**values)
     if isinstance(columns, str) or not isinstance(columns, Iterable):
         columns = [columns]
     names = [str(name) for name in columns]
     if not names or len(set(names)) < len(names):
         raise QrcflowError("`columns` must name at least one column, and each only once.")
-    return Options(names, **values)
+    return ReadingOptions(names, **values)

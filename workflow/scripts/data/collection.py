@@ -3,7 +3,7 @@ import numpy as np
 from qrcflow.core.types import Array, Nested, Row
 from qrcflow.errors import QrcflowError
 from qrcflow.io import storage
-from qrcflow.io.readers.future import future_index
+from qrcflow.io.readers.times.future import future_index
 from qrcflow.report.plots.data.collection import draw
 from qrcflow.report.plots.style import save
 from qrcflow.report.stats.contest import comparisons, leaders, mean_ranks

@@ -2,7 +2,7 @@ import warnings
 
 import pandas as pd
 
-from qrcflow.models.forecaster.layout import decode_index
+from qrcflow.models.forecaster.inputs.layout import decode_index
 from qrcflow.report.plots.data import diagnostics, errors, forecast
 from qrcflow.report.plots.style import save
 from scripts.data.stored import read_results

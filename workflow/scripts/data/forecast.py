@@ -9,7 +9,7 @@ from qrcflow.errors import QrcflowError
 from qrcflow.io import storage
 from qrcflow.models.forecaster.band import LEVEL
 from qrcflow.models.forecaster.estimator import Forecaster
-from qrcflow.models.forecaster.layout import encode_index
+from qrcflow.models.forecaster.inputs.layout import encode_index
 from qrcflow.report.tables.formats import csv_text
 from scripts.data.stored import Series, read_series
 from scripts.job import Job

@@ -10,7 +10,7 @@ from qrcflow.core.checks import require_finite
 from qrcflow.core.types import Variable
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.series import read_ragged, read_runs, read_series
-from qrcflow.models.forecaster.layout import column_groups, encode_index
+from qrcflow.models.forecaster.inputs.layout import column_groups, encode_index
 from scripts.job import Job
 
 

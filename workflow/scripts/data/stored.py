@@ -42,7 +42,7 @@ class Series:
     def bounds(self, settings: Nested) -> Array | None:
         if settings.get("bounds") is None:
             return None
-        from qrcflow.models.forecaster.given import bounds_of
+        from qrcflow.models.forecaster.inputs.given import bounds_of
 
         try:
             return bounds_of(settings["bounds"], self.values, self.about["columns"])
@@ -53,7 +53,7 @@ class Series:
         import pandas as pd
 
         from qrcflow.io.readers.grid import Grid
-        from qrcflow.models.forecaster.layout import decode_index
+        from qrcflow.models.forecaster.inputs.layout import decode_index
 
         index = decode_index(self.about["index"], self.time)
         frame = pd.DataFrame(self.values, index, self.about["columns"], copy=False)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.wording import LONGEST_LIST
-from qrcflow.io.reading_options import Options
+from qrcflow.io.reading_options import ReadingOptions
 
 MOST_TRIALS = 12
 """Reads for one remedy, with the further options that the file then asks for."""
@@ -42,7 +42,9 @@ def no_time_unless_repeated(times: pd.Index) -> list[Remedy]:
     return [NO_TIME] if times.dropna().is_unique else []
 
 
-def advice(refusal: Refusal, options: Options, read: Callable[[Options], object]) -> str:
+def advice(
+    refusal: Refusal, options: ReadingOptions, read: Callable[[ReadingOptions], object]
+) -> str:
     """Sentences that offer the remedies with which `read` succeeds."""
     tried = [(remedy, _also_needed(remedy, refusal, options, read)) for remedy in refusal.remedies]
     working = [(remedy, needed) for remedy, needed in tried if needed is not None]
@@ -60,7 +62,10 @@ def advice(refusal: Refusal, options: Options, read: Callable[[Options], object]
 
 
 def _also_needed(
-    remedy: Remedy, first: Refusal, options: Options, read: Callable[[Options], object]
+    remedy: Remedy,
+    first: Refusal,
+    options: ReadingOptions,
+    read: Callable[[ReadingOptions], object],
 ) -> list[str] | None:
     """The other options that lead from this remedy to a result, or None if none do."""
     pending = [([remedy], str(first))]

@@ -13,22 +13,26 @@ import pandas as pd
 
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
-from qrcflow.io.readers.formats import read_table
-from qrcflow.io.readers.frames import block_of, check_enough_rows, frame_of
-from qrcflow.io.readers.long_table import one_column_per_series, separating_columns
-from qrcflow.io.readers.missing import treat_missing
+from qrcflow.io.readers.formats.detection import read_table
 from qrcflow.io.readers.names import composed
-from qrcflow.io.readers.numerals import parse_numbers
 from qrcflow.io.readers.remedies import Refusal, advice
-from qrcflow.io.readers.selection import choose_series
 from qrcflow.io.readers.table import Block, Table
-from qrcflow.io.readers.time_axis import has_forbidden_repeats, put_on_even_steps, refuse_repeats
-from qrcflow.io.readers.time_column import find_time
-from qrcflow.io.readers.wide_table import one_row_per_time
+from qrcflow.io.readers.tables.frames import block_of, check_enough_rows, frame_of
+from qrcflow.io.readers.tables.long_table import one_column_per_series, separating_columns
+from qrcflow.io.readers.tables.missing import treat_missing
+from qrcflow.io.readers.tables.numerals import parse_numbers
+from qrcflow.io.readers.tables.selection import choose_series
+from qrcflow.io.readers.tables.wide_table import one_row_per_time
+from qrcflow.io.readers.times.time_axis import (
+    has_forbidden_repeats,
+    put_on_even_steps,
+    refuse_repeats,
+)
+from qrcflow.io.readers.times.time_column import find_time
 from qrcflow.io.readers.wording import LONGEST_LIST, counted, quoted, time_text
-from qrcflow.io.reading_options import Options, checked_options
+from qrcflow.io.reading_options import ReadingOptions, checked_options
 
-Arrange = Callable[[Table, Options], pd.DataFrame]
+Arrange = Callable[[Table, ReadingOptions], pd.DataFrame]
 
 
 def read_series(
@@ -115,9 +119,9 @@ class _Reader:
 
     def __init__(self, path: Path, arrange: Arrange) -> None:
         self.path, self.arrange = path, arrange
-        self.parsed: tuple[Options, Table] | None = None
+        self.parsed: tuple[ReadingOptions, Table] | None = None
 
-    def read(self, options: Options) -> pd.DataFrame:
+    def read(self, options: ReadingOptions) -> pd.DataFrame:
         # These three options act only after the parsing, so their values do not count here.
         parsing = replace(
             options, missing="error", repeated_times="error", uneven_times="error", notes=[]
@@ -127,7 +131,7 @@ class _Reader:
         return self.arrange(self.parsed[1], replace(options, notes=list(self.parsed[0].notes)))
 
 
-def _parse(path: Path, options: Options) -> Table:
+def _parse(path: Path, options: ReadingOptions) -> Table:
     table = read_table(path, options)
     parse_numbers(table, options)
     table = one_row_per_time(table, options)
@@ -136,7 +140,7 @@ def _parse(path: Path, options: Options) -> Table:
     return table
 
 
-def _side_by_side(table: Table, options: Options, ragged: bool = False) -> pd.DataFrame:
+def _side_by_side(table: Table, options: ReadingOptions, ragged: bool = False) -> pd.DataFrame:
     """A column for each series, and a row for each even step."""
     if spread := one_column_per_series(table, options, ragged):
         table, options = spread, replace(options, columns=None)
@@ -148,7 +152,7 @@ def _side_by_side(table: Table, options: Options, ragged: bool = False) -> pd.Da
     return frame_of(block, table, series, options)
 
 
-def _run_by_run(table: Table, options: Options, groups: str) -> pd.DataFrame:
+def _run_by_run(table: Table, options: ReadingOptions, groups: str) -> pd.DataFrame:
     if options.identifier:
         raise QrcflowError("`identifier` makes separate series, and `groups` runs of one. Set one.")
     label = table.column_named(groups, "groups")

@@ -21,7 +21,7 @@ from qrcflow.models.forecaster.choices import (
     definition_of,
 )
 from qrcflow.models.forecaster.committee import around, as_settings
-from qrcflow.models.forecaster.layout import Layout, decode_index, encode_index
+from qrcflow.models.forecaster.inputs.layout import Layout, decode_index, encode_index
 from qrcflow.models.forecaster.reduction import Reduction
 from qrcflow.models.forecaster.runs import Runs
 from qrcflow.models.forecaster.series_model import SeriesModel, series_problem

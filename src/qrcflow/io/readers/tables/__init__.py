@@ -1,0 +1,1 @@
+"""From text cells to columns of numbers: the header, the data, the series and their gaps."""

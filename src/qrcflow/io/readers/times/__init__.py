@@ -1,0 +1,1 @@
+"""The time of each row: dates as people write them, and the step between rows."""

@@ -1,0 +1,47 @@
+"""Input that a Forecaster can take, but that the user should hear of."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qrcflow.core.outliers import find_outliers
+from qrcflow.core.types import Array
+from qrcflow.errors import QrcflowError
+from qrcflow.models.forecaster.inputs.layout import Layout
+
+OUTLIER_RULES = ("warn", "fill", "keep")
+
+
+def warn_of_y(y: Any, X: Any) -> None:
+    if y is not None and y is not X:
+        warnings.warn(
+            "`y` is not used: a Forecaster predicts X from its own past. To predict y with the "
+            "help of X, pass y as the series and X as `exog`: fit(y, exog=X).",
+            stacklevel=4,
+        )
+
+
+def treat_outliers(values: Array, layout: Layout, rule: Any, what: str) -> Array:
+    """(T, C), with each outlier kept, or replaced by the value before it."""
+    if not isinstance(rule, str) or rule not in OUTLIER_RULES:
+        raise QrcflowError(f"`outliers` must be one of {', '.join(OUTLIER_RULES)}, not {rule!r}.")
+    if rule == "keep" or not (found := find_outliers(values, layout.groups)).any():
+        return values
+    if rule == "fill":
+        # Only an outlier in the first rows takes a later value.
+        filled = pd.DataFrame(np.where(found, np.nan, values)).ffill().bfill()
+        return np.array(filled, order="C")
+    row, column = np.argwhere(found)[0].tolist()
+    rest = values[~found[:, column], column]
+    name = (layout.columns or layout.cells.tolist())[column]
+    place = f", column {name!r}" if values.shape[1] > 1 else ""
+    warnings.warn(
+        f"{what} has {values[row, column]:g} in row {row} (counted from 0){place}, far from the "
+        f"other values, {rest.min():.4g} to {rest.max():.4g} ({found.sum()} such in all). An "
+        "outlier sets the scale, and can flatten the forecast. Forecaster(outliers='fill') "
+        "repeats the value before it, and outliers='keep' takes it as a true reading.",
+        stacklevel=4,
+    )
+    return values
