@@ -1,5 +1,5 @@
 # qrcflow: quantum reservoir computing on chaotic systems. Settings are in config.yaml;
-# tasks, models and studies are in workflow/config/.
+# studies are in workflow/config/, and their tasks and models in src/qrcflow/models/catalogue/.
 
 from snakemake.utils import min_version
 

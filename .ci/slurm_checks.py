@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 from harness import ROOT, Workdir
-from operations.operating import contents, differences
+from workflow.operations.operating import contents, differences
 
 OVERLAY = {"l96": {"sizes": [4]}}
 OTHER_STAGES = OVERLAY | {

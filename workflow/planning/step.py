@@ -1,7 +1,9 @@
 """What a rule asks of the plan: its inputs, its settings and its resources."""
 
 import math
+import re
 from collections.abc import Callable
+from fnmatch import fnmatchcase
 from typing import Any
 
 from planning.config_schema import DEFAULT_VARIANT
@@ -27,12 +29,16 @@ class Step:
         # A profile can limit `slots` to say how many jobs of a group run at once.
         self.resources = {"mem_mb": self._megabytes, "runtime": self._minutes, "slots": 1}
         self._replaces_qsim = plan.config["circuit"]["backend"] == "qsim" and not has_qsim()
-        self._input_names: list[str] = []
+        self._shown: dict[str, list[str]] = {}  # by input: its paths, with * for each wildcard
         self._planned: dict[tuple[str, ...], tuple[JobPlan, Needs]] = {}
 
-    def input(self, name: str) -> Callable[[Any], list[str]]:
-        """The files that the script reads under this name. An optional input may have none."""
-        self._input_names.append(name)
+    def input(self, name: str, *paths: str) -> Callable[[Any], list[str]]:
+        """The files that the script reads under this name. An optional input may have none.
+
+        `paths` are the outputs of the rules that can make them, word for word. The plan chooses
+        the files, and the run stops if one of them fits none of these.
+        """
+        self._shown[name] = [re.sub(r"\{\w+\}", "*", path) for path in paths or ["*"]]
         return lambda wildcards: [job.path for job in self._job(wildcards).inputs.get(name, ())]
 
     def records(self, wildcards: Any) -> str:
@@ -46,7 +52,7 @@ class Step:
 
     def shell(self, script: str) -> str:
         """Runs `main(job)` of a script in workflow/. Snakemake's `script:` starts more slowly."""
-        inputs = "".join(f" --input {name} {{input.{name}:q}}" for name in self._input_names)
+        inputs = "".join(f" --input {name} {{input.{name}:q}}" for name in self._shown)
         return (
             f"{self._run.job_command} {script} --threads {{threads}} --log {{log:q}}{inputs}"
             " --output {output:q} <<< {params.recipe:q}"
@@ -83,6 +89,7 @@ class Step:
             with plain_errors():
                 self._run.begin()
                 job = self._find(**names)
+                self._require_shown_inputs(job)
                 self._plan.register([job])
                 needs = job.needs()
                 self._require_fit(job, needs)
@@ -96,6 +103,15 @@ class Step:
                 self._run.planned[job.recipe] = job, needs
             self._planned[key] = job, needs
         return self._planned[key]
+
+    def _require_shown_inputs(self, job: JobPlan) -> None:
+        for name, sources in job.inputs.items():
+            for source in sources:
+                if not any(fnmatchcase(source.path, path) for path in self._shown.get(name, ())):
+                    raise QrcflowError(
+                        f"The rule for {job.path} must show {source.path} in its input `{name}`. "
+                        "Add the output of the rule that makes this file."
+                    )
 
     def _require_fit(self, job: JobPlan, needs: Needs) -> None:
         configured = self._plan.general.memory_limit_gb

@@ -29,7 +29,7 @@ rule capacity:
 rule eigentasks:
     """Count the features that a given number of shots can resolve."""
     input:
-        features=EIGENTASKS.input("features"),
+        features=EIGENTASKS.input("features", "results/{variant}/features/{cell}.h5"),
         records=EIGENTASKS.records,
     output:
         "results/{variant}/eigentasks/{cell}.h5",
@@ -51,7 +51,11 @@ rule eigentasks:
 rule echo_state:
     """Test whether two states of a reservoir converge under the task's inputs."""
     input:
-        series=ECHO_STATE.input("series"),
+        series=ECHO_STATE.input(
+            "series",
+            "results/{variant}/trajectory/{cell}.h5",
+            "results/{variant}/projection/{cell}.h5",
+        ),
         records=ECHO_STATE.records,
     output:
         "results/{variant}/echo_state/{cell}.h5",

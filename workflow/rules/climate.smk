@@ -6,8 +6,15 @@ CLIMATE = step(PLAN.cell_job("climate"))
 rule climate:
     """Compare a long closed loop's distribution, spectrum and exponents with the system's."""
     input:
-        series=CLIMATE.input("series"),
-        ridge=CLIMATE.input("ridge"),  # for the settings that a search chose
+        series=CLIMATE.input(
+            "series",
+            "results/{variant}/trajectory/{cell}.h5",
+            "results/{variant}/projection/{cell}.h5",
+        ),
+        # For the settings that a search chose.
+        ridge=CLIMATE.input(
+            "ridge", "results/{variant}/ridge/{cell}.h5", "results/{variant}/tuning/{cell}.h5"
+        ),
         records=CLIMATE.records,
     output:
         "results/{variant}/climate/{cell}.h5",

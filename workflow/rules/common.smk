@@ -29,6 +29,7 @@ with failure.plain_errors():
     PLAN = Plan(config, reading.set_by_user(config, RUN.snakemake.command_line_config))
 
 # Each rule has a step, which answers from the plan: input files, settings and resources.
+# An input lists the outputs of the rules that can make it, so a search for a path finds both ends.
 step = partial(Step, RUN, PLAN)
 # For `conda:`, which --lint asks of every rule and the report shows. No job runs in it.
 ENVIRONMENT = environment.conda_file(SNAKEMAKE, WORKFLOW.parent)

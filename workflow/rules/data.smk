@@ -60,7 +60,7 @@ rule data_series:
 rule data_tuning:
     """Choose one model's settings on the training rows, and diagnose its features."""
     input:
-        series=DATA_TUNING.input("series"),
+        series=DATA_TUNING.input("series", "results/data/{name}/{table}.h5"),
         records=DATA_TUNING.records,
     output:
         "results/data/{name}/tuning/{model}.h5",
@@ -82,8 +82,8 @@ rule data_tuning:
 rule data_evaluation:
     """Score one model on the test rows."""
     input:
-        series=DATA_EVALUATION.input("series"),
-        tuning=DATA_EVALUATION.input("tuning"),
+        series=DATA_EVALUATION.input("series", "results/data/{name}/{table}.h5"),
+        tuning=DATA_EVALUATION.input("tuning", "results/data/{name}/tuning/{model}.h5"),
         records=DATA_EVALUATION.records,
     output:
         "results/data/{name}/evaluation/{model}.h5",
@@ -107,8 +107,8 @@ rule data_evaluation:
 rule data_measured:
     """Score the features that were measured elsewhere."""
     input:
-        series=DATA_MEASURED.input("series"),
-        features=DATA_MEASURED.input("features"),
+        series=DATA_MEASURED.input("series", "results/data/{name}/{table}.h5"),
+        features=DATA_MEASURED.input("features", "results/data/{name}/{table}.h5"),
         records=DATA_MEASURED.records,
     output:
         "results/data/{name}/evaluation/measured.h5",
@@ -130,8 +130,8 @@ rule data_measured:
 rule data_model:
     """Train the model that validated best on every row, and save it."""
     input:
-        series=DATA_MODEL.input("series"),
-        tunings=DATA_MODEL.input("tunings"),
+        series=DATA_MODEL.input("series", "results/data/{name}/{table}.h5"),
+        tunings=DATA_MODEL.input("tunings", "results/data/{name}/tuning/{model}.h5"),
         records=DATA_MODEL.records,
     output:
         "results/data/{name}/model.h5",
@@ -151,8 +151,8 @@ rule data_model:
 rule data_forecast:
     """Forecast past the end of the data, with a band."""
     input:
-        series=DATA_FORECAST.input("series"),
-        model=DATA_FORECAST.input("model"),
+        series=DATA_FORECAST.input("series", "results/data/{name}/{table}.h5"),
+        model=DATA_FORECAST.input("model", "results/data/{name}/model.h5"),
         records=DATA_FORECAST.records,
     output:
         "results/data/{name}/forecast.h5",
@@ -173,9 +173,13 @@ rule data_forecast:
 rule data_scores:
     """Gather the scores, and sum them up in a few lines."""
     input:
-        series=DATA_SCORES.input("series"),
-        forecast=DATA_SCORES.input("forecast"),
-        evaluations=DATA_SCORES.input("evaluations"),
+        series=DATA_SCORES.input("series", "results/data/{name}/{table}.h5"),
+        forecast=DATA_SCORES.input("forecast", "results/data/{name}/forecast.h5"),
+        evaluations=DATA_SCORES.input(
+            "evaluations",
+            "results/data/{name}/evaluation/{model}.h5",
+            "results/data/{name}/evaluation/measured.h5",
+        ),
         records=DATA_SCORES.records,
     output:
         report("results/data/{name}/scores.csv", **DATA_REPORT),
@@ -197,9 +201,13 @@ rule data_scores:
 rule data_figures:
     """Draw the forecast, the errors and the diagnostics."""
     input:
-        series=DATA_FIGURES.input("series"),
-        forecast=DATA_FIGURES.input("forecast"),
-        evaluations=DATA_FIGURES.input("evaluations"),
+        series=DATA_FIGURES.input("series", "results/data/{name}/{table}.h5"),
+        forecast=DATA_FIGURES.input("forecast", "results/data/{name}/forecast.h5"),
+        evaluations=DATA_FIGURES.input(
+            "evaluations",
+            "results/data/{name}/evaluation/{model}.h5",
+            "results/data/{name}/evaluation/measured.h5",
+        ),
         records=DATA_FIGURES.records,
     output:
         [report(path, **DATA_REPORT) for path in DATA_FIGURE_FILES],
@@ -220,7 +228,7 @@ rule data_figures:
 rule collection_part:
     """Tune, score and forecast some series of a collection, each by itself."""
     input:
-        series=DATA_PART.input("series"),
+        series=DATA_PART.input("series", "results/data/{name}/{table}.h5"),
         records=DATA_PART.records,
     output:
         "results/data/{name}/collection/parts/{part}.h5",
@@ -242,8 +250,8 @@ rule collection_part:
 rule collection:
     """Rank the models across a collection's series, and gather its forecasts."""
     input:
-        series=DATA_COLLECTION.input("series"),
-        parts=DATA_COLLECTION.input("parts"),
+        series=DATA_COLLECTION.input("series", "results/data/{name}/{table}.h5"),
+        parts=DATA_COLLECTION.input("parts", "results/data/{name}/collection/parts/{part}.h5"),
         records=DATA_COLLECTION.records,
     output:
         [report(path, **DATA_REPORT) for path in COLLECTION_OUTPUTS],

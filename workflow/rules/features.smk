@@ -6,7 +6,11 @@ FEATURES = step(PLAN.cell_job("features"))
 rule features:
     """Run one reservoir per seed over a series."""
     input:
-        series=FEATURES.input("series"),
+        series=FEATURES.input(
+            "series",
+            "results/{variant}/trajectory/{cell}.h5",
+            "results/{variant}/projection/{cell}.h5",
+        ),
         records=FEATURES.records,
     output:
         "results/{variant}/features/{cell}.h5",

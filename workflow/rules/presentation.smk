@@ -11,10 +11,11 @@ TABLE_REPORT = {"caption": "../report/table.rst", "category": "Tables", "subcate
 rule figure:
     """Draw a figure of the default variant."""
     input:
-        scores=FIGURE.input("scores"),
-        statistics=FIGURE.input("statistics"),
-        trajectory=FIGURE.input("trajectory"),  # this and the next only for swe_pod
-        pod=FIGURE.input("pod"),
+        scores=FIGURE.input("scores", "results/{variant}/scores/{study}.h5"),
+        statistics=FIGURE.input("statistics", "results/{variant}/statistics/{study}.h5"),
+        # This and the next only for swe_pod.
+        trajectory=FIGURE.input("trajectory", "results/{variant}/trajectory/{cell}.h5"),
+        pod=FIGURE.input("pod", "results/{variant}/pod/{cell}.h5"),
         records=FIGURE.records,
     output:
         report("figures/{figure}.{extension}", "../report/figure.rst", "Figures", "default"),
@@ -47,8 +48,8 @@ use rule figure as variant_figure with:
 rule table:
     """Write a study's table as Markdown, LaTeX and CSV."""
     input:
-        scores=TABLE.input("scores"),
-        statistics=TABLE.input("statistics"),
+        scores=TABLE.input("scores", "results/{variant}/scores/{study}.h5"),
+        statistics=TABLE.input("statistics", "results/{variant}/statistics/{study}.h5"),
         records=TABLE.records,
     output:
         report("results/{variant}/tables/{study}.md", **TABLE_REPORT),
@@ -71,8 +72,8 @@ rule table:
 rule reproduction_page:
     """Set the paper's numbers beside those of three variants."""
     input:
-        scores=REPRODUCTION.input("scores"),
-        statistics=REPRODUCTION.input("statistics"),
+        scores=REPRODUCTION.input("scores", "results/{variant}/scores/{study}.h5"),
+        statistics=REPRODUCTION.input("statistics", "results/{variant}/statistics/{study}.h5"),
         records=REPRODUCTION.records,
     output:
         report("results/reproduction.md", "../report/page.rst", "Pages", "reproduction"),
@@ -93,8 +94,8 @@ rule reproduction_page:
 rule verdict_page:
     """Judge each of the paper's claims by the scores."""
     input:
-        scores=VERDICT.input("scores"),
-        statistics=VERDICT.input("statistics"),
+        scores=VERDICT.input("scores", "results/{variant}/scores/{study}.h5"),
+        statistics=VERDICT.input("statistics", "results/{variant}/statistics/{study}.h5"),
         records=VERDICT.records,
     output:
         report("results/{variant}/verdict.md", "../report/page.rst", "Pages", "{variant}"),

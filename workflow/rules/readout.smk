@@ -10,9 +10,14 @@ TIMING = step(PLAN.cell_job("timing"))
 rule ridge:
     """Train the readout, and forecast the test samples."""
     input:
-        features=RIDGE.input("features"),
-        series=RIDGE.input("series"),
-        pod=RIDGE.input("pod"),  # only for a closed loop that corrects a physical model
+        features=RIDGE.input("features", "results/{variant}/features/{cell}.h5"),
+        series=RIDGE.input(
+            "series",
+            "results/{variant}/trajectory/{cell}.h5",
+            "results/{variant}/projection/{cell}.h5",
+        ),
+        # Only for a closed loop that corrects a physical model.
+        pod=RIDGE.input("pod", "results/{variant}/pod/{cell}.h5"),
         records=RIDGE.records,
     output:
         "results/{variant}/ridge/{cell}.h5",
@@ -34,8 +39,12 @@ rule ridge:
 rule tuning:
     """Choose a model's settings on the training samples, then forecast as `ridge` does."""
     input:
-        series=TUNING.input("series"),
-        pod=TUNING.input("pod"),
+        series=TUNING.input(
+            "series",
+            "results/{variant}/trajectory/{cell}.h5",
+            "results/{variant}/projection/{cell}.h5",
+        ),
+        pod=TUNING.input("pod", "results/{variant}/pod/{cell}.h5"),
         records=TUNING.records,
     output:
         "results/{variant}/tuning/{cell}.h5",
@@ -57,7 +66,7 @@ rule tuning:
 rule conditioning:
     """The extreme singular values of the training rows, which give κ at any α."""
     input:
-        features=CONDITIONING.input("features"),
+        features=CONDITIONING.input("features", "results/{variant}/features/{cell}.h5"),
         records=CONDITIONING.records,
     output:
         "results/{variant}/conditioning/{cell}.h5",
@@ -79,8 +88,12 @@ rule conditioning:
 rule diagnostics:
     """The spectrum, effective rank and held-out skill of the centred features."""
     input:
-        features=DIAGNOSTICS.input("features"),
-        series=DIAGNOSTICS.input("series"),
+        features=DIAGNOSTICS.input("features", "results/{variant}/features/{cell}.h5"),
+        series=DIAGNOSTICS.input(
+            "series",
+            "results/{variant}/trajectory/{cell}.h5",
+            "results/{variant}/projection/{cell}.h5",
+        ),
         records=DIAGNOSTICS.records,
     output:
         "results/{variant}/diagnostics/{cell}.h5",
@@ -102,8 +115,12 @@ rule diagnostics:
 rule timing:
     """The CPU time that training the readout takes."""
     input:
-        features=TIMING.input("features"),
-        series=TIMING.input("series"),
+        features=TIMING.input("features", "results/{variant}/features/{cell}.h5"),
+        series=TIMING.input(
+            "series",
+            "results/{variant}/trajectory/{cell}.h5",
+            "results/{variant}/projection/{cell}.h5",
+        ),
         records=TIMING.records,
     output:
         "results/{variant}/timing/{cell}.h5",

@@ -30,7 +30,7 @@ rule trajectory:
 rule pod:
     """Fit the POD modes of a gridded system, on a run of its own."""
     input:
-        trajectory=POD.input("trajectory"),
+        trajectory=POD.input("trajectory", "results/{variant}/trajectory/{cell}.h5"),
         records=POD.records,
     output:
         "results/{variant}/pod/{cell}.h5",
@@ -50,8 +50,8 @@ rule pod:
 rule projection:
     """Project each run, and the linear core's forecasts of it, on the POD modes."""
     input:
-        trajectory=PROJECTION.input("trajectory"),
-        pod=PROJECTION.input("pod"),
+        trajectory=PROJECTION.input("trajectory", "results/{variant}/trajectory/{cell}.h5"),
+        pod=PROJECTION.input("pod", "results/{variant}/pod/{cell}.h5"),
         records=PROJECTION.records,
     output:
         "results/{variant}/projection/{cell}.h5",

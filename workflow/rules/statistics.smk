@@ -7,7 +7,20 @@ STATISTICS = step(PLAN.statistics)
 rule scores:
     """Gather a study's score for each cell, seed and metric."""
     input:
-        results=SCORES.input("results"),  # of each stage that its metrics need
+        # Of each stage that its metrics need.
+        results=SCORES.input(
+            "results",
+            "results/{variant}/ridge/{cell}.h5",
+            "results/{variant}/tuning/{cell}.h5",
+            "results/{variant}/conditioning/{cell}.h5",
+            "results/{variant}/diagnostics/{cell}.h5",
+            "results/{variant}/timing/{cell}.h5",
+            "results/{variant}/climate/{cell}.h5",
+            "results/{variant}/lyapunov/{cell}.h5",
+            "results/{variant}/capacity/{cell}.h5",
+            "results/{variant}/eigentasks/{cell}.h5",
+            "results/{variant}/echo_state/{cell}.h5",
+        ),
         records=SCORES.records,
     output:
         "results/{variant}/scores/{study}.h5",
@@ -31,7 +44,7 @@ rule scores:
 rule statistics:
     """Means, wins, Wilcoxon tests and effect sizes."""
     input:
-        scores=STATISTICS.input("scores"),
+        scores=STATISTICS.input("scores", "results/{variant}/scores/{study}.h5"),
         records=STATISTICS.records,
     output:
         "results/{variant}/statistics/{study}.h5",
