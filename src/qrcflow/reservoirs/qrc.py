@@ -76,6 +76,10 @@ def cost(settings: Settings, components: int) -> Cost:
     )
 
 
+def has_memory(settings: Settings) -> bool:
+    return settings[Measurement].leak < 1
+
+
 def loaded_modules(settings: Settings) -> list[str]:
     return [backend_module(_backend(settings), settings[Noise].affects_gates)]
 
