@@ -15,8 +15,8 @@ from qrcflow import (
 from qrcflow.core.nested import nest
 from qrcflow.core.settings import Settings
 from qrcflow.metrics import Predictions
-from qrcflow.metrics.benchmarks import error_rate, summed_capacity
-from qrcflow.models.forecaster.memory_spaces import as_model
+from qrcflow.metrics.benchmarks import summed_capacity, wrong_symbols
+from qrcflow.models.catalogue.choices import as_model
 from qrcflow.tasks import systems
 
 SERIES = np.random.default_rng(0).normal(5, 3, (30, 2))
@@ -145,4 +145,6 @@ def test_the_metrics_on_known_predictions():
 
     assert summed_capacity(predictions(5 - 2 * truth)) == pytest.approx(2)
     assert summed_capacity(predictions(np.c_[truth.sum(axis=1), np.ones(4)])) == pytest.approx(0.5)
-    assert error_rate(predictions([[-9, 0.1], [0.2, -0.1], [-1, np.nan], [1, -1]])) == 2 / 8
+    assert (
+        wrong_symbols(predictions([[-9, 0.1], [0.2, -0.1], [-1, np.nan], [1, -1]])).mean() == 2 / 8
+    )

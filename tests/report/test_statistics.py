@@ -50,6 +50,19 @@ def test_wilcoxon_with_ties_matches_all_permutations(differences):
     assert paired.wilcoxon(np.array([0, *differences])) == pytest.approx(expected)
 
 
+def test_rounding_breaks_no_tie():
+    first, second = [46, 47, 10, 57, 29, 46, 11, 59], [48, 52, 11, 62, 29, 47, 10, 60]
+    for unit in (1, 1e-3, 1 / 7):
+        gaps = paired.differences(unit * np.array(first), unit * np.array(second))
+        assert paired.wilcoxon(gaps) == 10 / 128
+
+
+def test_copies_of_one_run_are_no_samples():
+    row = shown([0.3114] * 8, [0.3116] * 8)
+    assert (row["p"], row["who won"]) == ("1.0", "cannot tell")
+    assert row["effect [95 % interval]"] == "ratio 0.999"
+
+
 def test_holm():
     np.testing.assert_allclose(
         paired.holm(np.array([0.04, 0.01, 0.03, 0.6])), [0.09, 0.04, 0.09, 0.6]

@@ -59,14 +59,15 @@ def test_no_bound_is_judged_over_a_sweep_that_may_move_it():
     assert Claim("", "s", paper_judges.bounded).decide({"s": swept}).verdict == "not run"
 
 
-def test_five_seeds_decide_nothing():
-    assert judges.beats("esn")(study({"qrc": 1, "esn": 9}, seeds=5)).verdict == "not shown"
+@pytest.mark.parametrize(("seeds", "expected"), [(1, "not shown"), (2, "not shown"), (3, "holds")])
+def test_it_takes_three_seeds_to_decide(seeds, expected):
+    assert judges.beats("esn")(study({"qrc": 1, "esn": 9}, seeds=seeds)).verdict == expected
 
 
 def test_a_table_ends_with_one_test_of_the_sweep():
     *cells, last = table(study({"qrc": 1, "esn": 2}, points=range(5, 12)))[1]
     assert {row["Holm p"] for row in cells} == {"0.055"}
-    assert (last["N"], last["p"]) == ("all", "0.0078")
+    assert (last["N"], last["who won"]) == ("all", "qrc")
 
 
 def test_the_strongest_rival_counts_at_each_point():

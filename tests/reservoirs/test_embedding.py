@@ -44,3 +44,12 @@ def test_analogues_replay_the_matching_stretch_or_its_mirror_image(sign):
     model = Model.fit(Problem.of_series(series), config, 0)
     loop = model.roll_out(model.read(series), 20).predictions[0]
     np.testing.assert_array_equal(loop, sign * past[40:60])
+
+
+@pytest.mark.parametrize("clip", [False, True])
+def test_the_training_range_is_mapped_onto_each_columns_pair(clip):
+    inputs = {"range": [[0, 1], [0.25, 0.5]], "clip": clip}
+    settings = Settings({"features": {"kind": "identity"}, "inputs": inputs})
+    reservoir = reservoirs.build(settings, np.array([[2.0, -1], [4, 1]]), 0)
+    found = reservoir.features(np.array([[3.0, 1], [6, -1]]))
+    np.testing.assert_array_equal(found, [[0.5, 0.5], [1 if clip else 2, 0.25]])

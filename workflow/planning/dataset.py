@@ -19,9 +19,12 @@ from qrcflow.core.settings import Settings
 from qrcflow.core.types import Nested
 from qrcflow.core.validation import unknown
 from qrcflow.errors import QrcflowError
-from qrcflow.models.forecaster.choices import checked_space
+from qrcflow.models.catalogue.choices import checked_space
+from qrcflow.models.catalogue.definition import CUSTOM, MEASURED, Definition
+from qrcflow.models.catalogue.spaces import Space
 from qrcflow.models.forecaster.series_model import MOST_TRAINED_ROWS
-from qrcflow.models.forecaster.spaces import BUDGET, CUSTOM, MEASURED, Definition, Space
+from qrcflow.models.forecaster.series_tuning import BUDGET
+from qrcflow.reservoirs import is_users
 
 FIGURES = ("forecast", "errors", "diagnostics")
 COLLECTION_FILES = ("scores.csv", "ranking.csv", "comparisons.csv", "forecast.csv", "summary.txt")
@@ -112,7 +115,7 @@ class DatasetPlan:
     @cached_property
     def forecast(self) -> JobPlan:
         tuned = [job.settings for job in self.model.inputs["tunings"]]
-        yours = {each["model"]: each["kind"] for each in tuned if ":" in each["kind"]}
+        yours = {each["model"]: each["kind"] for each in tuned if is_users(each["kind"])}
         settings = {"horizon": self.own.horizon, "level": self.own.level, "reservoirs": yours}
         inputs = {"series": [self.series], "model": [self.model]}
         return self._job("forecast.h5", "forecast", settings, inputs, self.model.modules)
@@ -132,10 +135,10 @@ class DatasetPlan:
         """Of a collection. Planning does not parse the file, so a setting gives their number."""
         if not self.own.collection:
             raise QrcflowError(f"Config key datasets.{self.name}.collection is not set.")
-        for key in (key for key in ("exog", "groups", "features", "modes") if self.entry[key]):
+        if keys := [key for key in ("exog", "groups", "features", "modes") if self.entry[key]]:
             raise QrcflowError(
-                f"Config key datasets.{self.name}.{key} does not go with `collection`, in which "
-                "each column is forecast from its own past alone."
+                f"Config key datasets.{self.name}.{keys[0]} does not go with `collection`, in "
+                "which each column is forecast from its own past alone."
             )
         if self.own.model:
             self._require_model(self.own.model, self.models)
@@ -220,6 +223,10 @@ class DatasetPlan:
         idle = [key for key in self._given if key not in {*used, "readout.alphas"}]
         place = f"dataset {self.name}"
         messages = [f"Warning: setting {k} has no effect on the models of {place}." for k in idle]
+        for name in self.own.models:
+            entry = Definition.of_entry(name, self.config["models"][name])
+            if twin := entry.twin_warning():
+                messages.append(f"Warning: {twin}")
         if self.own.parts != Dataset.parts and not self.own.collection:
             messages.append(f"Warning: parts has no effect on {place}, which is no collection.")
         return [*self.warnings, *messages]
@@ -243,7 +250,7 @@ class DatasetPlan:
             tuple(dict.fromkeys(modules)),
         )
         share = LIGHT_SHARE if definition.kind == "identity" else 1.0
-        files = reservoir_files(definition.kind) if ":" in definition.kind else ()
+        files = reservoir_files(definition.kind) if is_users(definition.kind) else ()
         return replace(job, files=files, needs=self._needs(MEMORY_PER_ROW, share))
 
     def _job(

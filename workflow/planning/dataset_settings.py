@@ -7,7 +7,7 @@ from annotated_types import Ge, Le, Len, MinLen
 
 from qrcflow.core.settings import Count, Distinct, Fraction, Section
 from qrcflow.core.validation import Described, ImportPath, Name
-from qrcflow.models.forecaster.spaces import MOST_MODES
+from qrcflow.models.forecaster.series_tuning import MOST_MODES
 
 File = Annotated[str, MinLen(1), Described("the path of a file")]
 Column = Annotated[str | int | float, Described("a column's name")]

@@ -28,6 +28,7 @@ def main(job: Job) -> None:
                 for name, axis in CURVES.items():
                     if name in file:
                         storage.put(cell, {name: Variable(file[name][()], ("seed", axis))})
+                storage.put(cell, _by_row(file, study["metrics"]))
                 seeds = file["seed"][()].tolist()
                 values = [_values(file, run, study["metrics"]) for run in range(len(seeds))]
                 if file.attrs["kind"] == "conditioning":
@@ -52,6 +53,18 @@ def _values(file: h5py.File, run: int, names: list[str]) -> dict[str, float]:
     if missing and "truth" in file:
         found |= score(read_predictions(file, run), missing)
     return {name: found[name] for name in names if name in found}
+
+
+def _by_row(file: h5py.File, names: list[str]) -> dict[str, Variable]:
+    """The parts of each score, if all seeds share their test rows."""
+    if "truth" not in file or np.ptp(file["truth"][()], axis=0).any():
+        return {}
+    runs = [read_predictions(file, run) for run in range(len(file["truth"]))]
+    return {
+        metric.by_row_name: Variable(list(map(metric.by_row, runs)), ("seed", "row"))
+        for metric in map(metric_named, names)
+        if score(runs[0], [metric])
+    }
 
 
 def _alphas(job: Job, source: Nested, seeds: int) -> Array:

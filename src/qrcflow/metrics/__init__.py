@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -58,6 +58,34 @@ class Metric:
     closed_loop: bool = False  # whether it needs one
     stage: str = "ridge"
     units: str = "1"
+    is_signed: bool = False  # whether it can be below 0
+    # Its parts, (n,), by test row or by closed loop, for the rule that says who won.
+    parts: Callable[[Predictions], Array] | None = None
+
+    @classmethod
+    def mean_of(
+        cls, name: str, label: str, parts: Callable[[Predictions], Array], **others: Any
+    ) -> "Metric":
+        return cls(name, label, lambda found: parts(found).mean(), parts=parts, **others)
+
+    def by_row(self, predictions: Predictions) -> Array:
+        """A score that has no parts is a single one."""
+        assert self.compute
+        return np.atleast_1d((self.parts or self.compute)(predictions))
+
+    @property
+    def by_row_name(self) -> str:
+        """Under which `by_row` is stored."""
+        return f"{self.name}_by_row"
+
+    def as_errors(self, scores: Array) -> Array:
+        """The scores, such that lower is better and a ratio means something.
+
+        Where higher is better that is 1 / score, or e^−score for a score that can be below 0.
+        """
+        if self.better != "higher":
+            return scores
+        return np.exp(-scores.clip(-100)) if self.is_signed else 1 / np.maximum(scores, 1e-60)
 
 
 @cache

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from qrcflow.core.types import Array
 from qrcflow.metrics import Metric, Predictions
 
 
@@ -13,18 +14,18 @@ def summed_capacity(found: Predictions) -> float:
     return sum(np.corrcoef(*pair)[0, 1] ** 2 for pair in pairs)
 
 
-def error_rate(found: Predictions) -> float:
-    """The share of predictions that lie nearest to a wrong one of the target's values."""
+def wrong_symbols(found: Predictions) -> Array:
+    """By row, the share of predictions that lie nearest to a wrong one of the target's values."""
     wrong = []
     for truth, guess in zip(found.truth.T, found.teacher_forced.T, strict=True):
         values = np.unique(truth)
         nearest = values[np.searchsorted((values[1:] + values[:-1]) / 2, guess)]
         wrong.append((nearest != truth) | np.isnan(guess))
-    return float(np.mean(np.array(wrong)[:, found.skip :]))
+    return np.asarray(np.mean(wrong, axis=0)[found.skip :])
 
 
 METRICS = [
     Metric("memory_capacity", "memory capacity", summed_capacity, "higher", logarithmic=False),
     Metric("parity_capacity", "parity capacity", summed_capacity, "higher", logarithmic=False),
-    Metric("error_rate", "symbol error rate", error_rate),
+    Metric.mean_of("error_rate", "symbol error rate", wrong_symbols),
 ]

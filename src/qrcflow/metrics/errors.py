@@ -38,28 +38,40 @@ def normalized(errors: Array, test: Array, groups: Array) -> Array:
     return np.nan_to_num(errors**2 @ weights, nan=np.inf, posinf=np.inf)
 
 
+def _loop_mse(found: Predictions) -> Array:
+    """(starts, leads)"""
+    return errors_by_step(found.closed_loop, found.closed_loop_truth)
+
+
+def _loop_nmse(found: Predictions) -> Array:
+    return normalized(found.closed_loop - found.closed_loop_truth, found.truth, found.groups)
+
+
+def _by_loop(errors: Array) -> Array:
+    """(starts, leads) → each loop's mean, or the leads of a lone loop."""
+    return errors.mean(axis=1) if len(errors) > 1 else errors[0]
+
+
 def lead_mse(found: Predictions) -> Array:
     """At each lead, averaged over the starts: (L,)."""
-    return errors_by_step(found.closed_loop, found.closed_loop_truth).mean(axis=0)
+    return _loop_mse(found).mean(axis=0)
 
 
 def lead_nmse(found: Predictions) -> Array:
-    errors = found.closed_loop - found.closed_loop_truth
-    return normalized(errors, found.truth, found.groups).mean(axis=0)
+    return _loop_nmse(found).mean(axis=0)
 
 
-def teacher_mse(found: Predictions) -> float:
-    return errors_by_step(found.teacher_forced, found.truth)[found.skip :].mean()
+def mse_by_row(found: Predictions) -> Array:
+    return errors_by_step(found.teacher_forced, found.truth)[found.skip :]
 
 
-def nmse(found: Predictions) -> float:
-    errors = (found.teacher_forced - found.truth)[found.skip :]
-    return normalized(errors, found.truth, found.groups).mean()
+def nmse_by_row(found: Predictions) -> Array:
+    return normalized((found.teacher_forced - found.truth)[found.skip :], found.truth, found.groups)
 
 
-def _valid_steps(found: Predictions) -> list[int]:
+def _valid_steps(found: Predictions) -> Array:
     loops = zip(found.closed_loop, found.closed_loop_truth, strict=True)
-    return [valid_steps(loop, truth, found.scale) for loop, truth in loops]
+    return np.array([valid_steps(loop, truth, found.scale) for loop, truth in loops])
 
 
 def valid_time(found: Predictions) -> float:
@@ -67,29 +79,31 @@ def valid_time(found: Predictions) -> float:
     return float(np.median(np.r_[0, found.elapsed][_valid_steps(found)]))
 
 
-def smape(found: Predictions) -> float:
+def smape_by_loop(found: Predictions) -> Array:
     """200 · mean(|y − ŷ| / (|y| + |ŷ|)) in closed loop. A diverged step counts as the worst."""
     truth, loops = found.closed_loop_truth, found.closed_loop
     sizes = np.abs(truth) + np.abs(loops)
     shares = np.abs(truth - loops) / np.where(sizes, sizes, 1)
-    return 200 * float(np.nan_to_num(shares, nan=1).mean())
+    return _by_loop(200 * np.nan_to_num(shares, nan=1).mean(axis=2))
 
 
-def diverged(found: Predictions) -> float:
-    return float(np.mean(found.held_back | np.isnan(found.closed_loop).any(axis=(1, 2))))
+def diverged(found: Predictions) -> Array:
+    return np.asarray(found.held_back | np.isnan(found.closed_loop).any(axis=(1, 2)))
 
 
-_of_loops = partial(Metric, closed_loop=True)
-_of_horizon = partial(_of_loops, better="higher", logarithmic=False)
+_of_loops = partial(Metric.mean_of, closed_loop=True)
+_of_horizon = partial(
+    Metric, closed_loop=True, better="higher", logarithmic=False, parts=_valid_steps
+)
 
 METRICS = [
-    Metric("teacher_mse", "teacher-forced test MSE", teacher_mse),
-    Metric("nmse", "teacher-forced test NMSE", nmse),
-    _of_loops("lead1_mse", "MSE at lead 1", lambda found: lead_mse(found)[0]),
-    _of_loops("rollout_mse", "mean MSE over the rollout", lambda found: lead_mse(found).mean()),
-    _of_loops("rollout_nmse", "mean NMSE over the rollout", lambda found: lead_nmse(found).mean()),
+    Metric.mean_of("teacher_mse", "teacher-forced test MSE", mse_by_row),
+    Metric.mean_of("nmse", "teacher-forced test NMSE", nmse_by_row),
+    _of_loops("lead1_mse", "MSE at lead 1", lambda found: _loop_mse(found)[:, 0]),
+    _of_loops("rollout_mse", "mean MSE over the rollout", lambda f: _by_loop(_loop_mse(f))),
+    _of_loops("rollout_nmse", "mean NMSE over the rollout", lambda f: _by_loop(_loop_nmse(f))),
     _of_horizon("valid_time", "valid prediction time", valid_time, units="the series' time unit"),
     _of_horizon("valid_steps", "valid steps", lambda found: float(np.median(_valid_steps(found)))),
-    _of_loops("smape", "sMAPE over the rollout (%)", smape),
+    _of_loops("smape", "sMAPE over the rollout (%)", smape_by_loop),
     _of_loops("diverged", "share of loops that diverge", diverged, better=None, logarithmic=False),
 ]

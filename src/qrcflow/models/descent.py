@@ -35,7 +35,6 @@ MOST_EXTRA_COST = 1.0
 MEMBERS_PER_TRIAL = 2
 # More qubits cost most, so they are tried last, on the best points, with this share of the budget.
 QUBITS, SHARE_FOR_QUBITS = "circuit.qubits", 1 / 6
-MOST_FEATURES = 4096
 
 
 def most_lookback(rows: int) -> int:
@@ -55,7 +54,7 @@ class Descent(Strategy):
         self.variance = targets.var(axis=0).mean() or 1.0
         # A ridge fits each column by itself, so one trial can cover both targets as well.
         is_ridge = self.space.get("readout.kind", [settings[ReadoutChoice].kind]) == ["ridge"]
-        self.within_trial = ["readout.alpha", *["readout.target"] * is_ridge]
+        self.within_trial = ["readout.alpha", "readout.target"] if is_ridge else ["readout.alpha"]
         self.start = {k: v[0] for k, v in self.space.items() if k not in self.within_trial}
         self.proposed: list[tuple[Point, Point]] = []  # as it takes effect, and as it was asked for
         lengths = [sequence.train for sequence in problem.sequences]
@@ -76,7 +75,8 @@ class Descent(Strategy):
 
     def proposals(self) -> Iterator[Point]:
         budget, descent = self.settings[Tuning].budget, self._descend()
-        reserved = max(1, round(SHARE_FOR_QUBITS * budget)) * (len(self.space.get(QUBITS, [])) > 1)
+        has_choice = len(self.space.get(QUBITS, [])) > 1
+        reserved = max(1, round(SHARE_FOR_QUBITS * budget)) if has_choice else 0
         yield from islice(descent, max(1, budget - reserved))
         yield from islice(self._with_other_qubits(), reserved)
         yield from descent
@@ -169,7 +169,8 @@ class Descent(Strategy):
         if any(used == earlier for earlier, _ in self.proposed):
             return False
         width = reservoirs.cost(self.settings.at(used), self.components).width
-        return self._first_row(point) <= self.first and (QUBITS in used or width <= MOST_FEATURES)
+        fits = QUBITS in used or width <= self.settings[Tuning].widest
+        return fits and self._first_row(point) <= self.first
 
     def _propose(self, point: Point) -> Point:
         self.proposed.append((self._effective(point), point))

@@ -26,9 +26,15 @@ class Tuning(Section):
     """Draw the points at random, or change one key at a time, as `Forecaster` does."""
     horizon: Count | None = None
     """Steps of the closed loops that judge a descent. Null is a tenth of the rows, up to 100."""
+    widest: Count = 4096
+    """A descent tries no point with more features than this, unless qubits set their number."""
 
     def unused(self, settings: Settings) -> dict[str, str]:
-        return {} if self.strategy == "descent" else {"horizon": "tuning.strategy"}
+        return (
+            {}
+            if self.strategy == "descent"
+            else dict.fromkeys(("horizon", "widest"), "tuning.strategy")
+        )
 
 
 class Choice(NamedTuple):

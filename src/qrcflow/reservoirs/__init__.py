@@ -6,6 +6,7 @@ Each file here, apart from the `HELPERS`, is one value of `features.kind`. It ha
     cost(settings, components) -> Cost
     build(settings, train, seed) -> Reservoir      train holds the training inputs, (T, K)
     loaded_modules(settings) -> list[str]          optional: what it imports by name
+    has_memory(settings) -> bool                   optional: False if no washout is needed
 
 The workflow imports these files to plan its jobs, so heavy imports belong inside `build`.
 """
@@ -119,10 +120,13 @@ def object_state(items: Sequence[Any]) -> State:
     return np.fromiter(items, object, len(items))
 
 
+def is_users(kind: Any) -> bool:
+    """Whether it names a user's file or module. In the library, it may be their object itself."""
+    return not isinstance(kind, str) or ":" in kind or kind.endswith(".qasm")
+
+
 def is_custom(settings: Settings) -> bool:
-    """In the library, `features.kind` may be the user's function or object itself."""
-    kind = settings[Features].kind
-    return not isinstance(kind, str) or ":" in kind
+    return is_users(settings[Features].kind)
 
 
 def module(settings: Settings) -> ModuleType:
@@ -145,6 +149,12 @@ def modules(settings: Settings) -> list[str]:
     kind = module(settings)
     loaded = kind.loaded_modules(settings) if hasattr(kind, "loaded_modules") else []
     return [kind.__name__, *loaded]
+
+
+def needs_washout(settings: Settings) -> bool:
+    """Whether its first state can linger. It may, unless its kind says otherwise."""
+    kind = module(settings)
+    return not hasattr(kind, "has_memory") or kind.has_memory(settings)
 
 
 def cost(settings: Settings, components: int) -> Cost:

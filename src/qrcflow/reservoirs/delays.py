@@ -1,17 +1,20 @@
 """Any reservoir can be fed the past of its input, so that one series can fill many qubits."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
-from annotated_types import Ge
+from annotated_types import Ge, Len
 from numpy.lib.stride_tricks import sliding_window_view
 
-from qrcflow.core.settings import Count, NonNegative, Section, Settings
+from qrcflow.core.checks import require
+from qrcflow.core.settings import Count, NonNegative, Section, Settings, Several
 from qrcflow.core.types import Array
 from qrcflow.reservoirs import Reservoir, State, qubit_count, standardizer
 from qrcflow.reservoirs.embedding import principal_mixtures
+
+Pair = Annotated[Sequence[float], Len(2, 2)]
 
 
 @dataclass(frozen=True)
@@ -30,13 +33,26 @@ class Inputs(Section):
     """In place of the delays, feed each qubit a mix of the principal components of so many rows."""
     symmetric: bool = False
     """Take it that −x(t) is a solution whenever x(t) is, which doubles what the rows teach."""
+    mixtures: Count | None = None
+    """The number of values that a `history` is mixed into. Null is one for each qubit."""
+    range: Pair | Several[Pair] | None = None
+    """The training range of each value that is fed is mapped onto [low, high], or onto a pair
+    of its own. Null feeds the values as they are."""
+    clip: bool = False
+    """Hold what `range` gives within [0, 1], for a reservoir that takes nothing else."""
 
     def unused(self, settings: Settings) -> dict[str, str]:
-        return dict.fromkeys(("delays", "stretch") if self.history else (), "inputs.history")
+        if self.history:
+            unused = dict.fromkeys(("delays", "stretch"), "inputs.history")
+        else:
+            unused = {"mixtures": "inputs.history"}
+        return unused | ({} if self.range else {"clip": "inputs.range"})
 
     def count(self, settings: Settings, components: int) -> int:
         """The number of values that the reservoir is fed."""
-        return qubit_count(settings, components) if self.history else components * self.delays
+        if self.history:
+            return self.mixtures or qubit_count(settings, components)
+        return components * self.delays
 
     @property
     def reach(self) -> int:
@@ -57,8 +73,10 @@ class Delayed(Reservoir):
 
     v is the input, after `changes` and `compression`; either of those also standardises it. With
     `stretch` 1, each block is one lag. Before its first row, the input is held at its first value.
-    With `history`, u_t is the `principal_mixtures` of the last rows of v.
+    With `history`, u_t is the `principal_mixtures` of the last rows of v. Last comes `range`.
     """
+
+    fed_extremes: tuple[Array, Array] | None = None  # of u in training, if there is a `range`
 
     def __init__(
         self, settings: Settings, train: Array, seed: int, build: Callable[[Array], Reservoir]
@@ -73,7 +91,12 @@ class Delayed(Reservoir):
             scaled = self.standardize(self._compress(values))
             count = inputs.count(settings, train.shape[1])
             self.mixtures = principal_mixtures(scaled, inputs.history, count, seed)
-        self.inner = build(self.delayed(train))
+        fed = self.delayed(train)
+        if inputs.range:
+            fits = np.shape(inputs.range) in ((2,), (fed.shape[1], 2))
+            require(fits, "inputs.range", inputs.range, f"one pair, or {fed.shape[1]}")
+            self.fed_extremes = fed.min(axis=0), fed.max(axis=0)
+        self.inner = build(self._in_range(fed))
         self.is_batched = self.inner.is_batched
         if self.inner.memory is not None:
             self.memory = self.inner.memory + inputs.reach - 1
@@ -83,12 +106,19 @@ class Delayed(Reservoir):
 
     def advance(self, inputs: Array, state: State) -> tuple[Array, State]:
         delayed, past = self._delays(inputs, state[0])
-        features, inner = self.inner.advance(delayed, state[1])
+        features, inner = self.inner.advance(self._in_range(delayed), state[1])
         return features, (past, inner)
 
     def delayed(self, inputs: Array) -> Array:
         """What the inner reservoir is fed in one run from the start: (T, K) → (T, delays · K)."""
-        return self._delays(inputs[None], self._no_past(1))[0][0]
+        return self._in_range(self._delays(inputs[None], self._no_past(1))[0][0])
+
+    def _in_range(self, values: Array) -> Array:
+        if self.fed_extremes is None:
+            return values
+        (least, most), (low, high) = self.fed_extremes, np.array(self.inputs.range).T
+        mapped = low + (high - low) * ((values - least) / np.where(most > least, most - least, 1))
+        return np.asarray(mapped.clip(0, 1) if self.inputs.clip else mapped)
 
     def _no_past(self, batch: int) -> Array:
         return np.full((batch, self.inputs.reach - 1, len(self.floor)), np.nan)

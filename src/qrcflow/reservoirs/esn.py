@@ -1,4 +1,4 @@
-"""The echo state network, with as many units as the circuit has outcomes."""
+"""The echo state network, by default with as many units as the circuit has outcomes."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Ge
 
-from qrcflow.core.settings import Natural, NonNegative, Positive, Rate, Section, Settings
+from qrcflow.core.settings import Count, Natural, NonNegative, Positive, Rate, Section, Settings
 from qrcflow.core.types import Array
 from qrcflow.reservoirs import Cost, Qubits, Reservoir, State, qubit_count
 from qrcflow.simulators.sparse.product import Product, product_with
@@ -31,6 +31,8 @@ class Esn(Section):
     """Connections per unit, in place of `density`, in networks above `connections_above` units."""
     connections_above: Natural = 2048
     """The number of units up to which `density` holds."""
+    units: Count | None = None
+    """The number of units. Null matches the quantum reservoir's features."""
 
     def unused(self, settings: Settings) -> dict[str, str]:
         return {} if self.connections else {"connections_above": "esn.connections"}
@@ -83,7 +85,8 @@ def _recurrence(units: int, esn: Esn, rng: np.random.Generator) -> tuple[Product
 
 
 def cost(settings: Settings, components: int) -> Cost:
-    esn, units = settings[Esn], 2 ** qubit_count(settings, components)
+    esn = settings[Esn]
+    units = esn.units or 2 ** qubit_count(settings, components)
     connections = esn.fixed_connections(units)
     weights = units * (connections or units * esn.density)
     drawn = 0.0 if connections else 10.0 * units**2
@@ -99,4 +102,4 @@ def cost(settings: Settings, components: int) -> Cost:
 
 def build(settings: Settings, train: Array, seed: int) -> EchoStateNetwork:
     components = train.shape[1]
-    return EchoStateNetwork(2 ** qubit_count(settings, components), components, settings[Esn], seed)
+    return EchoStateNetwork(cost(settings, components).width, components, settings[Esn], seed)

@@ -9,6 +9,10 @@ from qrcflow.reservoirs import Cost, Memoryless
 SETTINGS = ()
 
 
+def has_memory(settings: Settings) -> bool:
+    return False
+
+
 def cost(settings: Settings, components: int) -> Cost:
     return Cost(components)
 

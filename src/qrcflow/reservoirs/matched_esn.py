@@ -29,7 +29,7 @@ SETTINGS = (
 
 
 def _units(settings: Settings, components: int) -> int:
-    return WIDTHS[settings[Matched].match](settings, components)
+    return settings[esn.Esn].units or WIDTHS[settings[Matched].match](settings, components)
 
 
 def cost(settings: Settings, components: int) -> Cost:

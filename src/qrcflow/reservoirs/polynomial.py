@@ -48,6 +48,10 @@ class Monomials(Reservoir):
         return np.dstack(products), rows[:, count:]
 
 
+def has_memory(settings: Settings) -> bool:
+    return False  # Its delays end at a known row.
+
+
 def cost(settings: Settings, components: int) -> Cost:
     degree, delays = settings[Polynomial].degree, settings[Polynomial].delays
     width = comb(components * delays + degree, degree) - 1

@@ -10,6 +10,9 @@ SIGNIFICANT = 0.05
 RESAMPLES = 10_000
 # Values that agree this closely differ by rounding alone, and count as a tie.
 TIE = 1e-12
+# A difference has fewer exact digits than its two values, so sizes of differences tie sooner.
+TIED_SIZES = 1e-9
+FEWEST_VALUES = 3  # for an interval
 # In a ratio, a diverged run counts as this large.
 DIVERGED = 1e60
 
@@ -19,17 +22,12 @@ class Interval(NamedTuple):
     low: float = np.nan
     high: float = np.nan
 
+    def as_columns(self, name: str) -> dict[str, float]:
+        return {name: self.value, f"{name}_low": self.low, f"{name}_high": self.high}
 
-class SweepTest(NamedTuple):
-    ratio: Interval  # the typical first / second, with its 95 % interval
-    p: float
-    lower: int  # the seeds in which first is the lower
-    seeds: int
-
-    @property
-    def sign(self) -> int:
-        """−1 if first is significantly the lower, +1 if the higher, and otherwise 0."""
-        return int(np.sign(self.ratio.value - 1)) if self.p < SIGNIFICANT else 0
+    def inverted(self) -> "Interval":
+        """Of a ratio: the same for its reciprocal."""
+        return Interval(1 / self.value, 1 / self.high, 1 / self.low)
 
 
 def mean_and_std(values: Array) -> tuple[float, float]:
@@ -46,13 +44,16 @@ def differences(first: Array, second: Array) -> Array:
 def wilcoxon(differences: Array) -> float:
     """The exact two-sided signed-rank p.
 
-    Zeros are dropped and equal sizes share their mean rank; the distribution is that of those
-    very ranks under all 2^n choices of sign. With nothing left, p = 1. (scipy.stats takes a
-    second to import, and is not exact with ties.)
+    Zeros are dropped, and sizes that are equal but for rounding share their mean rank. The
+    distribution is that of those very ranks under all 2^n choices of sign. With nothing left,
+    p = 1. (scipy.stats takes a second to import, and is not exact with ties.)
     """
     differences = differences[differences != 0]
-    sizes = np.abs(differences)[:, None]
-    doubled_ranks = 2 * (sizes > sizes.T).sum(axis=1) + (sizes == sizes.T).sum(axis=1) + 1
+    differences = differences[np.argsort(np.abs(differences))]
+    sizes = np.abs(differences)
+    is_new = ~np.isclose(sizes, np.r_[0, sizes][:-1], rtol=TIED_SIZES, atol=0)
+    groups = is_new.cumsum()
+    doubled_ranks = groups.searchsorted(groups) + groups.searchsorted(groups, "right") + 1
     chances = _rank_sum_chances(doubled_ranks)
     smaller = min(doubled_ranks[differences > 0].sum(), doubled_ranks[differences < 0].sum())
     return float(min(1.0, 2 * chances[: smaller + 1].sum()))
@@ -66,30 +67,33 @@ def _rank_sum_chances(ranks: Array) -> Array:
     return np.asarray(chances)
 
 
-def hodges_lehmann(values: Array) -> Interval:
-    """The centre of the values, with the shifts that the exact signed-rank test accepts at 5 %.
+def hodges_lehmann(values: Array, level: float = SIGNIFICANT) -> Interval:
+    """The centre of the values, with the shifts that the exact signed-rank test accepts.
 
-    The centre is the median of all means of two values. Five values or fewer give no interval.
+    The centre is the median of all means of two values. At 5 %, five values give no interval.
     """
     first, second = np.triu_indices(len(values))
     means = np.sort((values[first] + values[second]) / 2)
     tails = 2 * np.cumsum(_rank_sum_chances(np.arange(1, len(values) + 1)))
-    rejected = int(np.sum(tails < SIGNIFICANT))
+    rejected = int(np.sum(tails < level))
     bounds = (means[rejected - 1], means[-rejected]) if rejected else ()
     return Interval(float(np.median(means)), *map(float, bounds))
 
 
-def sweep_test(first: Array, second: Array) -> SweepTest:
-    """One test of first against second over a whole sweep; both are (cells, seeds) and ≥ 0.
+def centre_of(values: Array, level: float = SIGNIFICANT) -> Interval:
+    """The centre of independent values, with an interval that misses it with the chance `level`.
 
-    A seed's cells share random draws, so they are not independent. Each seed therefore gives one
-    number, its mean log ratio over the cells, and the signed-rank test is made on those.
+    Where the values are too few for the signed-rank test to reach that level, Student's t stands
+    in. Two values say too little about their spread for any interval.
     """
-    first, second = (np.clip(values, 1 / DIVERGED, DIVERGED) for values in (first, second))
-    log_ratios = np.where(differences(first, second) == 0, 0.0, np.log(first / second))
-    by_seed = log_ratios.mean(axis=0)
-    ratio = Interval(*map(float, np.exp(hodges_lehmann(by_seed))))
-    return SweepTest(ratio, wilcoxon(by_seed), int(np.sum(by_seed < 0)), len(by_seed))
+    count, ranked = len(values), hodges_lehmann(values, level)
+    if count < FEWEST_VALUES or not np.isnan(ranked.low):
+        return ranked
+    from scipy.special import stdtrit
+
+    mean, error = float(values.mean()), values.std(ddof=1) / np.sqrt(count)
+    half = float(stdtrit(count - 1, 1 - level / 2) * error)
+    return Interval(mean, mean - half, mean + half)
 
 
 def holm(p_values: Array) -> Array:

@@ -44,7 +44,11 @@ def test_the_scores_and_the_printed_winner_agree_with_the_library(built):
     nmse = scores[scores.metric == "nmse"].set_index(["model", "seed"]).value
     means = nmse.groupby("model").mean()
     assert set(means.index) == {*MODELS, "custom", "measured"}
-    assert f"One step ahead, {means.idxmin()} won" in printed
+    best = means.idxmin()
+    assert re.search(
+        f"One step ahead, ({best} won|no clear winner: the test cannot tell {best})", printed
+    )
+    assert len(nmse["persistence"]) == 1 < len(nmse["qrc"])
     assert (means.drop("persistence") < means["persistence"] / 2).all()
 
     frame = read_series(folder.path / "river.csv", ["flow"], missing="fill")
@@ -104,3 +108,26 @@ def test_too_few_rows_end_the_run_with_their_cause(tmp_path):
     (tmp_path / "short.csv").write_text("y\n" + "1\n5\n" * 5)
     printed = Workdir(tmp_path).run("forecast", "--config", "data=short.csv", ok=False)
     assert "short.csv: too few rows. Of 10" in printed.splitlines()[-1]
+
+
+def test_nothing_beats_persistence_on_a_random_walk(tmp_path):
+    np.savetxt(tmp_path / "walk.csv", np.random.default_rng(1).normal(size=120).cumsum())
+    config = {"data": "walk.csv", "dataset": {"models": ["linear", "persistence"]}}
+    printed = Workdir(tmp_path).run("results/data/walk/summary.txt", config=config, base={})
+    assert "One step ahead, no clear winner" in printed
+
+
+@pytest.mark.slow
+def test_the_saved_model_is_the_scored_one_whatever_its_kind_is_named_after(tmp_path):
+    # Only with the test rows does the series lie about 0, which would widen a new search.
+    values = np.sin(np.arange(150) / 3) + np.r_[np.full(100, 0.8), np.full(50, -1.0)]
+    np.savetxt(tmp_path / "wave.csv", values)
+    models = {"mine": {"features": {"kind": "fourier"}}, "fourier": {"features": {"kind": "esn"}}}
+    for name in models:
+        config = {"data": "wave.csv", "models": models}
+        config["dataset"] = {"models": [name], "train": 100, "budget": 6}
+        Workdir(tmp_path).run("results/data/wave/model.h5", config=config)
+        saved = Forecaster.load(tmp_path / "results/data/wave/model.h5")
+        kind = models[name]["features"]["kind"]
+        assert saved.model == kind
+        assert saved.settings_ == Forecaster(kind, budget=6).fit(values[:100]).settings_

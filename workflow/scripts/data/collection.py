@@ -6,8 +6,8 @@ from qrcflow.io import storage
 from qrcflow.io.readers.times.future import future_index
 from qrcflow.report.plots.data.collection import draw
 from qrcflow.report.plots.style import save
-from qrcflow.report.stats.contest import comparisons, leaders, mean_ranks
 from qrcflow.report.tables.formats import csv_text
+from qrcflow.stats.ranks import best_ranked, comparisons, mean_ranks
 from scripts.data.stored import Series, read_all, read_series
 from scripts.job import Job
 
@@ -80,13 +80,14 @@ def _forecast_rows(data: Series, done: list[Nested], forecasts: Nested) -> list[
 def _summary(
     errors: dict[str, Array], done: list[Nested], skipped: list[Nested], names: list[str]
 ) -> list[str]:
-    best, *level = leaders(errors)
+    best, *level = best_ranked(errors)
     medians = ", ".join(f"{name} {np.median(errors[name]):.3g}" for name in mean_ranks(errors))
     outcome = "and the paired test sets it apart from every other model"
     if level:
         outcome = f"but the paired test does not set it apart from {', '.join(level)}"
     lines = [f"Forecast {len(done):,} series, each by itself. Median sMAPE on the test: {medians}."]
-    lines += [f"{best} has the best mean rank, {outcome}."] * (len(errors) > 1)
+    if len(errors) > 1:
+        lines.append(f"{best} has the best mean rank, {outcome}.")
     remarks = {
         "Left out": (skipped, "skipped"),
         "Held near the data's range, since the forecast diverged": (done, "diverged"),
@@ -94,7 +95,7 @@ def _summary(
     }
     for title, (entries, key) in remarks.items():
         if named := [repr(names[each["column"]]) for each in entries if each[key]]:
-            more = f" and {len(named) - MOST_NAMED:,} more" * (len(named) > MOST_NAMED)
+            more = f" and {len(named) - MOST_NAMED:,} more" if len(named) > MOST_NAMED else ""
             cause = f" The first has {skipped[0][key]}" if key == "skipped" else ""
             lines.append(f"{title}: {', '.join(named[:MOST_NAMED])}{more}.{cause}")
     return lines

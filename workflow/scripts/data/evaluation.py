@@ -1,17 +1,16 @@
-from qrcflow.core.progress import Progress
 from qrcflow.core.types import Variable
 from qrcflow.io import storage
-from qrcflow.metrics import errors, score
+from qrcflow.metrics import errors, metric_named, score
 from qrcflow.models.forecaster.committee import KEY, around
 from qrcflow.models.forecaster.reduction import Reduction
 from qrcflow.models.forecaster.scoring import predict_series
 from qrcflow.models.forecaster.series_model import SeriesModel
-from qrcflow.reservoirs.custom import takes
+from qrcflow.models.protocol import each_seed
 from scripts.data.stored import definition, read_all, read_series
-from scripts.job import Job, stack
+from scripts.job import Job, Result, stack
 
-WITHOUT_RANDOMNESS = ("identity", "polynomial", "blind")
-METRICS = ("nmse", "rollout_nmse", "valid_steps", "diverged")
+METRICS = list(map(metric_named, ("nmse", "rollout_nmse", "valid_steps", "diverged")))
+CONTESTED = METRICS[:2]
 
 
 def main(job: Job) -> None:
@@ -21,25 +20,22 @@ def main(job: Job) -> None:
     point = {key: value for key, value in chosen["settings"].items() if key != KEY}
     committee = around(point, chosen["settings"].get(KEY))
     reduction = Reduction.fit(train, data.groups, chosen["modes"], data.bounds(settings))
-    is_ours = isinstance(model.kind, str)
-    is_random = model.kind not in WITHOUT_RANDOMNESS if is_ours else takes(model.kind, "seed")
-    is_random |= bool(point.get("inputs.history"))
-    is_random |= point.get("readout.kind") == "mlp" or point.get("readout.shuffle", False)
-    seeds = settings["seeds"] if is_random else settings["seeds"][:1]
-    results, progress = [], Progress(len(seeds), "seeds")
-    for seed in seeds:
+
+    def evaluate(seed: int) -> Result:
         if earlier := job.earlier(seed):
-            results.append({name: earlier[name] for name in (*METRICS, "lead_nmse")})
-            continue
+            return earlier
         fitted = SeriesModel.fit(model, committee, seed, train, data.groups, reduction)
         found = predict_series(fitted, train, test, data.groups, settings["horizon"])
-        scores = score(found, [each for each in errors.METRICS if each.name in METRICS])
-        by_lead = {"lead_nmse": Variable(errors.lead_nmse(found), ("lead",))}
-        results.append({name: Variable(value) for name, value in scores.items()} | by_lead)
-        progress.advance()
-    results *= len(settings["seeds"]) // len(seeds)
+        result = {name: Variable(value) for name, value in score(found, METRICS).items()}
+        result |= {each.by_row_name: Variable(each.by_row(found), ("row",)) for each in CONTESTED}
+        return result | {"lead_nmse": Variable(errors.lead_nmse(found), ("lead",))}
+
+    seeds = settings["seeds"]
+    results, is_random = each_seed(evaluate, seeds, lambda result: result["nmse_by_row"].values)
+    if not is_random:
+        results *= len(seeds)  # The file has a row for each seed; `is_random` marks the copies.
     with job.read("tuning") as tuning, job.create() as file:
         for name in tuning:
             tuning.copy(name, file)
-        storage.put(file, {"seed": Variable(settings["seeds"], ("seed",))})
+        storage.put(file, {"seed": Variable(seeds, ("seed",)), "is_random": Variable(is_random)})
         storage.put(file, stack(results, "seed"))

@@ -66,9 +66,8 @@ def _known_inputs(data: Series, horizon: int) -> tuple[Array | None, list[str]]:
         f"The file has the known inputs for {len(data.future):,} of the {horizon:,} steps. For the "
         "rest they are held at their last values, so those steps are a scenario."
     )
-    return given[np.arange(1, horizon + 1).clip(max=len(given) - 1)], [note] * (
-        len(given) <= horizon
-    )
+    rows = np.arange(1, horizon + 1).clip(max=len(given) - 1)
+    return given[rows], [note] if len(given) <= horizon else []
 
 
 def _rows(forecast: pd.DataFrame, lower: pd.DataFrame, upper: pd.DataFrame) -> list[Row]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from qrcflow.core.types import Variable
 from qrcflow.errors import QrcflowError
-from qrcflow.metrics.errors import nmse
+from qrcflow.metrics.errors import nmse_by_row
 from qrcflow.models.forecaster.reduction import Reduction
 from qrcflow.models.forecaster.scoring import RECORDED, diagnose_model, predict_recorded
 from scripts.data.stored import Series, read_series
@@ -22,7 +22,9 @@ def main(job: Job) -> None:
     job.write(
         {
             "seed": Variable([seed], ("seed",)),
-            "nmse": Variable([nmse(found)], ("seed",)),
+            "nmse": Variable([nmse_by_row(found).mean()], ("seed",)),
+            "nmse_by_row": Variable([nmse_by_row(found)], ("seed", "row")),
+            "is_random": Variable(False),
             "chosen": Variable(json.dumps({"settings": point}), (), "JSON"),
             "notes": Variable(
                 [f"{features.about['path']}: {n}" for n in features.notes], ("note",)

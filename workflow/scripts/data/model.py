@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from qrcflow.core.checks import row_count
+from qrcflow.core.types import Point
 from qrcflow.models import catalogue
+from qrcflow.models.catalogue.definition import Definition
 from qrcflow.models.forecaster import saving
 from qrcflow.models.forecaster.estimator import Forecaster
 from scripts.data.stored import definition, read_all, read_series
@@ -21,7 +23,7 @@ def main(job: Job) -> None:
     best = min(tunings, key=lambda tuning: tuning.get("validation_cost", tuning["validation_nmse"]))
     model = definition(best["settings"])
     parameters = {
-        "model": model.kind,
+        "model": replace(model, is_tuned=True),
         "seed": best["settings"]["seed"],
         "settings": best["chosen"]["settings"],
         "modes": best["chosen"]["modes"],
@@ -36,8 +38,17 @@ def main(job: Job) -> None:
     )
     groups = np.repeat(np.arange(len(lengths)), lengths) if len(lengths) > 1 else None
     forecaster = Forecaster(**parameters).fit(frame, exog=exog, groups=groups)
-    fitted = replace(forecaster.fitted_, definition=model)
-    # The config may define this model, and then the library knows it only by its kind.
-    is_known = model.name in catalogue.entries("models") or not isinstance(model.kind, str)
-    parameters["model"] = model.name if is_known else model.kind
-    saving.write(job.outputs[0], parameters, fitted, **job.labels)
+    parameters["model"] = _library_name(model, forecaster.settings_)
+    saving.write(job.outputs[0], parameters, forecaster.fitted_, **job.labels)
+
+
+def _library_name(model: Definition, chosen: Point) -> str:
+    """The name that, with the chosen settings, gives this model if the file's user fits it again.
+
+    The config may have a model that the library lacks, or knows as another. Then it is the kind.
+    """
+    if not isinstance(model.kind, str):
+        return model.name
+    known = Definition.of_entry(model.name, catalogue.entries("models").get(model.name, {}))
+    is_same = known.kind == model.kind and known.space.keys() <= chosen.keys()
+    return model.name if is_same and model.name in catalogue.entries("models") else model.kind

@@ -15,7 +15,8 @@ def main(job: Job) -> None:
     for name, found in models.items():
         if name == forecast["about"]["model"]:
             found = found | {"coverage": forecast["coverage"].mean()}
-        for run, seed in enumerate(found["seed"].tolist()):
+        seeds = found["seed"].tolist()
+        for run, seed in enumerate(seeds if found.get("is_random", True) else seeds[:1]):
             values = {metric: found[metric][run] for metric in BY_SEED if metric in found}
             values |= {
                 metric: found[metric] for metric in OF_FIRST_SEED if metric in found and not run

@@ -58,9 +58,9 @@ def main(job: Job) -> None:
 def _apart(frame: pd.DataFrame, exog: list[Any], path: str) -> tuple[pd.DataFrame, ...]:
     """The series, their known inputs, and the known inputs past the series' end."""
     names = {str(name).casefold(): name for name in frame.columns}
-    for name in (name for name in exog if name not in frame and str(name).casefold() not in names):
+    if absent := [name for name in exog if name not in frame and str(name).casefold() not in names]:
         raise QrcflowError(
-            f"{path}: `exog` names {name!r}, which is no column of numbers that vary. "
+            f"{path}: `exog` names {absent[0]!r}, which is no column of numbers that vary. "
             f"Those are: {', '.join(map(str, frame.columns[:20]))}."
         )
     known = frame[[name if name in frame else names[str(name).casefold()] for name in exog]]

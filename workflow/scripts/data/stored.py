@@ -10,9 +10,10 @@ from qrcflow.core.checks import row_count
 from qrcflow.core.types import Array, Nested
 from qrcflow.errors import QrcflowError
 from qrcflow.io import storage
+from qrcflow.models.catalogue.definition import Definition
 from qrcflow.models.forecaster.runs import Runs
-from qrcflow.models.forecaster.series_tuning import Wishes
-from qrcflow.models.forecaster.spaces import FEWEST_HELD, FEWEST_ROWS, Definition
+from qrcflow.models.forecaster.series_tuning import FEWEST_HELD, FEWEST_ROWS, Wishes
+from qrcflow.reservoirs import is_users
 from qrcflow.reservoirs.custom import imported
 from scripts.job import Job
 
@@ -102,7 +103,7 @@ def definition(settings: Nested) -> Definition:
     """The model of a tuning or an evaluation, with a user's reservoir imported."""
     kind = settings["kind"]
     return Definition(
-        settings["model"], imported(kind) if ":" in kind else kind, settings.get("space", {})
+        settings["model"], imported(kind) if is_users(kind) else kind, settings.get("space", {})
     )
 
 

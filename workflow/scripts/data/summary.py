@@ -3,8 +3,8 @@
 import numpy as np
 
 from qrcflow.core.types import Nested
-from qrcflow.models.forecaster.scoring import ranking
-from qrcflow.report.stats.contest import wins_over_seeds
+from qrcflow.report.pages.wording import listed
+from qrcflow.report.stats.dataset import best_models, mean_scores
 
 FEW_TEST_ROWS = 40
 
@@ -32,12 +32,12 @@ def summary(rows: int, forecast: Nested, models: dict[str, Nested]) -> list[str]
         for n, found in models.items()
         if "rollout_nmse" in found
     }
-    is_best = bool(validated[about["model"]] == min(validated.values()))
+    why = ", the best in validation" if validated[about["model"]] == min(validated.values()) else ""
     steps, measured = len(forecast["forecast"]), len(forecast["coverage"])
+    reach = f", up to step {measured}" if measured < steps else ""
     lines.append(
-        f"Forecast: {steps} steps by {about['model']}{', the best in validation' * is_best}. "
-        f"Its {100 * about['level']:g}% band covered {np.mean(forecast['coverage']):.0%} of later "
-        "held-out values" + f", up to step {measured}" * (measured < steps) + "."
+        f"Forecast: {steps} steps by {about['model']}{why}. Its {100 * about['level']:g}% band "
+        f"covered {np.mean(forecast['coverage']):.0%} of later held-out values{reach}."
     )
     if about["test_rows"] < FEW_TEST_ROWS:
         lines.append("With so few test rows, the scores and the band are rough.")
@@ -45,12 +45,10 @@ def summary(rows: int, forecast: Nested, models: dict[str, Nested]) -> list[str]
 
 
 def _contest(title: str, models: dict[str, Nested], metric: str) -> str:
-    ranked, winners = ranking(models, metric)
-    if not winners:
+    if not (best := best_models(models, metric)):
         return f"{title}, no model won: NMSE has no value, since the test rows are constant."
-    outcome = f"{winners[0]} won" if len(winners) == 1 else f"{' and '.join(winners)} tied"
-    scored = {name: models[name][metric] for name in ranked}
-    if len(winners) == 1 and not wins_over_seeds(winners[0], scored):
-        outcome += ", but a paired test over the seeds does not confirm it"
-    listed = ", ".join(f"{name} {value:.4g}" for name, value in ranked.items())
-    return f"{title}, {outcome}. Test NMSE: {listed}."
+    outcome = f"{best[0]} won"
+    if len(best) > 1:
+        outcome = f"no clear winner: the test cannot tell {best[0]} from {listed(best[1:], 'or')}"
+    means = ", ".join(f"{name} {value:.4g}" for name, value in mean_scores(models, metric).items())
+    return f"{title}, {outcome}. Test NMSE: {means}."

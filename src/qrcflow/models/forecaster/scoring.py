@@ -6,15 +6,16 @@ import numpy as np
 
 from qrcflow import reservoirs
 from qrcflow.core.settings import Settings
-from qrcflow.core.types import Array, Nested, Point
+from qrcflow.core.types import Array, Point
 from qrcflow.diagnostics.conditioning import condition_number, singular_extremes
 from qrcflow.diagnostics.diagnosis import Diagnosis, diagnose
 from qrcflow.metrics import Predictions
+from qrcflow.models.catalogue.definition import MEASURED, Definition
+from qrcflow.models.catalogue.spaces import ANY_OTHER, READOUT
 from qrcflow.models.forecaster.committee import vote
 from qrcflow.models.forecaster.reduction import Reduction
 from qrcflow.models.forecaster.runs import Runs
 from qrcflow.models.forecaster.series_model import WASHOUT, SeriesModel, series_problem
-from qrcflow.models.forecaster.spaces import ANY_OTHER, MEASURED, READOUT, Definition
 from qrcflow.models.model import Model, Rollout
 from qrcflow.models.rows import first_row
 from qrcflow.models.scoring import predict
@@ -133,12 +134,3 @@ def diagnose_model(
     )
     extremes = singular_extremes(treat(known[:split], settings, seed).features, window)
     return replace(found, kappa=float(condition_number(extremes, settings[Penalty].alpha)))
-
-
-def ranking(models: dict[str, Nested], metric: str) -> tuple[dict[str, float], list[str]]:
-    """Each model's mean over its seeds, lowest first, and the names of those that are lowest."""
-    means = {
-        name: float(np.mean(found[metric])) for name, found in models.items() if metric in found
-    }
-    ranked = dict(sorted(means.items(), key=lambda item: item[1]))
-    return ranked, [name for name, value in ranked.items() if value == min(ranked.values())]

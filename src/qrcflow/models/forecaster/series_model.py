@@ -9,21 +9,17 @@ from qrcflow import reservoirs
 from qrcflow.core.machine import require_memory
 from qrcflow.core.settings import Settings
 from qrcflow.core.types import Array, Point
+from qrcflow.models.catalogue.definition import Definition
 from qrcflow.models.folds import typical_length
 from qrcflow.models.forecaster.committee import vote
 from qrcflow.models.forecaster.reduction import Reduction
 from qrcflow.models.forecaster.runs import Runs
-from qrcflow.models.forecaster.spaces import Definition
 from qrcflow.models.model import Bounds, Model, Position, Rollout
 from qrcflow.models.strategy import Committee
 from qrcflow.readouts import ReadoutChoice, Target
-from qrcflow.reservoirs import Features
-from qrcflow.simulators.measurement import Measurement
 from qrcflow.tasks.problem import Problem, Sequence
 
 WASHOUT = 100
-# Any other kind, a new one too, loses its first rows to the washout.
-WITHOUT_MEMORY = ("qrc", "fourier", "identity", "polynomial")
 MOST_TRAINED_ROWS = 100_000  # the latest ones, which bounds the memory
 
 
@@ -39,8 +35,8 @@ def series_problem(
         Sequence(run.inputs()[:-1], run.values[1:], train - 1)
         for run, train in zip(whole.each(), series.lengths, strict=True)
     ]
-    forgets = settings[Features].kind in WITHOUT_MEMORY and settings[Measurement].leak == 1
-    washout = 0 if forgets else min(WASHOUT, typical_length(list(series.lengths)) // 10)
+    washout = min(WASHOUT, typical_length(list(series.lengths)) // 10)
+    washout = washout if reservoirs.needs_washout(settings) else 0
     fed_back = tuple(range(series.values.shape[1]))
     return Problem(tuple(sequences), fed_back, washout, limits=reduction.limits)
 

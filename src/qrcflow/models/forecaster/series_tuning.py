@@ -5,14 +5,17 @@ from dataclasses import dataclass
 from qrcflow.core.checks import whole_number
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
+from qrcflow.models.catalogue.definition import Definition
+from qrcflow.models.catalogue.traits import Traits, lies_about_zero
 from qrcflow.models.forecaster.committee import usual_members
 from qrcflow.models.forecaster.reduction import Reduction
 from qrcflow.models.forecaster.runs import Runs
 from qrcflow.models.forecaster.series_model import require_room, series_problem
-from qrcflow.models.forecaster.spaces import BUDGET, FEWEST_ROWS, MOST_MODES, Definition
-from qrcflow.models.forecaster.traits import Traits, lies_about_zero
 from qrcflow.models.tuning import Tuned, tune
 
+BUDGET = 24
+FEWEST_ROWS, FEWEST_HELD = 20, 4
+MOST_MODES = 12
 MOST_SEARCHED_ROWS = 10_000  # the latest ones, unless the horizon needs more
 HORIZONS_SEARCHED = 5
 SHORTEST_LONGEST_RUN = 5

@@ -12,13 +12,13 @@ from qrcflow.report.stats.contrasts import (
     Contrast,
     NotRunError,
     contrast,
+    errors_at,
     points_of,
-    scores_at,
     swing,
 )
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.sweeps import shots_needed
-from qrcflow.stats.paired import SweepTest, sweep_test
+from qrcflow.stats.rule import Duel, duel
 
 ERROR = "teacher_mse"
 # By the sign of the least favourable test.
@@ -42,7 +42,7 @@ def answer(studies: dict[str, Study]) -> list[str]:
     return paragraphs or ["The studies that answer this question were not run."]
 
 
-def _against(study: Study, model: str, *rivals: str) -> SweepTest:
+def _against(study: Study, model: str, *rivals: str) -> Duel:
     return contrast(study, ERROR, model, rivals, points_of(study)).test
 
 
@@ -73,9 +73,9 @@ def _when_tuned(studies: Studies) -> str:
     if len(points) < 2:
         raise NotRunError
     few, *_, many = sorted(points, key=lambda point: point["qubits"])
-    most = scores_at(study, ERROR, "qrc_tuned", [many])
-    gain = sweep_test(most, scores_at(study, ERROR, "qrc_tuned", [few]))
-    linear = sweep_test(most, scores_at(study, ERROR, "linear_tuned", [many]))
+    most = errors_at(study, ERROR, ["qrc_tuned"], [many])
+    gain = duel(most, errors_at(study, ERROR, ["qrc_tuned"], [few]))
+    linear = duel(most, errors_at(study, ERROR, ["linear_tuned"], [many]))
     lead = LEADS[max(gain.sign, linear.sign)]
     return (
         f"**Tuned, and simulated exactly: {lead}.** On {few['size']} variables, the error with "

@@ -10,7 +10,6 @@ from qrcflow.report.stats.contrasts import NotRunError, contrast, points_of, sco
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.sweeps import SHOT_GOALS, shots_needed
 from qrcflow.reservoirs import Qubits
-from qrcflow.stats.paired import sweep_test
 
 HOLDS, FAILS, NOT_SHOWN, NOT_RUN = "holds", "fails", "not shown", "not run"
 # An error within this factor of the full readout's counts as the same.
@@ -105,7 +104,7 @@ def needs_most_directions(study: Study) -> Judgement:
     if not points:
         raise NotRunError
     most = max(points, key=lambda point: point["directions"])
-    test = sweep_test(*(scores_at(study, "teacher_mse", m, [most]) for m in ("qrc", "qrc_full")))
+    test = contrast(study, "teacher_mse", "qrc", ["qrc_full"], [most]).test
     evidence = (
         f"With the leading {most['directions']} of {total} directions, the error is "
         f"{with_interval(test.ratio)} times that with all; {support(test)}."

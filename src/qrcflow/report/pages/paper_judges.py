@@ -16,11 +16,17 @@ from qrcflow.report.pages.judges import (
     by_sign,
 )
 from qrcflow.report.pages.wording import listed, name, number, support, with_interval
-from qrcflow.report.stats.contrasts import NotRunError, growth, points_of, scores_at, swing
+from qrcflow.report.stats.contrasts import (
+    NotRunError,
+    duel_over_seeds,
+    growth,
+    points_of,
+    scores_at,
+    swing,
+)
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.sweeps import EXPECTED_SIGN_CHANGE
 from qrcflow.report.tables.numbers import rounded
-from qrcflow.stats.paired import sweep_test
 
 # "Roughly a factor of 2" is read as within a quarter of it.
 ROUGHLY_TWO = 1.5, 2.5
@@ -43,7 +49,7 @@ def flatter_than(rival: str) -> Judge:
     def judge(study: Study) -> Judgement:
         models = [model for model in ("qrc", "esn", "blind") if model in study.distinct("model")]
         errors = {m: by_size(study, "teacher_mse", m)[1] for m in ["qrc", rival, *models]}
-        test = sweep_test(swing(errors["qrc"])[None], swing(errors[rival])[None])
+        test = duel_over_seeds(swing(errors["qrc"]), swing(errors[rival]))
         factors = (f"{number(float(swing(errors[m].mean(axis=1))))} for {name(m)}" for m in models)
         return Judgement(
             by_sign(test.sign),
@@ -60,7 +66,9 @@ def esn_oscillates(study: Study) -> Judgement:
     counts = {}
     for model in (m for m in ("esn", "qrc", "blind") if m == "esn" or m in study.distinct("model")):
         sizes, errors = by_size(study, "teacher_mse", model)
-        signs = [sweep_test(after[None], before[None]).sign for before, after in pairwise(errors)]
+        tests = [duel_over_seeds(after, before) for before, after in pairwise(errors)]
+        # Without randomness, each step is what it is on these data.
+        signs = [test.sign if test.seeds else np.sign(test.ratio.value - 1) for test in tests]
         counts[model] = signs.count(1), signs.count(-1)
     steps = (
         f"{name(model)} rises at {up} and falls at {down}" for model, (up, down) in counts.items()
@@ -86,7 +94,7 @@ def kappa_falls(study: Study) -> Judgement:
     return Judgement(
         by_sign(test.sign) if np.all(np.diff(means) < 0) else FAILS,
         f"The mean goes from {rounded(means[0])} to {rounded(means[-1])}, by a factor of "
-        f"{with_interval(test.ratio)} per qubit; p = {rounded(test.p, 2)}.",
+        f"{with_interval(test.ratio)} per qubit.",
     )
 
 
@@ -118,7 +126,7 @@ def gap_closes(study: Study) -> Judgement:
         by_sign(test.sign),
         f"The QRC's mean error is {number(gaps[0])} times the ESN's at K = {sizes[0]}, and "
         f"{number(gaps[-1])} times at K = {sizes[-1]}. That ratio changes by a factor of "
-        f"{with_interval(test.ratio)} per mode; p = {rounded(test.p, 2)}.",
+        f"{with_interval(test.ratio)} per mode.",
     )
 
 

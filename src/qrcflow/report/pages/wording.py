@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from qrcflow.core.types import Row
 from qrcflow.report.stats.study import Study
 from qrcflow.report.tables.numbers import power_of_ten, rounded, setting
-from qrcflow.stats.paired import Interval, SweepTest
+from qrcflow.stats.paired import Interval
+from qrcflow.stats.rule import Duel
 
 NAMES = {
     "qrc": "the QRC",
@@ -68,8 +69,10 @@ def times(ratio: float) -> str:
     return f"{number(1 / ratio)} times lower than" if ratio < 0.5 else f"{number(ratio)} times"
 
 
-def support(test: SweepTest) -> str:
-    return f"lower in {test.lower} of {test.seeds} seeds, p = {rounded(test.p, 2)}"
+def support(test: Duel) -> str:
+    tallies = {"seeds": test.seeds, "blocks of test rows": test.blocks}
+    counts = [f"{tally.lower} of {tally.of} {what}" for what, tally in tallies.items() if tally]
+    return f"lower in {listed(counts)}" if counts else "the same for every seed"
 
 
 def places(study: Study, points: Sequence[Row], among: Sequence[Row]) -> str:

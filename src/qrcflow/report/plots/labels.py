@@ -52,7 +52,7 @@ def connections_note(study: Study) -> str:
     sparse = []
     for cell in (cell for cell in study.cells if cell.settings[Features].kind == "esn"):
         size = cell.labels["size"]
-        units = 2 ** qubit_count(cell.settings, size)
+        units = cell.settings[Esn].units or 2 ** qubit_count(cell.settings, size)
         if connections := cell.settings[Esn].fixed_connections(units):
             sparse.append((size, connections))
     if not sparse:

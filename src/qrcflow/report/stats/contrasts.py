@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from qrcflow.core.types import Array, Row
+from qrcflow.metrics import metric_named
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.summary import group, where
-from qrcflow.stats.paired import DIVERGED, SweepTest, sweep_test
+from qrcflow.stats import rule
+from qrcflow.stats.paired import DIVERGED
+from qrcflow.stats.rule import Duel, Errors, duel, typical
 
 
 class NotRunError(LookupError):
@@ -16,9 +19,9 @@ class NotRunError(LookupError):
 
 
 class Contrast(NamedTuple):
-    test: SweepTest  # over all points
+    test: Duel  # over all points
     rivals: list[str]  # the strongest at each point
-    won: list[Row]  # the points where the model is significantly the lower
+    won: list[Row]  # the points where the model wins
     lost: list[Row]
 
 
@@ -40,36 +43,50 @@ def scores_at(study: Study, metric: str, model: str, points: Sequence[Row]) -> A
     return np.array(values)
 
 
-def typical(values: Array) -> Array:
-    """The geometric mean over the last axis. Errors span decades, so one seed would rule a mean."""
-    return np.asarray(np.exp(np.log(np.clip(values, 1 / DIVERGED, DIVERGED)).mean(axis=-1)))
+def errors_at(study: Study, metric: str, models: Sequence[str], points: Sequence[Row]) -> Errors:
+    """For the rule: the errors of one of `models` at each of `points`."""
+    kind, totals, by_row = metric_named(metric), [], []
+    for model, point in zip(models, points, strict=True):
+        totals.append(kind.as_errors(scores_at(study, metric, model, [point])[0]))
+        wanted = point | {"model": model}
+        curves = [cell.curves for cell in study.cells if wanted.items() <= cell.labels.items()]
+        by_row += [kind.as_errors(c[kind.by_row_name]) for c in curves if kind.by_row_name in c]
+    return Errors.of(np.array(totals), by_row if len(by_row) == len(points) else None)
+
+
+def _by_model(study: Study, metric: str, models: Sequence[str], point: Row) -> dict[str, Errors]:
+    return {model: errors_at(study, metric, [model], [point]) for model in models}
 
 
 def contrast(
     study: Study, metric: str, model: str, rivals: Sequence[str], points: Sequence[Row]
 ) -> Contrast:
-    """For a metric where lower is better. At each point the rival with the lowest score counts."""
+    """At each point the rival with the best typical score counts."""
     rivals = [rival for rival in rivals if rival in study.distinct("model", metric=metric)]
-    ours = scores_at(study, metric, model, points)
-    if not rivals:
+    if not (rivals and points):
         raise NotRunError
-    panel = np.array([scores_at(study, metric, rival, points) for rival in rivals])
-    strongest = typical(panel).argmin(axis=0)
-    theirs = panel[strongest, np.arange(len(points))]
-    signs = [sweep_test(a[None], b[None]).sign for a, b in zip(ours, theirs, strict=True)]
+    strongest, signs = [], []
+    for point in points:
+        errors = _by_model(study, metric, [model, *rivals], point)
+        strongest.append(min(rivals, key=lambda rival: typical(errors[rival].totals[0])))
+        signs.append(duel(errors[model], errors[strongest[-1]]).sign)
+    sides = [model] * len(points), strongest
     return Contrast(
-        sweep_test(ours, theirs),
-        [rivals[index] for index in strongest],
+        duel(*(errors_at(study, metric, side, points) for side in sides)),
+        strongest,
         [point for point, sign in zip(points, signs, strict=True) if sign < 0],
         [point for point, sign in zip(points, signs, strict=True) if sign > 0],
     )
 
 
 def leaders(study: Study, metric: str, models: Sequence[str], point: Row) -> list[str]:
-    """The model with the lowest score at a point, and those that it does not beat significantly."""
-    scores = {model: scores_at(study, metric, model, [point]) for model in models}
-    ranked = sorted(models, key=lambda model: typical(scores[model])[0])
-    return [model for model in ranked if sweep_test(scores[ranked[0]], scores[model]).sign >= 0]
+    """The model with the best score at a point, and those that it does not beat."""
+    return rule.leaders(_by_model(study, metric, models, point))
+
+
+def duel_over_seeds(first: Array, second: Array) -> Duel:
+    """Of quantities that are no errors on test rows, each (seeds,)."""
+    return duel(Errors.of(first[None]), Errors.of(second[None]))
 
 
 def swing(values: Array) -> Array:
@@ -78,9 +95,9 @@ def swing(values: Array) -> Array:
     return np.asarray(values.max(axis=0) / values.min(axis=0))
 
 
-def growth(values: Array, sizes: Sequence[int]) -> SweepTest:
+def growth(values: Array, sizes: Sequence[int]) -> Duel:
     """The factor per unit of size, from a line through each seed's log values, (sizes, seeds)."""
     if len(sizes) < 2:
         raise NotRunError
     slopes = np.polyfit(sizes, np.log(np.clip(values, 1 / DIVERGED, DIVERGED)), 1)[0]
-    return sweep_test(np.exp(slopes)[None], np.ones((1, len(slopes))))
+    return duel_over_seeds(np.exp(slopes), np.ones(len(slopes)))

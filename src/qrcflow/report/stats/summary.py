@@ -83,10 +83,10 @@ def _compare_cell(model: str, against: str, ours: Array, theirs: Array, lower_wi
         "majority": names[by_seeds],
         # The directional audit: the better mean and most seeds name different winners.
         "audit": by_mean * by_seeds < 0,
-        "p": paired.wilcoxon(gains),
     }
-    for name, effect in zip(
-        ("difference", "ratio"), paired.effect_sizes(ours, theirs), strict=True
-    ):
-        row |= {name: effect.value, f"{name}_low": effect.low, f"{name}_high": effect.high}
-    return row
+    if (ours == ours[0]).all() and (theirs == theirs[0]).all():
+        # Without randomness the seeds are copies of one run, and not samples.
+        ours, theirs, gains = ours[:1], theirs[:1], gains[:1]
+    row["p"] = paired.wilcoxon(gains)
+    difference, ratio = paired.effect_sizes(ours, theirs)
+    return row | difference.as_columns("difference") | ratio.as_columns("ratio")

@@ -4,9 +4,9 @@ import numpy as np
 
 from qrcflow.core.types import Array
 from qrcflow.metrics import SYSTEM_MODEL
-from qrcflow.report.stats.contrasts import points_of, scores_at
+from qrcflow.report.stats.contrasts import errors_at, points_of
 from qrcflow.report.stats.study import Study
-from qrcflow.stats.paired import sweep_test
+from qrcflow.stats.rule import Errors, duel
 
 # Rival → the share of the exact circuit's gain over it that enough shots must keep, in words too.
 SHOT_GOALS = {
@@ -20,19 +20,25 @@ EXPECTED_SIGN_CHANGE = 1.0
 def shots_needed(study: Study, size: int, rival: str, share: float, model: str = "qrc") -> float:
     """The fewest swept shots that beat `rival`, and keep `share` of the exact circuit's gain.
 
-    The test over the seeds must support it. Infinite if no swept number of shots is enough.
+    The rule must support it. Infinite if no swept number of shots is enough.
     """
-    points = [point for point in points_of(study, size=size) if point.get("shots")]
-    errors, goals = (scores_at(study, "teacher_mse", name, points) for name in (model, rival))
-    if share:
-        exact = scores_at(study, "teacher_mse", "qrc_ideal", points)
-        goals = np.minimum(goals, (1 - share) * goals + share * exact)
-    enough = [
-        point["shots"]
-        for point, error, goal in zip(points, errors, goals, strict=True)
-        if sweep_test(error[None], goal[None]).sign < 0
-    ]
+    enough = []
+    for point in (point for point in points_of(study, size=size) if point.get("shots")):
+        ours, goal = (errors_at(study, "teacher_mse", [name], [point]) for name in (model, rival))
+        if share:
+            goal = _towards(goal, errors_at(study, "teacher_mse", ["qrc_ideal"], [point]), share)
+        if duel(ours, goal).sign < 0:
+            enough.append(point["shots"])
     return min(enough, default=np.inf)
+
+
+def _towards(rival: Errors, exact: Errors, share: float) -> Errors:
+    """The rival's errors, less that share of the exact circuit's gain, if it has one."""
+    shares = np.where(exact.totals < rival.totals, share, 0.0)
+    by_row = None
+    if rival.by_row and exact.by_row:
+        by_row = [(1 - shares.T) * rival.by_row[0] + shares.T * exact.by_row[0]]
+    return Errors.of((1 - shares) * rival.totals + shares * exact.totals, by_row)
 
 
 def gap_against_chaos(study: Study, model: str, rival: str, size: int) -> tuple[Array, Array]:

@@ -3,11 +3,11 @@
 import math
 
 from qrcflow.core.types import Row
-from qrcflow.report.stats.contrasts import scores_at
+from qrcflow.metrics import metric_named
+from qrcflow.report.stats.contrasts import contrast
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.summary import group, where
 from qrcflow.report.tables.numbers import interval, rounded, spread
-from qrcflow.stats.paired import sweep_test
 
 
 def table(study: Study) -> tuple[list[Row], list[Row]]:
@@ -42,6 +42,9 @@ def statistics_table(study: Study) -> tuple[list[Row], list[Row]]:
             for row in own:
                 theirs = by_model[row["against"]]
                 others = {f"against_{key}": theirs[key] for key in ("mean", "std", "diverged")}
+                point = {key: row[key] for key in keys[:-1]}
+                test = contrast(study, row["metric"], model, [row["against"]], [point]).test
+                row = row | {"decision": test.winner(model, row["against"])}
                 numbers.append(ours | {"against": row["against"]} | others | row)
                 shown = _labels(study, ours, theirs) | _comparison(row, ours, theirs)
                 notes = [shown["note"], *_notes(study, ours), *_notes(study, theirs)]
@@ -63,21 +66,20 @@ def statistics_table(study: Study) -> tuple[list[Row], list[Row]]:
 
 
 def _whole_sweep(study: Study) -> list[Row]:
-    """One test of each comparison over all its cells, where the scores have a ratio."""
+    """One test of each comparison over all its cells."""
     rows, keys = [], [*study.swept, "size"]
     families = group(study.comparisons, ["metric", "model", "against"])
     for (metric, model, against), cells in families.items():
+        if len(cells) == 1:
+            continue
         points = [{key: cell[key] for key in keys} for cell in cells]
-        ours, theirs = (scores_at(study, metric, name, points) for name in (model, against))
-        if len(points) > 1 and (ours > 0).all() and (theirs > 0).all():
-            test = sweep_test(ours, theirs)
-            effect = dict(zip(("ratio", "ratio_low", "ratio_high"), test.ratio, strict=True))
-            rows.append(
-                dict.fromkeys([*study.swept, study.size_symbol], "all")
-                | {"metric": metric, "model": model, "against": against, "p": rounded(test.p, 2)}
-                | {"effect [95 % interval]": f"ratio {interval(effect, 'ratio')}"}
-                | {"note": "one test over all cells"}
-            )
+        test, kind = contrast(study, metric, model, [against], points).test, metric_named(metric)
+        row = dict.fromkeys([*study.swept, study.size_symbol], "all")
+        row |= {"metric": metric, "model": model, "against": against}
+        if not kind.is_signed:
+            ratio = test.ratio if kind.better == "lower" else test.ratio.inverted()
+            row["effect [95 % interval]"] = f"ratio {interval(ratio.as_columns('ratio'), 'ratio')}"
+        rows.append(row | {"who won": test.winner(model, against), "note": "over all cells"})
     return rows
 
 
@@ -114,5 +116,6 @@ def _comparison(row: Row, ours: Row, theirs: Row) -> Row:
         "p": rounded(row["p"], 2),
         "Holm p": rounded(row["p_holm"], 2),
         "effect [95 % interval]": f"{effect} {interval(row, effect)}",
+        "who won": row["decision"],
         "note": "; ".join(note for note, applies in notes.items() if applies),
     }

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from qrcflow.core.types import Array
 from qrcflow.report.plots.data.errors import name_rows
 from qrcflow.report.plots.style import PAGE, legend_below, log_axis, model_styles, new_figure
-from qrcflow.report.stats.contest import comparisons, leaders, mean_ranks
+from qrcflow.stats.ranks import best_ranked, comparisons, mean_ranks
 
 # Smaller errors are drawn at this one, so that a few exact forecasts do not squash the rest.
 SMALLEST = 1e-3
@@ -16,7 +16,7 @@ SMALLEST = 1e-3
 
 def draw(errors: dict[str, Array]) -> Figure:
     """`errors` holds each model's sMAPE on the same series."""
-    ranks, best, styles = mean_ranks(errors), leaders(errors), model_styles(list(errors))
+    ranks, best, styles = mean_ranks(errors), best_ranked(errors), model_styles(list(errors))
     count = len(errors[best[0]])
     figure, (shares, ranking) = new_figure(PAGE, 2.8, 1, 2, width_ratios=[1.25, 1])
     tests = {row["other"]: row for row in comparisons(errors) if row["model"] == best[0]}
@@ -28,7 +28,8 @@ def draw(errors: dict[str, Array]) -> Figure:
         shares.step(np.r_[values[0], values], heights, where="post", **look)
         ranking.plot(rank, place, style["marker"], color=style["color"], markersize=5)
         if test := tests.get(name):
-            text = f"{test['losses']} : {test['wins']}, p = {test['p_holm']:.2g}"
+            outcome = "loses" if test["decision"] == best[0] else "not set apart"
+            text = f"{test['losses']} : {test['wins']}, {outcome}"
             ranking.annotate(text, (rank, place), (7, 0), textcoords="offset points", va="center")
     shares.axhline(50, color="0.85", lw=0.5, zorder=0)
     log_axis(shares, "x")
@@ -41,6 +42,6 @@ def draw(errors: dict[str, Array]) -> Figure:
     ranking.set(
         xlim=(0.8, 1.55 * len(ranks)), xticks=range(1, len(ranks) + 1), title=f"(b) {verdict}"
     )
-    ranking.set_xlabel(f"mean rank\n(wins : losses against {first}, Holm-corrected p)")
+    ranking.set_xlabel(f"mean rank\n(wins : losses against {first})")
     legend_below(figure, min(3, len(ranks)))
     return figure

@@ -6,9 +6,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from qrcflow.core.types import Nested
-from qrcflow.models.forecaster.scoring import ranking
 from qrcflow.report.plots.style import GREY, PAGE, legend_below, log_axis, model_style, new_figure
-from qrcflow.report.stats.contest import wins_over_seeds
+from qrcflow.report.stats.dataset import best_models, mean_scores
 
 # Errors below this are rounding, and an exact 0 has no place on a log axis.
 SMALLEST = 1e-32
@@ -27,7 +26,7 @@ def draw(models: dict[str, Nested], forecast: Nested) -> Figure:
             loops.fill_between(leads, low, high, color=style["color"], alpha=0.15, lw=0)
     name_rows(steps, list(models))
     steps.set(xlabel="test NMSE (a mark per seed)", title=_title("(a) One step", models, "nmse"))
-    means = list(ranking(models, "nmse")[0].values())
+    means = list(mean_scores(models, "nmse").values())
     if max(means) > 100 * min(means):
         log_axis(steps, "x")
     else:
@@ -59,9 +58,7 @@ def name_rows(axes: Axes, models: list[str]) -> None:
 
 
 def _title(start: str, models: dict[str, Nested], metric: str) -> str:
-    winners = ranking(models, metric)[1]
-    if len(winners) != 1:
-        return f"{start}: {'a tie' if winners else 'constant test rows'}"
-    scored = {name: found[metric] for name, found in models.items() if metric in found}
-    verdict = "is best" if wins_over_seeds(winners[0], scored) else "leads"
-    return f"{start}: {model_style(winners[0])['label']} {verdict}"
+    best = best_models(models, metric)
+    if len(best) == 1:
+        return f"{start}: {model_style(best[0])['label']} wins"
+    return f"{start}: {'no clear winner' if best else 'constant test rows'}"

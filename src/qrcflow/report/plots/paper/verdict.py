@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from qrcflow.report.pages.claims import CLASSICAL
 from qrcflow.report.plots.labels import spell
 from qrcflow.report.plots.style import PAGE, legend_below, log_axis, model_style, new_figure
-from qrcflow.report.stats.contrasts import points_of, scores_at, typical
+from qrcflow.report.stats.contrasts import points_of, scores_at
 from qrcflow.report.stats.study import Study
+from qrcflow.stats.rule import typical
 
 
 class Panel(NamedTuple):
