@@ -9,7 +9,11 @@ QASM = step(partial(exports.qasm, PLAN))
 rule circuits:
     """Write every circuit of a cell as OpenQASM, beside a manifest that lists them."""
     input:
-        series=CIRCUITS.input("series"),
+        series=CIRCUITS.input(
+            "series",
+            "results/{variant}/trajectory/{cell}.h5",
+            "results/{variant}/projection/{cell}.h5",
+        ),
         records=CIRCUITS.records,
     output:
         "results/{variant}/circuits/{task}/{size}/{model}/manifest.json",
@@ -33,7 +37,11 @@ rule circuits:
 rule qasm:
     """Export the circuit of a task's first sample as OpenQASM."""
     input:
-        series=QASM.input("series"),
+        series=QASM.input(
+            "series",
+            "results/{variant}/trajectory/{cell}.h5",
+            "results/{variant}/projection/{cell}.h5",
+        ),
         records=QASM.records,
     output:
         "results/{variant}/qasm/{task}/{size}/{model}/{seed}.qasm",
