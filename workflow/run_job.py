@@ -13,6 +13,19 @@ def limit_threads(threads: str) -> None:
         os.environ[name] = "1"
 
 
+def find_qrcflow() -> None:
+    """Beside the workflow in a checkout, and around it once installed."""
+    from importlib.util import find_spec
+    from pathlib import Path
+
+    project = Path(__file__).absolute().parents[1]
+    sys.path.insert(1, str(project / "src"))
+    if not find_spec("qrcflow"):  # Conda's Python gets qrcflow, but none of the packages beside it.
+        sys.path.append(str(project.parents[1]))
+        __import__("qrcflow")
+        sys.path.pop()
+
+
 def main() -> int:
     is_server = sys.argv[1] == "--serve"
     threads = "1" if is_server else sys.argv[sys.argv.index("--threads") + 1]
@@ -22,12 +35,11 @@ def main() -> int:
 
     # Imported only now, since the lines above are all that most calls run.
     import gc
-    from pathlib import Path
 
     # Most jobs are mostly imports, and hunting for cycles among those takes a quarter of the time.
     gc.set_threshold(100_000)
     limit_threads(threads)
-    sys.path.insert(1, str(Path(__file__).parents[1] / "src"))
+    find_qrcflow()
 
     from running import execution, workers
 

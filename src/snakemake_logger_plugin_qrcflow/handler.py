@@ -13,7 +13,8 @@ from typing import Any
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from snakemake_logger_plugin_qrcflow.outlook import Outlook, Pending, counted, list_files
+from snakemake_logger_plugin_qrcflow.link import LINK
+from snakemake_logger_plugin_qrcflow.outlook import Pending, counted, list_files
 from snakemake_logger_plugin_qrcflow.progress import Progress, duration
 
 CLEAR_LINE = "\r\x1b[K"
@@ -51,6 +52,7 @@ class LogHandler(LogHandlerBase):
             or asked.printshellcmds
             or asked.show_failed_logs
         )
+        LINK.is_short = not self.is_full
         self._is_terminal = self._stream.isatty() and os.environ.get("TERM") != "dumb"
         self._is_executing = self._has_failed = self._has_line = False
         self._progress: Progress | None = None
@@ -63,7 +65,10 @@ class LogHandler(LogHandlerBase):
 
     def _react(self, record: logging.LogRecord) -> None:
         event, text = getattr(record, "event", None), record.getMessage()
-        if self.is_full:
+        has_no_rule = getattr(record, "exception", None) == "MissingRuleException"
+        if has_no_rule and (message := LINK.unknown_target()):
+            self._say(message)
+        elif self.is_full:
             self._pass_on(record)
         elif event == LogEvent.WORKFLOW_STARTED:
             self._is_executing = True
@@ -100,7 +105,7 @@ class LogHandler(LogHandlerBase):
         return not (is_quote or (self._has_failed and any(w in text for w in NOT_WORTH_SAYING)))
 
     def _begin(self, record: logging.LogRecord) -> None:
-        outlook: Outlook | None = getattr(record, "outlook", None)
+        outlook = LINK.outlook() if LINK.outlook else None
         is_dry_run = self.common_settings.dryrun
         # A dry run for a cluster is made to see what each job would ask for.
         if outlook is None or (is_dry_run and outlook.is_for_cluster):
@@ -155,8 +160,9 @@ class LogHandler(LogHandlerBase):
         if progress.open:
             hint = f" Snakemake's log is {self._log_hint}" if self._log_hint else ""
             return [f"Stopped after {len(progress.done):,} of {progress.total:,} jobs.{hint}"]
-        reused = f", with {counted(self._reused, 'job')} taken from the cache" * bool(self._reused)
-        return [f"Made in {taken}{reused}:", *list_files(progress.done)]
+        if self._reused:
+            taken += f", with {counted(self._reused, 'job')} taken from the cache"
+        return [f"Made in {taken}:", *list_files(progress.done)]
 
     def _pass_on(self, record: logging.LogRecord) -> None:
         self._say()
@@ -170,7 +176,8 @@ class LogHandler(LogHandlerBase):
             self._has_line = True
 
     def _say(self, *lines: str) -> None:
-        self._write(CLEAR_LINE * self._has_line + "".join(f"{line}\n" for line in lines))
+        start = CLEAR_LINE if self._has_line else ""
+        self._write(start + "".join(f"{line}\n" for line in lines))
         self._has_line = False
 
     def _write(self, text: str) -> None:

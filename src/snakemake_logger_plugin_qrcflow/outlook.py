@@ -20,8 +20,6 @@ class Pending:
 
 @dataclass(frozen=True)
 class Outlook:
-    """The workflow attaches this to Snakemake's record of job counts, as `record.outlook`."""
-
     steps: dict[int, Pending]  # by Snakemake's job id
     changes: Sequence[str] = ()
     cores: int = 1
@@ -52,7 +50,8 @@ def list_files(steps: Sequence[Pending], most: int | None = MOST_FILES) -> list[
         lines = _by_folder(lines)
     if rest:
         tops = ", ".join(sorted({f"{PurePath(name).parts[0]}/" for name in rest}))
-        lines.append(f"{'and ' * bool(lines)}{counted(len(rest), 'intermediate file')} in {tops}")
+        others = f"{counted(len(rest), 'intermediate file')} in {tops}"
+        lines.append(f"and {others}" if lines else others)
     return [f"  {line}" for line in lines]
 
 
@@ -67,4 +66,4 @@ def _by_folder(names: Sequence[str]) -> list[str]:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

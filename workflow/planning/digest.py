@@ -1,6 +1,7 @@
 """A digest of the code that a job runs, since Snakemake does not look into imported modules."""
 
 import hashlib
+import os
 import sys
 from functools import cache
 from importlib import metadata
@@ -68,6 +69,9 @@ def _scan(name: str) -> tuple[str, tuple[str, ...]]:
 def _version(package: str) -> str:
     if package in sys.stdlib_module_names:
         return ""
+    # Under `--sdm conda`, jobs have the packages of this file, and not those of this Python.
+    if conda_file := os.environ.get("QRCFLOW_CONDA_FILE"):
+        return file_digest(Path(conda_file))
     try:
         version = metadata.version(DISTRIBUTIONS.get(package, package))
     except metadata.PackageNotFoundError:

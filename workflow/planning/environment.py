@@ -1,4 +1,4 @@
-"""Jobs run with the Python that runs Snakemake. All this comes before any other import."""
+"""Jobs run with Snakemake's Python, or with conda's. All this comes before any other import."""
 
 import atexit
 import gc
@@ -12,26 +12,21 @@ from planning.snakemake_internals import Internals
 
 # Enough to tell an environment made for qrcflow from one that holds only Snakemake.
 PACKAGES = ("numpy", "scipy", "h5py", "matplotlib", "numba", "pydantic")
-REMEDIES = {
-    "conda": "run `conda env create -f {root}/envs/environment.yaml`, activate `qrcflow`",
-    "apptainer": "install qrcflow in your image, enter it with `apptainer shell`",
-}
+CONDA_FILE = "envs/environment.yaml"
 
 
 def check(snakemake: Internals, root: Path) -> None:
-    """Refuses `--sdm`: results would record the versions of this Python's packages, not the job's.
-
-    In someone else's workflow the option is meant for their rules, so there it only gets a note.
-    """
-    for method in sorted(snakemake.deployment_methods & REMEDIES.keys()):
-        if _is_our_workflow(snakemake, root):
-            sys.exit(
-                f"Error: qrcflow does not support --sdm {method}, since its jobs must run in the "
-                f"same environment as Snakemake. Instead, {REMEDIES[method].format(root=root)}, "
-                "and run Snakemake there, without that option on the command line or in a profile."
-            )
-        if snakemake.is_main_process:
+    """In someone else's workflow `--sdm` is meant for their rules, so there it only gets a note."""
+    methods = snakemake.deployment_methods & {"conda", "apptainer"}
+    if not _is_our_workflow(snakemake, root):
+        for method in sorted(methods) if snakemake.is_main_process else []:
             logger.warning(f"Note: qrcflow ignores --sdm {method}, and uses {sys.executable}.")
+    elif "apptainer" in methods:
+        sys.exit(
+            "Error: qrcflow does not support --sdm apptainer, since it has no image. Instead, "
+            "install qrcflow in your image, enter it with `apptainer shell`, and run Snakemake "
+            "there, without that option on the command line or in a profile."
+        )
     if missing := [name for name in PACKAGES if not find_spec(name)]:
         sys.exit(
             f"Error: {sys.executable} runs Snakemake, and lacks {', '.join(missing)}. "
@@ -47,9 +42,14 @@ def collect_garbage_rarely(snakemake: Internals, root: Path) -> None:
         atexit.register(gc.freeze)
 
 
+def uses_conda(snakemake: Internals, root: Path) -> bool:
+    return "conda" in snakemake.deployment_methods and _is_our_workflow(snakemake, root)
+
+
 def conda_file(snakemake: Internals, root: Path) -> str | None:
-    """What the rules need, for `--lint` and the report. None where Snakemake would build it."""
-    return None if "conda" in snakemake.deployment_methods else str(root / "envs/environment.yaml")
+    """None where `--sdm conda` is meant for someone else's rules."""
+    is_for_others = "conda" in snakemake.deployment_methods and not uses_conda(snakemake, root)
+    return None if is_for_others else str(root / CONDA_FILE)
 
 
 def _is_our_workflow(snakemake: Internals, root: Path) -> bool:

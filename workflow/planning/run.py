@@ -4,16 +4,17 @@ import atexit
 import json
 import logging
 import os
+import shutil
 import sys
+import threading
 from collections.abc import Iterable
 from pathlib import Path
 
 from snakemake.io import local
 from snakemake.logging import logger
 
-from planning import folder, reading
+from planning import digest, environment, folder, reading
 from planning.config_schema import General
-from planning.failure import plain_errors
 from planning.job import JobPlan, Needs
 from planning.launch import Launch
 from planning.plan import Plan
@@ -24,10 +25,10 @@ from qrcflow.core.types import Nested
 from qrcflow.core.validation import unknown
 from qrcflow.errors import QrcflowError
 from running.client import ADDRESS_VARIABLE
-from running.reuse import CACHE
+from running.reuse import CACHE, FORCED, SOURCES
 from running.state import STATE
 from running.store import Store
-from snakemake_logger_plugin_qrcflow.outlook import Outlook
+from snakemake_logger_plugin_qrcflow.link import LINK
 
 # Snakemake notices changed settings only through its records, and trusts a file that has none.
 # So every job takes this empty file as an input, and every run touches it. A record's checksum
@@ -38,29 +39,33 @@ RECORDS_MARK = STATE / "records"
 class Run:
     """Made while the Snakefile is read, which is before Snakemake says what it will do."""
 
-    # Paths go through the environment: in the command, they would rerun a moved project.
-    job_command = '"$QRCFLOW_PYTHON" "$QRCFLOW_ROOT/workflow/run_job.py"'
-
     def __init__(self, snakemake: Internals, root: Path, server: Server) -> None:
         self.snakemake = snakemake
         self.records_mark = local(str(RECORDS_MARK))  # `local` keeps a module's prefix off it.
         self._frozen = STATE / f"{snakemake.module_name or 'config'}.json"
         self._config: Nested = {}
         self._has_begun, self._told = False, set[str]()
-        self._server = server
-        self.planned: dict[str, tuple[JobPlan, Needs]] = {}  # by recipe
+        self._server, self._sources_noted = server, 0
+        self._launched: Launch | None = None
+        self._launching = threading.Lock()
+        uses_conda = environment.uses_conda(snakemake, root)
+        # Paths go through the environment: in the command, they would rerun a moved project.
+        python = "python" if uses_conda else '"$QRCFLOW_PYTHON"'
+        self.job_command = f'{python} "$QRCFLOW_ROOT/workflow/run_job.py"'
+        self.planned: dict[str, tuple[JobPlan, Needs]] = {}  # by path
         os.environ.update(
             QRCFLOW_PYTHON=sys.executable,
             QRCFLOW_ROOT=str(root),
             QRCFLOW_ON_CLUSTER="yes" if snakemake.is_cluster_job else "",
+            QRCFLOW_CONDA_FILE=str(root / environment.CONDA_FILE) if uses_conda else "",
             QRCFLOW_QUIET="",
         )
         os.environ.pop(ADDRESS_VARIABLE, None)
         if snakemake.is_main_process:
             folder.require_space()
-            snakemake.once_planned(self._launch)
-            if not snakemake.is_module:
-                snakemake.explain_unknown_targets(self._nearest_target)
+            if not snakemake.is_module:  # The terminal belongs to the workflow that uses ours.
+                LINK.outlook = lambda: self._launch().outlook()
+                LINK.unknown_target = self._unknown_target
         if not RECORDS_MARK.exists():
             folder.write_state(RECORDS_MARK, "")
 
@@ -98,21 +103,45 @@ class Run:
         atexit.register(Store(CACHE.folder.absolute()).prune, limit)
         folder.write_state(RECORDS_MARK, "")
         folder.write_state(self._frozen, json.dumps(self._config))
-        if not snakemake.is_module and snakemake.submits_jobs:
+        shutil.rmtree(FORCED, ignore_errors=True)
+        if snakemake.forces_jobs:
+            FORCED.mkdir(exist_ok=True)
+        if snakemake.is_module:
+            return
+        if snakemake.submits_jobs:
             snakemake.keep_config_from_jobs()
+        else:
+            snakemake.lift_default_rate_limit()
 
-    def _launch(self) -> Outlook:
-        launch = Launch(self.snakemake, self.planned, self._config)
-        outlook = launch.outlook()
-        if self.snakemake.executes:
-            with plain_errors():
-                launch.prepare(self._server)
-        return outlook
+    def note_sources(self) -> None:
+        """The state of the files behind the recipes so far; see `Reuse.keep`."""
+        if self._has_begun and len(digest.STAMPS) > self._sources_noted:
+            self._sources_noted = len(digest.STAMPS)
+            folder.write_state(SOURCES, json.dumps(digest.STAMPS))
 
-    def _nearest_target(self, asked: str) -> str:
-        if "/" in asked or "." in asked:
+    def start(self) -> None:
+        """For `onstart`, which Snakemake may skip. So no result may depend on this."""
+        launch = self._launch()
+        launch.changes.remember()
+        os.environ["QRCFLOW_QUIET"] = "yes" if LINK.is_short else ""
+        scripts = launch.scripts()
+        if scripts and self.snakemake.computes_here and not self.snakemake.only_touches:
+            self._server.take_jobs(scripts)
+        else:
+            self._server.stop()
+
+    def _launch(self) -> Launch:
+        """Made once, when Snakemake knows its jobs. The logger asks from a thread of its own."""
+        with self._launching:
+            self._launched = self._launched or Launch(self.snakemake, self.planned, self._config)
+            return self._launched
+
+    def _unknown_target(self) -> str:
+        if not (targets := self.snakemake.unknown_targets()):
+            return ""
+        if "/" in targets[0] or "." in targets[0]:
             plan = Plan(self._config)
             known = [*plan.paper(), *plan.studies(), "results/reproduction.md"]
         else:
             known = self.snakemake.named_targets
-        return f"Error: {unknown('target', asked, known)}"
+        return f"Error: {unknown('target', targets[0], known)}"

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from planning.environment import uses_conda
 from planning.snakemake_internals import Internals
 from running import client, workers
 from running.state import STATE
@@ -23,8 +24,8 @@ class Server:
     def __init__(self, snakemake: Internals, root: Path) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._folder, self._is_used = Path.cwd(), False
-        # macOS's own libraries do not survive a fork.
-        if sys.platform != "linux" or not snakemake.may_compute_here:
+        # macOS's own libraries do not survive a fork, and conda's jobs need another Python.
+        if sys.platform != "linux" or not snakemake.may_compute_here or uses_conda(snakemake, root):
             return
         with suppress(OSError):
             self._listener = socket.socket(socket.AF_UNIX)

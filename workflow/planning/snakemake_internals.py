@@ -1,21 +1,14 @@
 """All that we take from Snakemake beyond its documented interface.
 
-pyproject.toml bounds its version to what is tested. Check this file before raising that bound.
+It asks questions that a Snakefile has no documented way to ask. It replaces none of Snakemake's
+code, and changes only the two settings at the end.
 """
 
-import logging
-import re
-from collections.abc import Callable, Mapping
-from heapq import nlargest
-from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from snakemake.logging import logger
-
 LOCKS = Path(".snakemake/locks")
 DEFAULT_JOBS_PER_SECOND = 100
-CANDIDATES_PER_CORE = 8
 
 
 class Internals:
@@ -63,86 +56,51 @@ class Internals:
         """What `--config` gave, apart from the config files."""
         return {} if self.is_module else dict(self._workflow.config_settings.config)
 
-    def keep_config_from_jobs(self) -> None:
-        """Or Snakemake would read the files again in each cluster job, and trip over an edit."""
-        self._workflow.config_settings.configfiles = []
-        self._workflow.config_settings.config_args = []
-
-    def jobs(self, to_run: bool = False) -> list[Any]:
-        dag = self._workflow.dag
-        return list(dag.needrun_jobs() if to_run else dag.jobs)
-
-    def record_eraser(self) -> Any:
-        """A function that makes Snakemake forget how an output was made. It works at exit too."""
-        return self._workflow.persistence.cleanup_metadata
-
-    # For the terminal, the cache and the order of jobs
-
-    def once_planned(self, launch: Callable[[], object]) -> None:
-        """Call `launch` when the jobs are known, and hand its result to the logger.
-
-        `onstart` would not do, since it is run neither in a dry run nor for a module.
-        """
-
-        def watch(record: logging.LogRecord) -> bool:
-            if getattr(record, "event", None) == "run_info" and not calls:
-                calls.append(record)
-                record.outlook = launch()
-            return True
-
-        calls: list[logging.LogRecord] = []
-        logger.addFilter(watch)
-
-    def explain_unknown_targets(self, explain: Callable[[str], str]) -> None:
-        def reword(record: logging.LogRecord) -> bool:
-            if getattr(record, "exception", None) == "MissingRuleException" and (
-                found := re.search(r"No rule to produce (.*) \(if you use", record.getMessage())
-            ):
-                record.msg, record.args = explain(found[1]), ()
-            return True
-
-        logger.addFilter(reword)
-
-    @property
-    def named_targets(self) -> list[str]:
-        return [rule.name for rule in self._workflow.rules if not rule.has_wildcards()]
-
-    @property
-    def has_short_output(self) -> bool:
-        handlers = self._workflow.logger_manager.get_log_handlers()
-        return any(getattr(handler, "is_full", None) is False for handler in handlers)
-
     @property
     def only_touches(self) -> bool:
         return self._workflow.touch
 
     @property
+    def forces_jobs(self) -> bool:
+        asked = self._workflow.dag_settings
+        return bool(asked.forceall or asked.forcetargets or asked.forcerun)
+
+    @property
     def cores(self) -> int:
         return self._workflow.resource_settings.cores or 1
+
+    @property
+    def named_targets(self) -> list[str]:
+        return [rule.name for rule in self._workflow.rules if not rule.has_wildcards()]
+
+    def unknown_targets(self) -> list[str]:
+        """Those that are no file yet, and that no rule makes."""
+        missing = [str(name) for name in self._workflow.dag.targetfiles if not Path(name).exists()]
+        rules = self._workflow.rules
+        return sorted(name for name in missing if not any(r.is_producer(name) for r in rules))
 
     def wanted_files(self) -> set[str]:
         """Those that were asked for by name, or by a named target."""
         return set(map(str, self._workflow.dag.derived_targetfiles))
 
-    def dependents(self, job: Any) -> list[Any]:
-        return list(self._workflow.dag.depending[job])
+    def jobs(self, to_run: bool = False) -> list[Any]:
+        dag = self._workflow.dag
+        return list(dag.needrun_jobs(exclude_finished=False) if to_run else dag.jobs)
 
-    def is_forced(self, job: Any) -> bool:
-        return self._workflow.dag.reason(job).forced
+    def record_eraser(self) -> Any:
+        """A function that makes Snakemake forget how an output was made. It works at exit too."""
+        return self._workflow.persistence.cleanup_metadata
 
-    def prioritize(self, priorities: Mapping[Any, int]) -> None:
-        """A rule's own `priority` cannot see the jobs after it. `--prioritize` still wins."""
-        current = self._workflow.dag._priority
-        current.update({job: rank for job, rank in priorities.items() if not current.get(job)})
+    # Settings of Snakemake's Python interface, which its command line cannot leave empty
 
-    def schedule_from_the_top(self) -> None:
-        """Snakemake would look at every ready job's files again each time that a job ends."""
-        scheduler, count = self._workflow.scheduler, CANDIDATES_PER_CORE * self.cores
-        select = scheduler.job_selector
-        scheduler.job_selector = lambda jobs: select(nlargest(count, jobs, attrgetter("priority")))
+    def keep_config_from_jobs(self) -> None:
+        """Or Snakemake would read the files again in each cluster job, and trip over an edit."""
+        self._workflow.config_settings.configfiles = []
+        self._workflow.config_settings.config_args = []
 
     def lift_default_rate_limit(self) -> None:
         """It is meant for clusters. Its timers pile up, and the last delays the exit by 1 s."""
-        limit = self._workflow.scheduling_settings.max_jobs_per_timespan
+        settings = self._workflow.scheduling_settings
+        limit = settings.max_jobs_per_timespan
         if limit and (limit.max_jobs, limit.timespan) == (DEFAULT_JOBS_PER_SECOND, 1):
-            self._workflow.scheduler.job_rate_limiter = None
+            settings.max_jobs_per_timespan = None

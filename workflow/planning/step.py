@@ -30,7 +30,7 @@ class Step:
         self.resources = {"mem_mb": self._megabytes, "runtime": self._minutes, "slots": 1}
         self._replaces_qsim = plan.config["circuit"]["backend"] == "qsim" and not has_qsim()
         self._shown: dict[str, list[str]] = {}  # by input: its paths, with * for each wildcard
-        self._planned: dict[tuple[str, ...], tuple[JobPlan, Needs]] = {}
+        self._planned: dict[tuple[str, ...], tuple[JobPlan, Needs, str]] = {}
 
     def input(self, name: str, *paths: str) -> Callable[[Any], list[str]]:
         """The files that the script reads under this name. An optional input may have none.
@@ -48,7 +48,7 @@ class Step:
 
     def recipe(self, wildcards: Any) -> str:
         """The settings that the job reads, and digests of its code and its inputs."""
-        return self._job(wildcards).recipe
+        return self._checked(wildcards)[2]
 
     def shell(self, script: str) -> str:
         """Runs `main(job)` of a script in workflow/. Snakemake's `script:` starts more slowly."""
@@ -83,7 +83,7 @@ class Step:
     def _needs(self, wildcards: Any) -> Needs:
         return self._checked(wildcards)[1]
 
-    def _checked(self, wildcards: Any) -> tuple[JobPlan, Needs]:
+    def _checked(self, wildcards: Any) -> tuple[JobPlan, Needs, str]:
         names = dict(wildcards.items())
         if (key := tuple(names.values())) not in self._planned:
             with plain_errors():
@@ -100,8 +100,10 @@ class Step:
                 self._run.tell(job.messages())
                 if "backend" in job.settings.get("circuit", {}) and self._replaces_qsim:
                     self._run.tell([f"Note: {NO_QSIM}"])
-                self._run.planned[job.recipe] = job, needs
-            self._planned[key] = job, needs
+                self._run.planned[job.path] = job, needs
+                # The recipe too, so that no code is digested after the first job has started.
+                self._planned[key] = job, needs, job.recipe
+                self._run.note_sources()
         return self._planned[key]
 
     def _require_shown_inputs(self, job: JobPlan) -> None:

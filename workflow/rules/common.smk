@@ -31,7 +31,7 @@ with failure.plain_errors():
 # Each rule has a step, which answers from the plan: input files, settings and resources.
 # An input lists the outputs of the rules that can make it, so a search for a path finds both ends.
 step = partial(Step, RUN, PLAN)
-# For `conda:`, which --lint asks of every rule and the report shows. No job runs in it.
+# Where jobs run under `--sdm conda`.
 ENVIRONMENT = environment.conda_file(SNAKEMAKE, WORKFLOW.parent)
 JOB_LOGS = failure.JobLogs()
 
@@ -47,6 +47,7 @@ wildcard_constraints:
 
 
 onstart:
+    RUN.start()
     failure.keep_old_outputs(RUN.snakemake)
     JOB_LOGS.watch(RUN.snakemake)
 

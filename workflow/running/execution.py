@@ -8,24 +8,30 @@ import os
 import threading
 import time
 import warnings
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-from running.reuse import CACHE, Reuse
+from running.reuse import CACHE, Reuse, forget_if_forced
 from running.state import OWNER
 from running.workers import Worker
 
 
-def parse_arguments() -> argparse.Namespace:
+def parse_arguments(words: list[str] | None = None) -> argparse.Namespace:
     parser = argparse.ArgumentParser()
     parser.add_argument("script", help="a file of workflow/, such as scripts/ridge.py")
     parser.add_argument("--threads", required=True)
     parser.add_argument("--log", required=True)
     parser.add_argument("--input", nargs="+", action="append", default=[], help="NAME FILE ...")
     parser.add_argument("--output", nargs="+", type=Path)
-    return parser.parse_args()
+    return parser.parse_args(words)
+
+
+def named_inputs(arguments: argparse.Namespace) -> dict[str, list[Path]]:
+    return {name: list(map(Path, paths)) for name, *paths in arguments.input}
 
 
 def use_private_numba_cache(cleanup: ExitStack) -> None:
@@ -97,8 +103,24 @@ def explain(error: Exception, output: Path, log_path: str) -> str:
     return f"{output} could not be made ({cause}). The details are in {log_path}."
 
 
+def run_script(
+    script: str,
+    inputs: dict[str, list[Path]],
+    outputs: list[Path],
+    recipe: Any,
+    earlier_seeds: Callable[[], dict[int, tuple[Path, int]]] = dict,
+) -> ModuleType:
+    name = script.removesuffix(".py").replace("/", ".")
+    kind = name.removeprefix("scripts.")
+    job = import_module("scripts.job").Job(kind, inputs, outputs, recipe, earlier_seeds)
+    module = import_module(name)
+    module.main(job)
+    return module
+
+
 def run(script: str, inputs: dict[str, list[Path]], outputs: list[Path], recipe: Any) -> None:
-    module, log = script.removesuffix(".py").replace("/", "."), logging.getLogger("qrcflow")
+    log = logging.getLogger("qrcflow")
+    forget_if_forced(recipe["family"])
     with ExitStack() as cleanup:
         cleanup.enter_context(CACHE.turn(recipe["family"]))
         remove_beside(outputs, ".partial")
@@ -112,14 +134,9 @@ def run(script: str, inputs: dict[str, list[Path]], outputs: list[Path], recipe:
             if os.environ.get("QRCFLOW_ON_CLUSTER"):
                 use_private_numba_cache(cleanup)
             log.addHandler(said := Warnings())
-            kind = module.removeprefix("scripts.")
-            job = import_module("scripts.job").Job(
-                kind, inputs, outputs, recipe, reuse.earlier_seeds
-            )
-            code = import_module(module)
-            code.main(job)
+            module = run_script(script, inputs, outputs, recipe, reuse.earlier_seeds)
             # The cache holds only a rule's outputs, so a script that writes more must opt out.
-            if getattr(code, "CACHED", True):
+            if getattr(module, "CACHED", True):
                 reuse.keep(said.messages)
         remove_beside(outputs, ".previous")
 
@@ -134,8 +151,7 @@ def main(worker: Worker | None) -> int:
     for watch in [stop_if_superseded, *([worker.stop_with_client] if worker else [])]:
         threading.Thread(target=watch, daemon=True).start()
     try:
-        inputs = {name: list(map(Path, paths)) for name, *paths in arguments.input}
-        run(arguments.script, inputs, arguments.output, recipe)
+        run(arguments.script, named_inputs(arguments), arguments.output, recipe)
         log.debug("Done in %.2f s", time.perf_counter() - started)
     except KeyboardInterrupt:
         status = 130

@@ -13,11 +13,20 @@ from running.store import Entry, Store, checksum
 CACHE = Store(STATE / "cache")
 # The code and data that the plan was made from, each with its `stamp`.
 SOURCES = STATE / "sources.json"
+# A folder that exists in a run with `--force` or its kin. It lists the families begun afresh.
+FORCED = STATE / "forced"
 
 
 def stamp(path: Path) -> list[int]:
     status = path.stat()
     return [status.st_mtime_ns, status.st_size]
+
+
+def forget_if_forced(family: str) -> None:
+    """Once in a run, so that its jobs still share their work."""
+    if FORCED.is_dir() and not (FORCED / family).exists():
+        CACHE.forget(family)
+        (FORCED / family).touch()
 
 
 class Reuse:

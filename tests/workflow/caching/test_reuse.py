@@ -63,6 +63,16 @@ def test_a_run_says_little_and_snakemakes_log_says_all(first):
     assert "rule ridge:" in next(first.path.glob(".snakemake/log/*")).read_text()
 
 
+def test_a_dry_run_says_what_changed_and_what_it_would_make(folder):
+    lines = folder.run(ONE, "--dry-run", base=BASE, config={"seeds": [0]}).splitlines()
+    assert lines[1:4] == [
+        "Changed: seeds: [0, 1] -> [0]",
+        "Would run 3 jobs: features 1, ridge 1, scores 1",
+        "Would make:",
+    ]
+    assert f"  {ONE}" in lines[4:]
+
+
 def test_only_a_new_seed_is_computed_and_the_limit_drops_the_old_files(folder):
     before = folder.rows(ONE)
     assert folder.computed(ONE, seeds=[1, 5, 0], cache_limit_gb=0) == [5]
@@ -100,6 +110,9 @@ def test_an_edit_that_is_taken_back_costs_nothing_unless_it_is_forced(folder):
     assert folder.computed(ONE) == []
     assert folder.rows(ONE) == before
     assert folder.computed(ONE, "--forcerun", "features") == [0, 1]
+    assert folder.computed(ONE, "--forceall", "--no-hooks") == [0, 1]
+    shutil.rmtree(folder.path / "results")
+    assert folder.computed(ONE) == []
 
 
 @pytest.mark.slow
@@ -133,5 +146,5 @@ def test_tasks_that_only_sample_a_flow_differently_share_its_lyapunov_exponent(t
 
 
 def test_a_mistyped_target_gets_the_nearest(folder):
-    said = folder.run("studeis", base=BASE, ok=False)
+    said = folder.run(ONE, "studeis", base=BASE, ok=False)
     assert said.splitlines()[-1] == "Error: Unknown target 'studeis'. Did you mean 'studies'?"

@@ -19,10 +19,29 @@ module qrc:
 
 use rule * from qrc
 """
-# It answers `conda info`, and would fail to make an environment.
+# Its environments hold one command, a `python` that notes each call.
 MOCK_CONDA = """#!/bin/sh
-[ "$1" = info ] && echo '{"conda_prefix": "/none", "platform": "linux-64"}'
+here=$(dirname "$0")
+case $1 in
+info) echo '{"conda_prefix": "'$here/..'", "platform": "linux-64"}';;
+--version) echo conda 25.1.0;;
+config) echo '{"get": {"channel_priority": "strict"}}';;
+env) eval prefix=\\${$#}; mkdir -p "$prefix/bin"; cp "$here/noting" "$prefix/bin/python";;
+esac
 """
+
+
+def with_conda(folder):
+    commands = {
+        "conda": MOCK_CONDA,
+        "activate": "PATH=$1/bin:$PATH",
+        "noting": f'#!/bin/sh\necho "$2" >> {folder}/in_conda\nexec {sys.executable} "$@"',
+    }
+    (folder / "bin").mkdir()
+    for name, text in commands.items():
+        (folder / "bin" / name).write_text(text)
+        (folder / "bin" / name).chmod(0o755)
+    return os.environ | {"PATH": f"{folder}/bin:{os.defpath}"}
 
 
 def without(folder, *packages):
@@ -57,7 +76,6 @@ def test_without_qsim_jobs_run_on_numba_and_their_files_say_so(tmp_path, clean_b
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--sdm", "conda"], "does not support --sdm conda"),
         (["--sdm", "apptainer"], "does not support --sdm apptainer"),
         ([], "lacks h5py, numba. Use `"),
     ],
@@ -72,9 +90,16 @@ def test_snakemake_alone_is_told_what_to_do(options, message, tmp_path):
 def test_another_workflow_may_use_conda_for_its_own_rules(tmp_path):
     (tmp_path / "Snakefile").write_text(MODULE)
     target = "results/default/trajectory/l96/5.h5"
-    (tmp_path / "conda").write_text(MOCK_CONDA)
-    (tmp_path / "conda").chmod(0o755)
     command = (sys.executable, "-m", "snakemake", target, "--cores", "1", "--sdm", "conda")
-    printed = call(*command, cwd=tmp_path, env=os.environ | {"PATH": f"{tmp_path}:{os.defpath}"})
+    printed = call(*command, cwd=tmp_path, env=with_conda(tmp_path))
     assert "qrcflow ignores --sdm conda" in printed
     assert (tmp_path / target).exists()
+    assert not (tmp_path / "in_conda").exists()
+
+
+@pytest.mark.slow
+def test_jobs_run_in_the_conda_environment_and_share_no_result_with_another(built, tmp_path):
+    target = "results/default/trajectory/l96/4.h5"
+    call(*built.command(target, "--sdm", "conda", base=TINY), env=with_conda(tmp_path))
+    assert (tmp_path / "in_conda").read_text() == "scripts/trajectory.py\n"
+    assert "from the cache" not in (built.path / "logs/default/trajectory/l96/4.h5.log").read_text()
