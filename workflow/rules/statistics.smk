@@ -14,6 +14,7 @@ rule scores:
             "results/{variant}/tuning/{cell}.h5",
             "results/{variant}/conditioning/{cell}.h5",
             "results/{variant}/diagnostics/{cell}.h5",
+            "results/{variant}/concentration/{cell}.h5",
             "results/{variant}/timing/{cell}.h5",
             "results/{variant}/climate/{cell}.h5",
             "results/{variant}/lyapunov/{cell}.h5",
