@@ -36,6 +36,14 @@ class DeviceCost(NamedTuple):
     steps: int  # inputs that it is fed, over all runs
 
 
+def restart_cost(readings: int, steps: int, replay: int | None) -> DeviceCost:
+    """Each of a step's readings is a run of its own, which is fed the last `replay` inputs."""
+    steps = whole_number("steps", steps, 1)
+    longest = steps if replay is None else min(steps, whole_number("replay", replay, 1))
+    fed = longest * (longest + 1) // 2 + (steps - longest) * longest
+    return DeviceCost(readings * steps, readings * fed)
+
+
 class MemoryReservoir(ABC):
     """A reservoir that keeps its state between calls of `run`."""
 

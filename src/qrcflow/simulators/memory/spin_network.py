@@ -13,7 +13,7 @@ from qrcflow.core.types import Array
 from qrcflow.simulators.measurement import frequencies
 from qrcflow.simulators.memory import paulis
 from qrcflow.simulators.memory.arguments import per_pair
-from qrcflow.simulators.memory.base import DeviceCost, MemoryReservoir
+from qrcflow.simulators.memory.base import DeviceCost, MemoryReservoir, restart_cost
 
 
 @dataclass(frozen=True)
@@ -135,8 +135,4 @@ class SpinNetwork(MemoryReservoir):
         DeviceCost(runs=3600000, steps=2161800000)
         """
         self._require_shots()
-        steps = whole_number("steps", steps, 1)
-        longest = steps if replay is None else min(steps, whole_number("replay", replay, 1))
-        readings = self.shots * len(self.bases) * self.nodes
-        fed = longest * (longest + 1) // 2 + (steps - longest) * longest
-        return DeviceCost(readings * steps, readings * fed)
+        return restart_cost(self.shots * len(self.bases) * self.nodes, steps, replay)
