@@ -1,14 +1,13 @@
 """Who wins the field's benchmarks, and how many of its features each reservoir can use."""
 
-from qrcflow.core.types import Array, Row
+from qrcflow.core.types import Row
 from qrcflow.metrics import metric_named
-from qrcflow.report.pages.wording import number
-from qrcflow.report.stats.contrasts import points_of, scores_at
+from qrcflow.report.pages.wording import number, support, with_interval
+from qrcflow.report.stats.contrasts import contrast, leaders, points_of, scores_at
 from qrcflow.report.stats.study import Study
 from qrcflow.report.tables.formats import markdown_text
-from qrcflow.report.tables.numbers import rounded, setting
+from qrcflow.report.tables.numbers import setting
 from qrcflow.reservoirs import Features, is_custom
-from qrcflow.stats.paired import SIGNIFICANT, differences, wilcoxon
 
 # Study → its metric.
 BENCHMARKS = {
@@ -36,9 +35,9 @@ QUANTUM = "qrc", "ising", "dissipative", "nisqrc", "counts"
 
 SCOPE = """## Reservoirs with quantum memory
 
-Each row sets the quantum model with the best mean test score against the best classical one, with
-an exact Wilcoxon test over the seeds. Tuned models had grids of the same size, and saw only
-training rows. The ESN has as many features as the quantum reservoir.
+Each row gives the mean test score of the best quantum model and of the best classical one, and the
+winner by the rule below. Tuned models had grids of the same size, and saw only training rows. The
+ESN has as many features as the quantum reservoir.
 """
 
 
@@ -58,31 +57,28 @@ def sections(studies: dict[str, Study], figures: dict[str, str]) -> list[str]:
 def _contests(study: Study) -> list[Row]:
     metric, rows = metric_named(BENCHMARKS[study.name]), []
     present = study.distinct("model", metric=metric.name)
-    sign = 1 if metric.better == "higher" else -1
     is_quantum = {
         cell.labels["model"]: cell.settings[Features].kind in QUANTUM
         for cell in study.cells
         if cell.labels["model"] in present and not is_custom(cell.settings)
     }
-    if len(set(is_quantum.values())) < 2:
+    ours, rivals = ([m for m in is_quantum if is_quantum[m] == side] for side in (True, False))
+    if not (ours and rivals):
         return []
     for point in points_of(study):
-        scores = {m: scores_at(study, metric.name, m, [point])[0] for m in is_quantum}
-        ranked = sorted(scores, key=lambda model: -sign * scores[model].mean())
-        quantum = next(model for model in ranked if is_quantum[model])
-        classical = next(model for model in ranked if not is_quantum[model])
+        quantum = leaders(study, metric.name, ours, point)[0]
+        found = contrast(study, metric.name, quantum, rivals, [point])
         place = [f"{key.replace('size', 'q')} = {setting(value)}" for key, value in point.items()]
         row = {"study": study.name, "at": ", ".join(place), "metric": metric.label}
-        row["best quantum"] = f"{quantum}: {number(scores[quantum].mean(), 3)}"
-        row["best classical"] = f"{classical}: {number(scores[classical].mean(), 3)}"
-        rows.append(row | _winner(sign * differences(scores[quantum], scores[classical])))
+        for side, model in ("best quantum", quantum), ("best classical", found.rivals[0]):
+            mean = scores_at(study, metric.name, model, [point]).mean()
+            row[side] = f"{model}: {number(mean, 3)}"
+        row["winner"] = found.test.winner("quantum", "classical")
+        row["quantum / classical error"] = (
+            f"{with_interval(found.test.ratio)}, {support(found.test)}"
+        )
+        rows.append(row)
     return rows
-
-
-def _winner(gains: Array) -> Row:
-    won, lost, p = int((gains > 0).sum()), int((gains < 0).sum()), wilcoxon(gains)
-    winner = "undecided" if p >= SIGNIFICANT else "quantum" if won > lost else "classical"
-    return {"winner": winner, "seeds won–lost by quantum": f"{won}–{lost}, p = {rounded(p, 2)}"}
 
 
 def _largest_size(study: Study, columns: dict[str, str]) -> list[Row]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from qrcflow.core.checks import as_matrix, whole_number
-from qrcflow.core.machine import require_memory
+from qrcflow.core.machine import within_memory
 from qrcflow.core.settings import MOST_QUBITS
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
@@ -134,9 +134,10 @@ class MemoryReservoir(ABC):
             The features after each step.
         """
         inputs = self._checked(inputs)
-        simulator = self.simulator(inputs.shape[1])
-        state = self._state if self._components else simulator.start(1)
-        features, self._state = simulator.advance(inputs[None], state, self._shot_rng)
+        with within_memory(8.0 * len(inputs) * self.width, f"A run of {len(inputs):,} steps"):
+            simulator = self.simulator(inputs.shape[1])
+            state = self._state if self._components else simulator.start(1)
+            features, self._state = simulator.advance(inputs[None], state, self._shot_rng)
         self._components = inputs.shape[1]
         return features[0]
 
@@ -160,7 +161,6 @@ class MemoryReservoir(ABC):
                 f"`inputs` has {inputs[row, column]} in row {row} (counted from 0), column "
                 f"{column}. Scale the inputs of this reservoir into [{low:g}, {high:g}]."
             )
-        require_memory(8.0 * len(inputs) * self.width, f"The features of {len(inputs):,} steps")
         return inputs
 
     def _require_shots(self) -> None:
