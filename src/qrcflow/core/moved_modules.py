@@ -8,6 +8,7 @@ from typing import Any
 
 MOVED = {
     "qrcflow.models.forecaster.layout": "qrcflow.models.forecaster.inputs.layout",
+    "qrcflow.models.forecaster.spaces": "qrcflow.models.catalogue.definition",
     "qrcflow.quantum": "qrcflow.simulators",
     "qrcflow.quantum.ansatz": "qrcflow.simulators.ansatz",
     "qrcflow.quantum.cirq_backend": "qrcflow.simulators.cirq_backend",

@@ -16,9 +16,10 @@ from qrcflow.core.types import Array, Nested, Point
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.times.future import future_index
 from qrcflow.metrics.errors import normalized
+from qrcflow.models.catalogue.choices import checked_committee, checked_space, definition_of
+from qrcflow.models.catalogue.spaces import Space
 from qrcflow.models.forecaster import saving
 from qrcflow.models.forecaster.band import LEVEL, calibrate
-from qrcflow.models.forecaster.choices import checked_committee, checked_space, definition_of
 from qrcflow.models.forecaster.committee import around, as_settings
 from qrcflow.models.forecaster.inputs import given
 from qrcflow.models.forecaster.inputs.cautions import treat_outliers, warn_of_y
@@ -26,8 +27,13 @@ from qrcflow.models.forecaster.inputs.layout import Layout, decode_index, encode
 from qrcflow.models.forecaster.inputs.time_index import as_times, rows_before, warn_of_gaps
 from qrcflow.models.forecaster.runs import Runs
 from qrcflow.models.forecaster.series_model import SeriesModel
-from qrcflow.models.forecaster.series_tuning import Wishes, tune_series
-from qrcflow.models.forecaster.spaces import BUDGET, FEWEST_HELD, FEWEST_ROWS, Space
+from qrcflow.models.forecaster.series_tuning import (
+    BUDGET,
+    FEWEST_HELD,
+    FEWEST_ROWS,
+    Wishes,
+    tune_series,
+)
 from qrcflow.models.rows import lookback
 from qrcflow.simulators.quantum_reservoir import QuantumReservoir
 
