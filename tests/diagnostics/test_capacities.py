@@ -1,5 +1,7 @@
 """Capacities, eigentasks and the echo state test, against closed forms."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from scipy.signal import lfilter
@@ -12,6 +14,7 @@ from qrcflow import (
     echo_state,
     eigentasks,
 )
+from qrcflow.core.progress import Progress
 
 SMALL = {"samples": 5000, "max_degree": 4, "targets": 300, "max_delay": 40}
 
@@ -120,3 +123,39 @@ def test_what_never_forgets_fails_and_shots_do_not_change_the_answer():
 def test_bad_input_is_refused(attempt, message):
     with pytest.raises(QrcflowError, match=message):
         attempt()
+
+
+def squashed_delays(inputs):
+    weights = np.random.default_rng(0).normal(size=(12, 4))
+    return np.tanh(np.hstack([delayed(inputs - 0.5, k) for k in range(12)]) @ weights)
+
+
+def test_many_samples_take_little_memory_and_show_progress(monkeypatch, capsys):
+    capacity(squashed_delays, samples=100, max_degree=1)  # Compiling takes memory too.
+    monkeypatch.setattr("qrcflow.core.progress.SECONDS_BETWEEN_REPORTS", 0)
+    monkeypatch.setattr(Progress, "_printed", 0)
+    tracemalloc.start()
+    capacity(squashed_delays, samples=70_000, max_delay=11, max_degree=3)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 10 * 70_000 * 4 * 8
+    assert "12 of 454 targets" in capsys.readouterr().err
+
+
+def test_leaving_out_negligible_overlaps_keeps_the_capacity(monkeypatch):
+    options = {"samples": 40_000, "max_delay": 11, "max_degree": 5}
+    found = capacity(squashed_delays, **options)
+    monkeypatch.setattr("qrcflow.diagnostics.capacity.NEGLIGIBLE_OVERLAP", 0)
+    exact = capacity(squashed_delays, **options)
+    assert found.total != exact.total
+    assert found.by_degree == pytest.approx(exact.by_degree, abs=1e-3)
+
+
+def test_many_samples_fill_the_rank_exactly_on_any_number_of_threads(monkeypatch):
+    def line(inputs):
+        return np.hstack([delayed(inputs, k) for k in range(0, 300, 20)])
+
+    found = capacity(line, samples=40_000)
+    assert found.total == pytest.approx(15, abs=1e-9)
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    np.testing.assert_array_equal(capacity(line, samples=40_000).by_delay, found.by_delay)
