@@ -1,0 +1,91 @@
+"""Qiskit's importer of OpenQASM 3, with what it lacks for angles: functions, powers, constants."""
+
+import contextlib
+import io
+from typing import Any
+
+import numpy as np
+import openqasm3
+from openqasm3 import ast
+from qiskit_qasm3_import import types
+from qiskit_qasm3_import.converter import ConvertVisitor
+from qiskit_qasm3_import.data import Scope, Symbol
+from qiskit_qasm3_import.exceptions import raise_from_node
+from qiskit_qasm3_import.expression import ValueResolver
+
+from qrcflow.errors import QrcflowError
+from qrcflow.simulators.circuits.gates import GateList
+from qrcflow.simulators.circuits.importers.from_qiskit import from_qiskit
+
+# NumPy calls the method of this name on one of Qiskit's expressions.
+FUNCTIONS = {
+    **{name: getattr(np, name) for name in ("sin", "cos", "tan", "exp", "log")},
+    **{name: getattr(np, name) for name in ("arcsin", "arccos", "arctan")},
+    # Qiskit's exporter writes these, though the standard does not have them.
+    **{name: getattr(np, name) for name in ("asin", "acos", "atan", "abs")},
+    "sqrt": lambda value: value**0.5,
+}
+
+
+class _AngleResolver(ValueResolver):
+    def visit_FunctionCall(self, node: Any) -> tuple[Any, Any]:
+        if node.name.name not in FUNCTIONS or len(node.arguments) != 1:
+            raise_from_node(node, f"the function '{node.name.name}' is not supported")
+        value, kind = self.visit(node.arguments[0])
+        return FUNCTIONS[node.name.name](value), types.Float(const=kind.const)
+
+    def visit_BinaryExpression(self, node: Any) -> tuple[Any, Any]:
+        if node.op.name != "**":
+            return super().visit_BinaryExpression(node)
+        (base, first), (exponent, second) = self.visit(node.lhs), self.visit(node.rhs)
+        return base**exponent, types.Float(const=first.const and second.const)
+
+
+class _Converter(ConvertVisitor):
+    def __init__(self) -> None:
+        super().__init__()
+        self.line, self.lines = 0, list[int]()  # of this statement, and of each instruction
+
+    def visit_Program(self, node: Any, context: Any) -> Any:
+        for statement in node.statements:
+            self.line = statement.span.start_line
+            self.visit(statement, context)
+            self.lines += [self.line] * (len(context.circuit.data) - len(self.lines))
+        return context
+
+    def visit_ConstantDeclaration(self, node: Any, context: Any) -> Any:
+        value, _ = self._resolve_generic(node.init_expression, context, strict=False)
+        is_whole = isinstance(node.type, ast.IntType | ast.UintType)
+        value, kind = (int(value), types.Int) if is_whole else (float(value), types.Float)
+        name = node.identifier.name
+        context.symbol_table.insert(Symbol(name, value, kind(const=True), Scope.GLOBAL, node))
+        return context
+
+    def _resolve_generic(self, node: Any, context: Any, strict: bool) -> tuple[Any, Any]:
+        return _AngleResolver(context, strict).resolve(node)
+
+
+def parse(text: str, source: str) -> GateList:
+    converter, printed = _Converter(), io.StringIO()
+    try:
+        with contextlib.redirect_stderr(printed):  # where the parser reports some faults
+            program = openqasm3.parse(text)
+    except Exception as error:  # The parser lets errors of many types through.
+        cause = _syntax_fault(error, printed.getvalue())
+        raise QrcflowError(f"Cannot read {source} as OpenQASM 3: {cause}.") from error
+    try:
+        circuit = converter.convert(program).circuit
+    except Exception as error:
+        cause = str(getattr(error, "message", error)).split(": ", 1)[-1].rstrip(".")
+        statement = text.split("\n")[converter.line - 1].strip()[:60]
+        raise QrcflowError(
+            f"Cannot run `{statement}`, line {converter.line} of {source}: {cause}."
+        ) from error
+    return from_qiskit(circuit, [f"line {line} of {source}" for line in converter.lines])
+
+
+def _syntax_fault(error: Exception, printed: str) -> str:
+    causes = getattr(error.__cause__, "args", ())
+    if token := next((c.offendingToken for c in causes if hasattr(c, "offendingToken")), None):
+        return f"line {token.line} has an unexpected {token.text!r}"
+    return (str(error) or printed).strip().split("\n")[0] if error.__cause__ else "it is empty"

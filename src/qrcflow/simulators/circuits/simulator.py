@@ -1,0 +1,110 @@
+"""Choose an engine, and take any number of samples through it in pieces of bounded size."""
+
+import numpy as np
+
+from qrcflow.core.machine import map_in_threads, memory_bytes, thread_count
+from qrcflow.core.types import Array
+from qrcflow.simulators.circuits.program import Engine, Program
+from qrcflow.simulators.circuits.stepwise import CirqEngine, NumpyEngine, QsimEngine
+from qrcflow.simulators.measurement import frequencies, with_readout_error
+from qrcflow.simulators.observables import Observables
+
+OUTCOMES_AT_ONCE, MOST_ROWS_AT_ONCE = 2**18, 2048
+# In amplitudes × gates. Starting threads takes about as long as a tenth of this.
+THREADED_FROM_WORK = 2**25
+LARGEST_PAULI_BLOCK = 3  # qubits
+# For each number in the state that the engine works on, with its copies.
+ENGINE_BYTES = {"vector": 32, "kraus": 64, "pauli": 24, "numpy": 80, "cirq": 96, "qsim": 64}
+
+
+def engine_for(program: Program, backend: str) -> tuple[str, float]:
+    """The name of the engine, and the number of entries in the state that it works on."""
+    qubits, kept = program.qubits, len(program.memory)
+    if not (kept or program.has_channels):
+        return "vector" if backend == "numba" else backend, 2.0**qubits
+    if backend != "numba":
+        return backend, 4.0**qubits
+    return "numpy", 4.0**qubits
+
+
+def working_bytes(program: Program, backend: str) -> float:
+    """Of one thread: the engine, the outcomes of one sample, and the memory qubits."""
+    name, entries = engine_for(program, backend)
+    outcomes = len(program.bases) * 2.0**program.qubits
+    return ENGINE_BYTES[name] * entries + 16 * outcomes + 64 * 4.0 ** len(program.memory)
+
+
+def build_engine(program: Program, backend: str) -> Engine:
+    name, _ = engine_for(program, backend)
+    return {"cirq": CirqEngine, "qsim": QsimEngine}.get(name, NumpyEngine)(program)
+
+
+class CircuitSimulator:
+    """The state is the density matrix of each run's memory qubits: (B, 2^m, 2^m)."""
+
+    def __init__(
+        self, program: Program, backend: str, reading: Observables, shots: int, readout_error: float
+    ) -> None:
+        self.program, self.engine = program, build_engine(program, backend)
+        self.reading, self.shots, self.readout_error = reading, shots, readout_error
+        self.outcome_shape = len(program.bases), 2**program.qubits
+        fitting = OUTCOMES_AT_ONCE // (len(program.bases) << program.qubits)
+        self.rows_at_once = min(max(fitting, 1), MOST_ROWS_AT_ONCE)
+        self.work = engine_for(program, backend)[1] * len(program.parts)
+        self.most_threads = max(1, int(memory_bytes() / 2 / working_bytes(program, backend)))
+
+    def start(self, batch: int) -> Array:
+        kept = 2 ** len(self.program.memory)
+        state = np.zeros((batch, kept, kept), complex)
+        state[:, 0, 0] = 1
+        return state
+
+    def density_matrices(self, state: Array) -> Array:
+        return state.copy()
+
+    def advance(self, inputs: Array, state: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        batch, steps, columns = inputs.shape
+        features = np.empty((batch, steps, self.reading.width))
+        if not features.size:
+            return features, state
+        if self.program.memory:
+            state = state.copy()
+            self._fill(inputs, state, features, rng)
+        else:  # Every sample is a run of its own.
+            rows = batch * steps
+            none = np.ones((rows, 1, 1), complex)
+            self._fill(inputs.reshape(rows, 1, columns), none, features.reshape(rows, 1, -1), rng)
+        return features, state
+
+    def _fill(self, inputs: Array, state: Array, features: Array, rng: np.random.Generator) -> None:
+        batch, steps, _ = inputs.shape
+        # Shots are drawn in order, so that they do not depend on the threads.
+        is_threaded = not self.shots and batch * steps * self.work >= THREADED_FROM_WORK
+        threads = min(thread_count(), self.most_threads, batch) if is_threaded else 1
+        runs_at_once = max(1, self.rows_at_once // steps)
+
+        def fill_share(thread: int) -> None:
+            first, end = batch * thread // threads, batch * (thread + 1) // threads
+            for run in range(first, end, runs_at_once):
+                runs = slice(run, min(run + runs_at_once, end))
+                for step in range(0, steps, self.rows_at_once):
+                    piece = runs, slice(step, step + self.rows_at_once)
+                    self._fill_piece(inputs[piece], state[runs], features[piece], rng)
+
+        map_in_threads(fill_share, range(threads))
+
+    def _fill_piece(
+        self, inputs: Array, state: Array, features: Array, rng: np.random.Generator
+    ) -> None:
+        if not (self.reading.strings or self.shots or self.readout_error):
+            self.engine.fill(inputs, state, features[:, :, None])
+            return
+        outcomes = np.empty((*inputs.shape[:2], *self.outcome_shape))
+        self.engine.fill(inputs, state, outcomes)
+        outcomes = outcomes.reshape(-1, self.outcome_shape[1])
+        if self.readout_error:
+            outcomes = with_readout_error(outcomes, self.readout_error)
+        if self.shots:
+            outcomes = frequencies(outcomes, self.shots, rng)
+        read = self.reading.features(outcomes.reshape(-1, *self.outcome_shape))
+        features[:] = read.reshape(features.shape)

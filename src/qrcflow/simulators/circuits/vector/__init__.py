@@ -1,0 +1,1 @@
+"""The compiled simulator of state vectors: layers → passes → kernel."""
