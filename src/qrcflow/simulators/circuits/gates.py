@@ -86,15 +86,20 @@ def diagonal_evolution(
             yield Rotation(chosen, "Z" * len(chosen), call("*", 2 * float(weights[string]), time))
 
 
-def evolution(qubits: tuple[int, ...], hamiltonian: Array, time: Expression) -> list[Part]:
-    """exp(−i time H), exactly, in the eigenbasis of H."""
+def evolution(
+    qubits: tuple[int, ...], hamiltonian: Array, time: Expression, controls: Any = (1.0,)
+) -> list[Part]:
+    """exp(−i time diag(controls) ⊗ H), exactly, in the eigenbasis of H."""
     if not np.any(hamiltonian - np.diag(hamiltonian.diagonal())):
-        return list(diagonal_evolution(qubits, hamiltonian.diagonal().real, time))
+        return list(
+            diagonal_evolution(qubits, np.kron(controls, hamiltonian.diagonal().real), time)
+        )
     energies, vectors = np.linalg.eigh(hamiltonian)
-    if isinstance(time, float):
+    if isinstance(time, float) and len(controls) == 1:
         return [Unitary(qubits, vectors * np.exp(-1j * time * energies) @ vectors.conj().T)]
-    turns = diagonal_evolution(qubits, energies, time)
-    return [Unitary(qubits, vectors.conj().T), *turns, Unitary(qubits, vectors)]
+    targets = qubits[len(controls).bit_length() - 1 :]
+    turns = diagonal_evolution(qubits, np.kron(controls, energies), time)
+    return [Unitary(targets, vectors.conj().T), *turns, Unitary(targets, vectors)]
 
 
 def check_part(part: Part, qubits: int) -> None:

@@ -17,6 +17,7 @@ from qrcflow.simulators.circuits.gates import (
     Part,
     Rotation,
     Unitary,
+    diagonal_evolution,
     evolution,
 )
 from qrcflow.simulators.circuits.importers.collector import (
@@ -92,7 +93,7 @@ def _gates(operation: cirq.Operation, numbers: Numbers) -> Iterator[Gate]:
             yield from gates
         else:
             yield Gate(_name(operation), qubits, tuple(p for g in gates for p in g.parts))
-    elif (parts := _whole(operation, qubits)) is not None:
+    elif (parts := _fixed(operation, qubits) or _power(gate, qubits)) is not None:
         yield Gate(_name(operation), qubits, tuple(parts))
     else:
         raise QrcflowError(NO_DEFINITION)
@@ -106,28 +107,36 @@ def _parts(operation: cirq.Operation, qubits: tuple[int, ...]) -> list[Part] | N
             return [Rotation(qubits, axes, _expression(sympy.pi * gate.exponent))]
     if isinstance(gate, cirq.WaitGate):
         return []
-    is_small_and_fixed = len(qubits) <= LARGEST_MATRIX and not cirq.is_parameterized(gate)
-    return _whole(operation, qubits) if is_small_and_fixed else None
+    if not cirq.is_parameterized(gate):
+        return _fixed(operation, qubits) if len(qubits) <= LARGEST_MATRIX else None
+    # Cirq has no decomposition of these with symbols.
+    return _power(gate, qubits) if isinstance(gate, cirq.CZPowGate | cirq.ControlledGate) else None
 
 
-def _whole(operation: cirq.Operation, qubits: tuple[int, ...]) -> list[Part] | None:
-    gate = operation.gate
-    if not cirq.is_parameterized(operation):
-        if cirq.has_unitary(operation):
-            return [Unitary(qubits, np.array(cirq.unitary(operation), complex))]
-        kraus = cirq.kraus(operation, None)
-        return None if kraus is None else [Channel(qubits, np.array(kraus, complex))]
+def _fixed(operation: cirq.Operation, qubits: tuple[int, ...]) -> list[Part] | None:
+    if cirq.is_parameterized(operation):
+        return None
+    if cirq.has_unitary(operation):
+        return [Unitary(qubits, np.array(cirq.unitary(operation), complex))]
+    kraus = cirq.kraus(operation, None)
+    return None if kraus is None else [Channel(qubits, np.array(kraus, complex))]
+
+
+def _power(gate: Any, qubits: tuple[int, ...]) -> list[Part] | None:
+    """G^t = Σ exp(i π t (λ + shift)) P, by the eigenvalues λ and projectors P that define G."""
     acts = np.ones(1)  # for each value of the controls
     if isinstance(gate, cirq.ControlledGate):
         acts = np.zeros(gate.control_qid_shape)
         acts[tuple(np.transpose(list(gate.control_values.expand())))] = 1
         gate = gate.sub_gate
-    if not isinstance(gate, cirq.EigenGate):
+    if isinstance(gate, cirq.GlobalPhaseGate):
+        phase = sympy.expand(sympy.log(gate.coefficient) / sympy.I, force=True)
+        return list(diagonal_evolution(qubits, -acts.ravel(), _expression(phase)))
+    if not isinstance(gate, cirq.EigenGate) or isinstance(gate, cirq.PhasedISwapPowGate):
         return None
-    # G^t = Σ exp(i π t (λ + shift)) P, over the eigenvalues λ and projectors P that define G.
     terms = [(value + gate.global_shift) * part for value, part in gate._eigen_components()]
-    hamiltonian = np.kron(np.diag(acts.ravel()), -np.pi * np.sum(terms, axis=0, dtype=complex))
-    return evolution(qubits, hamiltonian, _expression(gate.exponent))
+    hamiltonian = -np.pi * np.sum(terms, axis=0, dtype=complex)
+    return evolution(qubits, hamiltonian, _expression(gate.exponent), acts.ravel())
 
 
 def _expression(value: Any) -> Expression:
