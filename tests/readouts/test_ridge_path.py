@@ -80,9 +80,7 @@ def test_a_validation_treats_the_first_rows_alone(width, treatment):
 
     errors = [np.mean((expected(180, alpha) - targets)[-held:] ** 2) for alpha in alphas]
     np.testing.assert_allclose(path.validation_errors(held).mean(axis=1), errors, rtol=1e-7)
-    weights, bias = path.solve(3.0)
-    predictions = windowed(features, 2) @ weights.reshape(-1, 2) + bias
-    np.testing.assert_allclose(predictions, expected(220, 3.0), atol=1e-9)
+    np.testing.assert_allclose(path(3.0).predict(features), expected(220, 3.0), atol=1e-9)
 
 
 @pytest.mark.parametrize("samples", [250, 600])
@@ -122,15 +120,14 @@ def test_a_large_triangle_is_extended():
 
 @pytest.mark.parametrize("intercept", [False, True])
 @pytest.mark.parametrize("shape", [(400, 170, 1), (400, 90, 2), (170, 400, 1), (30, 4, 1)])
-def test_other_targets_get_their_own_ridge(shape, intercept):
-    (features, targets), alpha = draw(*shape), 1e-3
-    path, rows = RidgePath(features, targets, [alpha], intercept), windowed(features, shape[2])
-    for wanted in (targets, np.sin(targets[:, :1])):
-        weights, bias = path.solve_for(wanted, alpha)
-        found = rows @ weights.reshape(rows.shape[1], -1) + bias
-        np.testing.assert_allclose(
-            found, reference(rows, wanted, alpha, intercept)[1](rows), 0, 1e-8
-        )
+def test_a_refined_ridge_adds_the_ridge_of_its_residual(shape, intercept, monkeypatch):
+    (features, targets), alpha = draw(*shape), 10.0
+    monkeypatch.setattr("qrcflow.readouts.linear.path.REFINED_UP_TO_ALPHA", alpha)
+    rows = windowed(features, shape[2])
+    first = reference(rows, targets, alpha, intercept)[1](rows)
+    second = reference(rows, targets - first, alpha, intercept)[1](rows)
+    readout = RidgePath(features, targets, [alpha], intercept, refine=True)(alpha)
+    np.testing.assert_allclose(readout.predict(features), first + second, 0, 1e-8)
 
 
 @pytest.mark.parametrize(("noise", "route"), [(1e-2, nested.ByGram), (1e-9, nested.ByRows)])

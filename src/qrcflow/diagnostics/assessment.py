@@ -10,7 +10,13 @@ import numpy as np
 
 from qrcflow.core.types import Array
 from qrcflow.diagnostics.alignment import follows_targets
-from qrcflow.diagnostics.held_out import HeldOutRidge, fit_linear_model, fit_ridge, standardize
+from qrcflow.diagnostics.held_out import (
+    fit_ridge,
+    linear_predictions,
+    normalize,
+    predict_from,
+    standardize,
+)
 from qrcflow.diagnostics.skill import SMALLEST_USEFUL_SKILL, Skill, effective_rank, skill
 
 # On n test rows of an unpredictable series, luck gives a skill above this / n in under 5 % of runs.
@@ -52,13 +58,14 @@ def assess(
     The first `train` rows fit a ridge on `window` rows of features, and the rest judge it. Given
     the same readout, a blind reservoir predicts the training mean at every α.
     """
-    ridge, truth = fit_ridge(features, targets, train, window), targets[train:]
+    features, truth = normalize(features, train), targets[train:]
+    factors, alpha = fit_ridge(features, targets, train, window)
     floor = ERROR_FLOOR * targets.var(axis=0).mean()
 
     def errors(predictions: Array) -> Array:
         return np.asarray(np.mean((predictions - truth) ** 2, axis=1) + floor)
 
-    predictions = ridge.predict()
+    predictions = predict_from(train, features, factors, alpha)
     ours, blind = errors(predictions), errors(targets[window - 1 : train].mean(axis=0))
     over_blind = skill(ours, blind, seed)
     beats_blind = over_blind.value >= max(SMALLEST_USEFUL_SKILL, LUCKY_SKILL / len(truth))
@@ -68,18 +75,23 @@ def assess(
 
     over_linear, dimension_helps, is_linear, reference = None, None, False, blind
     if inputs is not None:
-        linear = errors(fit_linear_model(inputs, targets, train, window).predict())
+        linear = errors(linear_predictions(inputs, targets, train, window))
         over_linear = skill(ours, linear, seed)
-        is_linear = _is_linear(ridge.features, standardize(inputs, train))
+        is_linear = _is_linear(features, standardize(inputs, train))
         dimension_helps = informative and over_linear.real and not is_linear
         reference = linear if dimension_helps else blind
     allowed = reference.mean() - SKILL_KEPT * (reference.mean() - ours.mean()) + floor
 
-    values = ridge.factors.singular_values
+    def are_enough(directions: int) -> bool:
+        leading = predict_from(train, features, factors.leading(directions), alpha)
+        return bool(np.mean((leading - truth) ** 2) <= allowed)
+
+    values = factors.singular_values
+    needed = 1 + bisect_left(range(1, len(values)), True, key=are_enough) if informative else 0
     return Assessment(
         spectrum=values / (values[0] or 1.0),
         effective_rank=effective_rank(values),
-        degrees_of_freedom=float(np.sum(values**2 / (values**2 + ridge.alpha))),
+        degrees_of_freedom=float(np.sum(values**2 / (values**2 + alpha))),
         over_blind=over_blind,
         over_persistence=skill(ours, errors(persistence[train:]), seed),
         over_linear=over_linear,
@@ -87,7 +99,7 @@ def assess(
         informative=informative,
         is_linear=is_linear,
         dimension_helps=dimension_helps,
-        directions_needed=_fewest_directions(ridge, truth, allowed) if informative else 0,
+        directions_needed=needed,
     )
 
 
@@ -95,7 +107,8 @@ def _recalls(features: Array, targets: Array, train: int, window: int) -> bool:
     """Whether a readout of the previous target follows the series. A good forecast of a noisy
     cycle smooths the noise away, and then only this shows that the features have seen it."""
     previous = np.vstack([targets[:1], targets[:-1]])
-    return follows_targets(fit_ridge(features, previous, train, window).predict(), targets)
+    recalled = predict_from(train, features, *fit_ridge(features, previous, train, window))
+    return follows_targets(recalled, targets)
 
 
 def _is_linear(features: Array, inputs: Array) -> bool:
@@ -104,11 +117,3 @@ def _is_linear(features: Array, inputs: Array) -> bool:
         return False
     left = features - inputs @ np.linalg.lstsq(inputs, features, rcond=None)[0]
     return bool(np.sum(left**2) <= NONLINEAR_SHARE * np.sum(features**2))
-
-
-def _fewest_directions(ridge: HeldOutRidge, truth: Array, allowed: float) -> int:
-    """The fewest leading directions with a test MSE of at most `allowed`, by bisection."""
-    counts = range(1, len(ridge.factors.singular_values))
-    return 1 + bisect_left(
-        counts, True, key=lambda count: np.mean((ridge.predict(count) - truth) ** 2) <= allowed
-    )

@@ -1,7 +1,5 @@
 """The ridge behind every skill: fitted and validated on the first rows, applied to the rest."""
 
-from dataclasses import dataclass, replace
-
 import numpy as np
 
 from qrcflow.core.types import Array
@@ -19,33 +17,25 @@ LINEAR_WINDOWS = (1, 2, 3, 5, 8, 12, 20, 32, 64)
 MOST_LINEAR_COLUMNS = 512
 
 
-@dataclass(frozen=True)
-class HeldOutRidge:
-    """A ridge with an intercept on windows of `features`, (T, d), fitted on the first `train`."""
+def fit_ridge(
+    features: Array, targets: Array, train: int, window: int
+) -> tuple[Factorization, float]:
+    """A ridge with an intercept on the first `train` rows, and its validated α.
 
-    features: Array
-    train: int
-    alpha: float
-    factors: Factorization
-
-    def predict(self, directions: int | None = None) -> Array:
-        """The test rows, (T − train, K), from all principal directions or the leading ones."""
-        kept = self.factors.projected.copy()
-        if directions is not None:
-            kept[directions:] = 0
-        factors = replace(self.factors, projected=kept)
-        return _predict(*factors.solve(self.alpha), self.features, self.train)
-
-
-def fit_ridge(features: Array, targets: Array, train: int, window: int) -> HeldOutRidge:
-    """Row t of `features`, (T, d), goes with row t of `targets`, (T, K)."""
-    features = normalize(features, train)
+    Row t of the normalised `features`, (T, d), goes with row t of `targets`, (T, K).
+    """
     _, alpha = _validate(features, targets, train, window)
-    return _refit(features, targets, train, window, alpha)
+    return _factors(features, targets, train, window), alpha
 
 
-def fit_linear_model(inputs: Array, targets: Array, train: int, window: int) -> HeldOutRidge:
-    """The ridge on the raw inputs, (T, M), with its window, scaling and α all validated.
+def predict_from(first: int, features: Array, factors: Factorization, *alphas: float) -> Array:
+    """Rows `first` and later, with the predictions of A penalties side by side: (·, A K)."""
+    readout = Linear(*factors.solve(*alphas))
+    return readout.predict(features[first - readout.window + 1 :])
+
+
+def linear_predictions(inputs: Array, targets: Array, train: int, window: int) -> Array:
+    """The test rows by a ridge on the raw inputs, (T, M), with window, scaling and α validated.
 
     `window`, which the features were given, is always among the windows that are tried.
     """
@@ -56,7 +46,7 @@ def fit_linear_model(inputs: Array, targets: Array, train: int, window: int) -> 
         scalings.append(standardize(inputs, train))
     trials = [(_validate(x, targets, train, w), x, w) for w in windows for x in scalings]
     (_, alpha), scaled, best_window = min(trials, key=lambda trial: trial[0][0])
-    return _refit(scaled, targets, train, best_window, alpha)
+    return predict_from(train, scaled, _factors(scaled, targets, train, best_window), alpha)
 
 
 def normalize(features: Array, train: int) -> Array:
@@ -78,19 +68,15 @@ def _validate(features: Array, targets: Array, train: int, window: int) -> tuple
     """The lowest MSE on the last training rows, and the largest α that reaches it."""
     first = max(round((1 - VALIDATION) * train), window + 1)
     alphas = train * RELATIVE_ALPHAS
-    factors = factorize(features[:first], targets[window - 1 : first], alphas[-1], True)
-    predictions = _predict(*factors.solve(*alphas), features[:train], first)
+    factors = _factors(features, targets, first, window, alphas[-1])
+    predictions = predict_from(first, features[:train], factors, *alphas)
     misses = predictions.reshape(train - first, len(alphas), -1) - targets[first:train, None]
     errors = np.einsum("tak,tak->a", misses, misses) / targets[first:train].size
     return float(errors.min()), float(alphas[errors.argmin()])
 
 
-def _refit(features: Array, targets: Array, train: int, window: int, alpha: float) -> HeldOutRidge:
-    # A smallest α of 0 asks for the whole spectrum at full accuracy.
-    factors = factorize(features[:train], targets[window - 1 : train], 0, True)
-    return HeldOutRidge(features, train, alpha, factors)
-
-
-def _predict(weights: Array, bias: Array, features: Array, first: int) -> Array:
-    """Rows `first` and later."""
-    return Linear(weights, bias).predict(features[first - len(weights) + 1 :])
+def _factors(
+    features: Array, targets: Array, end: int, window: int, smallest_alpha: float = 0.0
+) -> Factorization:
+    """Of the rows before `end`. A smallest α of 0 asks for the whole spectrum at full accuracy."""
+    return factorize(features[:end], targets[window - 1 : end], smallest_alpha, True)

@@ -4,7 +4,7 @@ Features are (T, d). Row r of F joins samples r … r + w − 1, so F is (T − 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,6 +35,12 @@ class Factorization:
         weights = self.expand(np.hstack([self.projected / (squares + alpha) for alpha in alphas]))
         levels = np.tile(self.target_mean, len(alphas))
         return weights, levels - np.einsum("wd,wdk->k", self.feature_means, weights)
+
+    def leading(self, directions: int) -> "Factorization":
+        """The same, but its solutions use only the first principal directions."""
+        kept = self.projected.copy()
+        kept[directions:] = 0
+        return replace(self, projected=kept)
 
 
 def windowed(features: Array, window: int) -> Array:

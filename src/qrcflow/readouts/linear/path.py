@@ -1,12 +1,13 @@
 """The ridge at several α, and its errors on held-out rows, with as much shared as possible."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qrcflow.core.types import Array
+from qrcflow.readouts import Linear
 from qrcflow.readouts.linear.coordinates import MOST_COLUMNS_BY_NUMPY
 from qrcflow.readouts.linear.factorization import Factorization, factorize
 from qrcflow.readouts.linear.treatment import Treated
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 # Held rows that are far larger than the first ones would drown those in rounding.
 LEAST_SHARED_RATIO = 0.3
+REFINED_UP_TO_ALPHA = 1e-20
 
 
 def untreated(features: Array) -> Treated:
@@ -36,6 +38,8 @@ class RidgePath:
         Whether to fit a constant too, which is not penalised.
     treat : callable
         Centres, reduces or scales features. A validation applies it to the first rows alone.
+    refine : bool
+        At the smallest α, fit the residual too. A validation does not, which would double its cost.
 
     Examples
     --------
@@ -43,8 +47,8 @@ class RidgePath:
     >>> path = RidgePath(features, 2 * features[:, :1] + 5, [1e-9, 1.0], intercept=True)
     >>> int(path.validation_errors(held=10).argmin())
     0
-    >>> weights, bias = path.solve(1e-9)
-    >>> print(weights[0, 0].round(6), bias.round(6))
+    >>> readout = path(1e-9)
+    >>> print(readout.weights[0, 0].round(6), readout.bias.round(6))
     [2.] [5.]
     """
 
@@ -55,69 +59,63 @@ class RidgePath:
         alphas: Sequence[float],
         intercept: bool = False,
         treat: Callable[[Array], Treated] = untreated,
+        refine: bool = False,
     ) -> None:
         self.features, self.targets = np.asarray(features, float), np.asarray(targets, float)
         self.alphas, self.intercept, self.treat = np.array(alphas, float), intercept, treat
-        self.window = len(features) - len(targets) + 1
+        self.window, self.refine = len(features) - len(targets) + 1, refine
 
-    def solve(self, alpha: float) -> tuple[Array, Array]:
-        """Weights on the untreated features, (w, d, K), and the bias, (K,)."""
-        weights, biases = self.solve_many([alpha])
-        return weights[0], biases[0]
-
-    def solve_many(self, alphas: Sequence[float]) -> tuple[Array, Array]:
-        """The same, stacked: (A, w, d, K) and (A, K). Quicker than one α after another."""
-        if self._is_small:
-            return self._untreated([self._factors.solve(alpha) for alpha in alphas])
-        return self._with_biases(self._nested.weights(np.array(alphas, float)), self.targets)
-
-    def solve_for(self, targets: Array, alpha: float) -> tuple[Array, Array]:
-        """As `solve`, for any targets. A tall F without a window is factorised only once."""
-        rows, columns = self._treated.features.shape
-        if self.window > 1 or self._is_small or rows <= columns:
-            return RidgePath(self.features, targets, [alpha], self.intercept, self.treat).solve(
-                alpha
-            )
-        weights, biases = self._with_biases(self._kept.weights(targets, np.array([alpha])), targets)
-        return weights[0], biases[0]
+    def __call__(self, alpha: float) -> Linear:
+        """The readout of the untreated features."""
+        if alpha > REFINED_UP_TO_ALPHA or not self.refine:
+            return self._readouts(np.array([alpha]))[0]
+        first = self._fit_to(self.targets, alpha)
+        second = self._fit_to(self.targets - first.predict(self.features), alpha)
+        return Linear(first.weights + second.weights, first.bias + second.bias)
 
     def validation_errors(self, held: int) -> Array:
         """The MSE at each α on the last `held` rows, after fitting on the rows before: (A, K)."""
-        first = RidgePath(
-            self.features[:-held],
-            self.targets[:-held],
-            list(self.alphas),
-            self.intercept,
-            self.treat,
-        )
+        first = self._like(self.features[:-held], self.targets[:-held], self.alphas)
         ratio = None if first._is_small else self._treated.ratio_to(first._treated)
-        if ratio is None or ratio < LEAST_SHARED_RATIO:
-            return self._errors_of(first, held)
-        # Features that are larger by a factor need a penalty that is larger by its square.
-        residuals = self._nested.residuals(held, self.alphas * ratio**2)
-        return np.mean(residuals**2, axis=1)
+        if ratio is not None and ratio >= LEAST_SHARED_RATIO:
+            # Features that are larger by a factor need a penalty that is larger by its square.
+            return np.mean(self._nested.residuals(held, self.alphas * ratio**2) ** 2, axis=1)
+        later, truth = self.features[len(first.targets) :], self.targets[-held:]
+        misses = (readout.predict(later) - truth for readout in first._readouts(self.alphas))
+        return np.array([np.mean(miss**2, axis=0) for miss in misses])
 
-    def _errors_of(self, first: "RidgePath", held: int) -> Array:
-        later, errors = self.features[len(self.targets) - held :], []
-        for weights, bias in zip(*first.solve_many(list(self.alphas)), strict=True):
-            predictions = bias + sum(later[j : j + held] @ part for j, part in enumerate(weights))
-            errors.append(np.mean((predictions - self.targets[-held:]) ** 2, axis=0))
-        return np.array(errors)
+    def _like(self, features: Array, targets: Array, alphas: Iterable[float]) -> "RidgePath":
+        return RidgePath(features, targets, list(alphas), self.intercept, self.treat)
 
-    def _with_biases(self, flat: Array, targets: Array) -> tuple[Array, Array]:
-        """From weights on the treated windows, (A, w d, K)."""
-        weights = flat.reshape(len(flat), self.window, -1, targets.shape[1])
-        biases = np.zeros((len(weights), targets.shape[1]))
+    def _readouts(self, alphas: Array) -> list[Linear]:
+        """Quicker than one α after another."""
+        if self._is_small:
+            return [self._untreated(*self._factors.solve(alpha)) for alpha in alphas]
+        return [self._with_bias(flat, self.targets) for flat in self._nested.weights(alphas)]
+
+    def _fit_to(self, targets: Array, alpha: float) -> Linear:
+        """For any targets. A tall F without a window is factorised only once."""
+        rows, columns = self._treated.features.shape
+        if self.window > 1 or self._is_small or rows <= columns:
+            return self._like(self.features, targets, [alpha])(alpha)
+        return self._with_bias(self._kept.weights(targets, np.array([alpha]))[0], targets)
+
+    def _with_bias(self, flat: Array, targets: Array) -> Linear:
+        """From weights on the treated windows, (w d, K)."""
+        weights, bias = flat.reshape(self.window, -1, targets.shape[1]), np.zeros(targets.shape[1])
         if self.intercept:
-            features, rows = self._treated.features, len(targets)
-            means = [features[lag : lag + rows].mean(axis=0) for lag in range(self.window)]
-            biases = targets.mean(axis=0) - np.einsum("wd,awdk->ak", means, weights)
-        return self._untreated(list(zip(weights, biases, strict=True)))
+            bias = targets.mean(axis=0) - np.einsum("wd,wdk->k", self._means, weights)
+        return self._untreated(weights, bias)
 
-    def _untreated(self, solutions: list[tuple[Array, Array]]) -> tuple[Array, Array]:
-        weights = [self._treated.pull_back(part) for part, _ in solutions]
-        shifts = [np.einsum("d,wdk->k", self._treated.shift, part) for part in weights]
-        return np.array(weights), np.array([bias for _, bias in solutions]) - shifts
+    def _untreated(self, weights: Array, bias: Array) -> Linear:
+        weights = self._treated.pull_back(weights)
+        shift = np.einsum("d,wdk->k", self._treated.shift, weights)
+        return Linear(np.ascontiguousarray(weights), bias - shift)
+
+    @cached_property
+    def _means(self) -> Array:
+        features, rows = self._treated.features, len(self.targets)
+        return np.array([features[lag : lag + rows].mean(axis=0) for lag in range(self.window)])
 
     @cached_property
     def _treated(self) -> Treated:
