@@ -8,7 +8,7 @@ from defaults import settings
 from harness import Workdir
 from qrcflow import QrcflowError
 from qrcflow.diagnostics import climate
-from qrcflow.diagnostics.lyapunov import largest_exponent
+from qrcflow.diagnostics.lyapunov import largest_exponent, lyapunov_spectrum
 from qrcflow.models.loop_map import LoopMap
 from qrcflow.models.model import Model
 from qrcflow.tasks import systems
@@ -67,7 +67,7 @@ def test_the_exponents_of_a_linear_loop_with_a_window_are_those_of_its_roots():
     config = settings("linear", readout__window=2, readout__alpha=1e-20)
     model = Model.fit(Problem.of_series(series), config, 0)
     loop = LoopMap(model, model.read(series))
-    found = climate.lyapunov_spectrum(loop, loop.start, 3, 100, 50)
+    found = lyapunov_spectrum(loop, loop.start, 3, 100, 50)
     np.testing.assert_allclose(found, np.log([0.9, 0.5]), atol=1e-6)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from qrcflow.core.nested import flatten
 from qrcflow.core.types import Array, Variable
 from qrcflow.diagnostics import climate
+from qrcflow.diagnostics.lyapunov import lyapunov_spectrum, repeated
 from qrcflow.metrics.climate import NAMED_EXPONENTS
 from qrcflow.models.loop_map import LoopMap
 from qrcflow.models.model import Model
@@ -29,15 +30,9 @@ def main(job: Job) -> None:
 def _true_exponents(system: Map, count: int) -> Array:
     step, samples = system.step(), system.own.steps()
     stride = round((samples[-1] - samples[0]) / (len(samples) - 1))
-
-    def sample_later(states: Array) -> Array:
-        for _ in range(stride):
-            states = step(states)
-        return states
-
     start = iterate(step, system.start(), samples[:1])[0]
     steps, settling = SYSTEM_LENGTHS * len(samples), round(SETTLING_SHARE * len(samples))
-    found = climate.lyapunov_spectrum(sample_later, start, count, steps, settling)
+    found = lyapunov_spectrum(repeated(step, stride), start, count, steps, settling)
     return found / (stride * system.dt)
 
 
@@ -68,7 +63,7 @@ def _one_seed(job: Job, seed: int, truth: Array) -> Result:
     if not (dynamics := LoopMap(model, position)).is_smooth:
         return results
     settling = round(SETTLING_SHARE * len(series))
-    found = climate.lyapunov_spectrum(
+    found = lyapunov_spectrum(
         dynamics, dynamics.start, len(truth), len(series) - settling, settling
     )
     # A loop with fewer dimensions than exponents lacks the last ones: it contracts them at once.

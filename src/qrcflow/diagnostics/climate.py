@@ -3,7 +3,6 @@
 Series are (T, K). Each distance is 0 for the same climate, and infinite after a divergence.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +12,6 @@ from qrcflow.core.types import Array
 
 QUANTILES = 1000
 SEGMENTS = 16  # Welch's segments are this many times shorter than the series
-SEPARATION = 1e-6
 
 
 @dataclass(frozen=True)
@@ -61,27 +59,3 @@ def spectrum_distance(run: Array, truth: Array) -> float:
     ours, theirs = power_spectrum(run)[1], power_spectrum(truth)[1]
     apart, total = ((np.sqrt(ours) - np.sqrt(theirs)) ** 2).sum(axis=0), (ours + theirs).sum(axis=0)
     return float(np.mean(np.sqrt(apart / np.where(total > 0, total, 1.0))))
-
-
-def lyapunov_spectrum(
-    step: Callable[[Array], Array], start: Array, count: int, steps: int, settling: int
-) -> Array:
-    """The `count` largest Lyapunov exponents of a map, per step, or all n if there are fewer.
-
-    `step` maps states (B, n) to (B, n), and `start` is (n,). The run is followed by `count` close
-    neighbours, whose offsets are made orthonormal again after each step (Benettin's method):
-    λ_i = mean of ln |R_ii|, without the first `settling` steps. NaN if the run diverges.
-    """
-    count = min(count, len(start))
-    frame = np.linalg.qr(np.random.default_rng(0).normal(size=(len(start), count)))[0]
-    state, total = start, np.zeros(count)
-    with np.errstate(all="ignore"):
-        for done in range(settling + steps):
-            moved = step(np.vstack([state, state + SEPARATION * frame.T]))
-            if not np.isfinite(moved).all():
-                return np.full(count, np.nan)
-            state = moved[0]
-            frame, triangle = np.linalg.qr((moved[1:] - state).T / SEPARATION)
-            if done >= settling:
-                total += np.log(np.abs(np.diag(triangle)))
-    return np.sort(total / steps)[::-1]
