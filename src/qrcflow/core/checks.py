@@ -2,8 +2,9 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from qrcflow.errors import QrcflowError
 
 # Squares of larger values overflow when they are summed.
 LARGEST = 1e140
+
+Fields = TypeVar("Fields")
 
 
 def require(holds: bool, key: str, value: object, allowed: str) -> None:
@@ -79,6 +82,32 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise QrcflowError(f"`{name}` must be one of {', '.join(choices)}, not {value!r}.")
     return value
+
+
+def checked_section(section: type[Fields], **arguments: Any) -> Fields:
+    """Settings from a function's arguments, each held to the annotation of its field.
+
+    So an argument and its config key allow the same values, and pydantic need not be imported.
+    """
+    hints = get_type_hints(section, include_extras=True)
+    return section(**{name: _allowed(name, v, hints[name]) for name, v in arguments.items()})
+
+
+def _allowed(name: str, value: Any, annotation: Any) -> Any:
+    if get_origin(annotation) is Literal:
+        return one_of(name, value, get_args(annotation))
+    kind, *marks = get_args(annotation) or [annotation]
+    if kind is bool:
+        if value not in (False, True):
+            raise QrcflowError(f"`{name}` must be True or False, not {value!r}.")
+        return bool(value)
+    limits = {key: limit for mark in marks for key, limit in asdict(mark).items()}
+    low, high = limits.pop("ge", -np.inf), limits.pop("le", np.inf)
+    if kind is int and not limits:
+        return whole_number(name, value, low, high)
+    if kind is float and set(limits) <= {"gt"}:
+        return real_number(name, value, limits.get("gt", low), high, above="gt" in limits)
+    raise TypeError(f"{name}: no check for {annotation}")
 
 
 def row_count(name: str, value: Any, rows: int) -> int:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from annotated_types import Ge, Le
 
-from qrcflow.core.checks import one_thread, whole_number
+from qrcflow.core.checks import checked_section, one_thread, whole_number
 from qrcflow.core.machine import within_memory
 from qrcflow.core.progress import Progress
 from qrcflow.core.settings import Count, Natural, Section
@@ -24,7 +24,7 @@ TARGETS_AT_ONCE = 128
 # A direction of the features counts towards the rank if it is at least this strong, and a feature
 # is more than rounding error if it is at least this large, each against the largest.
 RANK_TOLERANCE, SMALLEST_FEATURE = 1e-10, 1e-12
-SAMPLES_PER_DIRECTION, FEWEST_SAMPLES, HIGHEST_DEGREE = 5, 100, 100
+SAMPLES_PER_DIRECTION = 5
 # The search ends when this little of the rank is left to explain.
 NOTHING_LEFT = 1e-9
 # With more samples than this, targets that overlap the earlier ones by less than this share of what
@@ -36,11 +36,11 @@ ALWAYS_ORTHOGONAL_SAMPLES, NEGLIGIBLE_OVERLAP = 20_000, 1e-3
 class Search(Section):
     KEY = "capacity"
 
-    samples: Annotated[int, Ge(FEWEST_SAMPLES)] = 20_000
+    samples: Annotated[int, Ge(100)] = 20_000
     """Steps that are judged. More of them reveal smaller capacities."""
     max_delay: Natural = 300
     """The longest delay of a target. That many steps are run first, and dropped."""
-    max_degree: Annotated[int, Ge(1), Le(HIGHEST_DEGREE)] = 12
+    max_degree: Annotated[int, Ge(1), Le(100)] = 12
     """The highest degree of a target."""
     targets: Count = 1500
     """For each degree, as many delays are tried as give at most this many targets."""
@@ -120,11 +120,8 @@ def capacity(
     >>> round(found.total, 3), found.rank, round(found.by_degree[2], 3)
     (2.0, 2, 1.0)
     """
-    search = Search(
-        whole_number("samples", samples, FEWEST_SAMPLES),
-        whole_number("max_delay", max_delay, 0),
-        whole_number("max_degree", max_degree, 1, HIGHEST_DEGREE),
-        whole_number("targets", targets, 1),
+    search = checked_section(
+        Search, samples=samples, max_delay=max_delay, max_degree=max_degree, targets=targets
     )
     what = f"A capacity over {samples:,} samples"
     with within_memory(search.bytes(1), what):
