@@ -141,3 +141,13 @@ def test_noisy_features_take_the_gram_matrix_at_any_penalty(noise, route):
     expected = reference(features, targets, alpha, True)[0]
     error = np.linalg.norm(ridge.weights(np.array([alpha]))[0] - expected)
     assert error < 1e-4 * np.linalg.norm(expected)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("size", [1e-120, 1e120])
+@pytest.mark.parametrize("shape", [(20, 40, 1), (200, 300, 1), (400, 170, 1)])
+def test_the_size_of_the_features_does_not_matter(shape, size):
+    (features, targets), alphas = draw(*shape), np.array([1e-3, 1.0])
+    plain = RidgePath(features, targets, alphas)
+    scaled = RidgePath(size * features, targets, size**2 * alphas)
+    np.testing.assert_allclose(scaled.validation_errors(5), plain.validation_errors(5))

@@ -62,7 +62,7 @@ def factorize(
 
     if rows < window * width:
         gram = row_gram(features, rows, intercept)
-        if smallest_alpha >= GRAM_SAFE_RATIO * np.linalg.norm(gram):
+        if smallest_alpha >= GRAM_SAFE_RATIO * gram_norm(gram):
             eigenvalues, left = np.linalg.eigh(gram)
 
             def from_rows(coefficients: Array) -> Array:
@@ -94,6 +94,12 @@ def row_gram(features: Array, rows: int, centred: bool) -> Array:
         gram -= gram.mean(axis=0)
         gram -= gram.mean(axis=1, keepdims=True)
     return gram
+
+
+def gram_norm(gram: Array) -> float:
+    """The Frobenius norm. At 1,000 qubits, the entries are too large or too small to be squared."""
+    largest = float(gram.diagonal().max(initial=0)) or 1.0
+    return largest * float(np.linalg.norm(gram / largest))
 
 
 def triangle_of(features: Array, targets: Array, means: Array) -> tuple[Array, Array]:

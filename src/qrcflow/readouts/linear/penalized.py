@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from qrcflow.core.types import Array
-from qrcflow.readouts.linear.factorization import GRAM_SAFE_RATIO
+from qrcflow.readouts.linear.factorization import GRAM_SAFE_RATIO, gram_norm
 
 # One reduction to tridiagonal form costs about as much as this many Cholesky factorisations.
 MOST_CHOLESKY_SOLVES = 5
@@ -30,7 +30,7 @@ def is_safe(gram: Array, alpha: float) -> bool:
 
     Noisy features pass at any α.
     """
-    if (shortfall := GRAM_SAFE_RATIO * np.linalg.norm(gram) - alpha) <= 0:
+    if (shortfall := GRAM_SAFE_RATIO * gram_norm(gram) - alpha) <= 0:
         return True
     shifted = np.array(gram.T, order="F")
     shifted[np.diag_indices(len(gram))] -= shortfall
@@ -50,7 +50,7 @@ def solve_triangle(upper: Array, right: Array, alphas: Array) -> Array:
     # For one α, forming UᵀU saves nothing.
     if len(alphas) > 1:
         gram = upper.T @ upper
-        ratios = alphas / (np.linalg.norm(gram) or 1.0)
+        ratios = alphas / (gram_norm(gram) or 1.0)
         is_large = len(upper) >= LEAST_REFINED_COLUMNS
         tried = ratios >= (REFINABLE_RATIO if is_large else GRAM_SAFE_RATIO)
         if np.count_nonzero(~tried) > MOST_QR_SOLVES:
