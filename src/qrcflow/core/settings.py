@@ -17,6 +17,8 @@ from qrcflow.core.nested import flatten, nest, overlay
 from qrcflow.core.types import Nested
 
 MOST_QUBITS = 100
+# For what never holds 2^q numbers. 2^±q is then still within the range of a double.
+LONGEST_CHAIN = 1024
 
 Item = TypeVar("Item")
 
@@ -28,7 +30,7 @@ def all_different(values: Sequence[Any]) -> bool:
 Count = Annotated[int, Ge(1)]
 Natural = Annotated[int, Ge(0)]
 SampleCount = Annotated[int, Ge(2)]
-QubitCount = Annotated[int, Ge(1), Le(MOST_QUBITS)]
+QubitCount = Annotated[int, Ge(1), Le(LONGEST_CHAIN)]
 Positive = Annotated[float, Gt(0)]
 NonNegative = Annotated[float, Ge(0)]
 Probability = Annotated[float, Ge(0), Le(1)]

@@ -1,6 +1,7 @@
 """The quantum reservoir as users meet it: angles in, probabilities out."""
 
 import warnings
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
@@ -9,20 +10,33 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 import numpy as np
 
 from qrcflow.core.checks import one_of, real_number, whole_number
-from qrcflow.core.machine import require_memory
-from qrcflow.core.settings import MOST_QUBITS, Count, Probability, Section, Settings, field_names
+from qrcflow.core.machine import require_memory, thread_count, within_memory
+from qrcflow.core.settings import (
+    LONGEST_CHAIN,
+    MOST_QUBITS,
+    Count,
+    Probability,
+    Section,
+    Settings,
+    field_names,
+)
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
+from qrcflow.simulators import mps
 from qrcflow.simulators.ansatz import ENTANGLERS, Ansatz
 from qrcflow.simulators.installed import NO_QSIM, installed_backend
 
 if TYPE_CHECKING:
     import cirq
 
+    from qrcflow.simulators.mps.chain import Chain
+
 # The working memory of each back end, with two layers.
 BYTES_PER_AMPLITUDE = {"qsim": 40, "numba": 136, "cirq": 96}
 BYTES_PER_DENSITY_ENTRY = 160
+NUMBA_BYTES_PER_THREAD = 84  # for each amplitude and each thread after the first
 
+Backend = Literal["qsim", "numba", "cirq", "mps"]
 Encoding = Literal["ry", "amplitude", "iqp"]
 
 
@@ -62,8 +76,8 @@ class Noise(Section):
 class Simulator(Section):
     KEY = "circuit"
 
-    backend: Literal["qsim", "numba", "cirq"] = "qsim"
-    """qsim is single precision, numba double precision, and cirq the slow reference."""
+    backend: Backend = "qsim"
+    """qsim is single precision, numba double, cirq the slow reference, and mps for many qubits."""
 
     def unused(self, settings: Settings) -> dict[str, str]:
         noise = settings[Noise]
@@ -72,12 +86,18 @@ class Simulator(Section):
 
 
 def backend_module(backend: str, noisy: bool) -> str:
-    return f"qrcflow.simulators.{'density' if noisy else backend}_backend"
+    return f"qrcflow.simulators.{'density' if noisy else _for_all_outcomes(backend)}_backend"
+
+
+def _for_all_outcomes(backend: str) -> str:
+    """A matrix product state saves nothing where all 2^q probabilities are wanted."""
+    return "numba" if backend == "mps" else backend
 
 
 def simulation_bytes(qubits: int, layers: int, backend: str, noisy: bool) -> float:
     if noisy:
         return BYTES_PER_DENSITY_ENTRY * 4.0**qubits
+    backend = _for_all_outcomes(backend)
     diagonals = 16 * max(0, layers - 2) if backend == "numba" else 0
     return (BYTES_PER_AMPLITUDE[backend] + diagonals) * 2.0**qubits
 
@@ -99,7 +119,8 @@ class QuantumReservoir:
     layers, coupling, ring, encoding, entangler
         As above.
     backend : str
-        qsim (single precision), numba (double precision) or cirq (the slow reference).
+        qsim (single precision), numba (double precision), cirq (the slow reference), or mps.
+        mps gives the exact `kernel` of up to 1,024 qubits, for 1 to 3 layers and the encoding ry.
         Where qsim is not installed, numba takes its place, with a warning.
     depolarizing, damping : float
         Above 0, these channels act on every qubit after the encoding and after each layer. The
@@ -111,6 +132,8 @@ class QuantumReservoir:
     >>> probabilities = reservoir.probabilities([[0.3, 1.1, 2.5]])
     >>> probabilities.shape, round(float(probabilities[0, 0]), 6)
     ((1, 8), 0.246313)
+    >>> QuantumReservoir(1000, backend="mps").kernel(np.ones((5, 1000))).shape
+    (5, 5)
     """
 
     def __init__(
@@ -127,32 +150,53 @@ class QuantumReservoir:
         depolarizing: float = Noise.depolarizing,
         damping: float = Noise.damping,
     ) -> None:
-        qubits = whole_number("qubits", qubits, 1, MOST_QUBITS)
+        qubits = whole_number("qubits", qubits, 1, LONGEST_CHAIN)
         seed, layers = whole_number("seed", seed, 0), whole_number("layers", layers, 1)
         coupling = real_number("coupling", coupling)
         depolarizing = real_number("depolarizing", depolarizing, 0, 1)
         damping = real_number("damping", damping, 0, 1)
         if ring not in (False, True):
             raise QrcflowError(f"`ring` must be True or False, not {ring!r}.")
-        one_of("backend", backend, BYTES_PER_AMPLITUDE)
+        one_of("backend", backend, get_args(Backend))
         one_of("encoding", encoding, get_args(Encoding))
         one_of("entangler", entangler, ENTANGLERS)
         self.qubits, self.seed, self.backend = qubits, seed, installed_backend(backend)
         self._noise = (depolarizing, damping) if depolarizing or damping else None
         if self.backend != backend and not self._noise:
             warnings.warn(NO_QSIM, RuntimeWarning, stacklevel=2)
-        needed = simulation_bytes(self.qubits, layers, self.backend, self._noise is not None)
-        require_memory(needed, f"{qubits} qubits")
         theta = np.random.default_rng(seed).uniform(0, 2 * np.pi, (layers, qubits, 3))
         self._ansatz = Ansatz(theta, coupling, bool(ring), entangler, encoding)
+        if self._is_chain:
+            mps.require_supported(layers, encoding)
+        else:
+            self._room_for(0)
 
     def probabilities(self, angles: Any) -> Array:
         """(samples, q) angles in radians → (samples, 2^q), qubit 0 the most significant bit."""
         angles = self._checked(angles, dimensions=2)
-        require_memory(8 * len(angles) * 2.0**self.qubits, f"Features of {len(angles)} samples")
-        probabilities = np.empty((len(angles), 2**self.qubits))
-        self._simulator.fill(angles, probabilities)
+        with self._room_for(len(angles)):
+            probabilities = np.empty((len(angles), 2**self.qubits))
+            self._simulator.fill(angles, probabilities)
         return probabilities
+
+    def kernel(self, A: Any, B: Any = None) -> Array:
+        """k(x, x′) = 2^q Σ_s p_s(x) p_s(x′) for angles A, (a, q), and B, (b, q): (a, b).
+
+        Without B, it is that of A with itself. Uniform outcomes would give 1. On the back end mps
+        the work is linear in q; the others compute all probabilities first.
+        """
+        rows = self._checked(A, dimensions=2)
+        columns = None if B is None else self._checked(B, dimensions=2)
+        count = len(rows if columns is None else columns)
+        needed = 32.0 * len(rows) * count + 128.0 * (len(rows) + count) * self.qubits
+        with within_memory(needed, f"The kernel of {len(rows):,} by {count:,} samples"):
+            if self._is_chain:
+                from qrcflow.simulators.mps.kernel import kernel
+
+                return kernel(self._chain, rows, columns)
+            ours = self.probabilities(rows)
+            theirs = ours if columns is None else self.probabilities(columns)
+            return 2**self.qubits * (ours @ theirs.T)
 
     def circuit(self, angles: Any) -> "cirq.Circuit":
         """The Cirq circuit for one sample's angles, (q,), with its noise channels."""
@@ -180,6 +224,33 @@ class QuantumReservoir:
         if self._noise:
             values["noise.depolarizing"], values["noise.damping"] = self._noise
         return values | {"circuit.qubits": self.qubits, "circuit.backend": self.backend}
+
+    @property
+    def _is_chain(self) -> bool:
+        return self.backend == "mps" and not self._noise
+
+    @cached_property
+    def _chain(self) -> "Chain":
+        from qrcflow.simulators.mps.chain import Chain
+
+        return Chain(self._ansatz)
+
+    def _room_for(self, samples: int) -> AbstractContextManager[None]:
+        """Refuses a state vector that cannot fit beside so many samples' probabilities."""
+        qubits, noisy = self.qubits, self._noise is not None
+        what = f"{samples:,} samples of {qubits} qubits" if samples else f"{qubits} qubits"
+        advice = "The back end mps gives the `kernel` without them, if the gates have no noise."
+        if qubits > MOST_QUBITS:
+            raise QrcflowError(f"{what} would need 2^{qubits} amplitudes. {advice}")
+        needed = simulation_bytes(qubits, self._ansatz.layers, self.backend, noisy)
+        needed += 8 * samples * 2.0**qubits
+        if _for_all_outcomes(self.backend) == "numba" and not noisy and samples:
+            needed += NUMBA_BYTES_PER_THREAD * (min(thread_count(), samples) - 1) * 2.0**qubits
+        try:
+            require_memory(needed, what)
+        except QrcflowError as error:
+            raise QrcflowError(f"{error} That is for 2^{qubits} amplitudes. {advice}") from None
+        return within_memory(needed, what)
 
     @cached_property
     def _simulator(self) -> Any:
