@@ -125,6 +125,10 @@ class CellPlan:
         return self._result("diagnostics", [Rows, Controls, Target], inputs, needs.diagnostics)
 
     @cached_property
+    def concentration(self) -> JobPlan:
+        return self._driven("concentration", [], {"series": [self.series]}, needs.concentration)
+
+    @cached_property
     def timing(self) -> JobPlan:
         inputs = {"features": [self.features], "series": [self.series]}
         estimate = partial(needs.readout, reducible=False)

@@ -12,7 +12,7 @@ import qrcflow
 from planning.dataset_settings import Column, Dataset, File
 from qrcflow import metrics
 from qrcflow.core.settings import (
-    MOST_QUBITS,
+    LONGEST_CHAIN,
     Distinct,
     ModuleOf,
     NonNegative,
@@ -72,7 +72,7 @@ def config_tree() -> Tree:
         "task": name,
         "models": Distinct[name],
         "metrics": Distinct[metric],
-        "sizes": Distinct[Annotated[int, Ge(1), Le(MOST_QUBITS)]] | None,
+        "sizes": Distinct[Annotated[int, Ge(1), Le(LONGEST_CHAIN)]] | None,
         "set": overrides,
         "sweep": schema.grid(),
         "compare": Named(Distinct[name], removable=True),

@@ -11,8 +11,10 @@ from qrcflow import readouts, reservoirs
 from qrcflow.core.checks import require
 from qrcflow.core.settings import Settings
 from qrcflow.diagnostics.capacity import Search
+from qrcflow.diagnostics.concentration import BISECTIONS, MOST_SAMPLES
 from qrcflow.diagnostics.lyapunov import Lyapunov
 from qrcflow.errors import QrcflowError
+from qrcflow.models.gram_limits import require_inner_products
 from qrcflow.models.rows import first_row
 from qrcflow.models.scoring import Forecast
 from qrcflow.models.tuning import Tuning
@@ -20,6 +22,8 @@ from qrcflow.readouts import Penalty, ReadoutChoice, Rows, Target
 from qrcflow.readouts.linear.coordinates import BLOCK_VALUES, worth_reducing
 from qrcflow.readouts.linear.factorization import BLOCK_ROWS
 from qrcflow.readouts.linear.treatment import sees_only_inner_products
+from qrcflow.reservoirs import Cost
+from qrcflow.reservoirs.span import BYTES_PER_PAIR, USUAL_SAMPLES
 from qrcflow.tasks import systems
 from qrcflow.tasks.dynamics import Map
 from qrcflow.tasks.gridded import GriddedSystem, load_gridded
@@ -82,7 +86,7 @@ def features(settings: Settings) -> Needs:
         fit, name = settings[system.pod_fit], system.name
         limit = f"at most {name}.pod_modes and below {name}.pod_snapshots"
         require(size <= min(fit.pod_modes, fit.pod_snapshots - 1), f"{name}.modes", size, limit)
-    cost, samples = reservoirs.cost(settings, size), _samples(settings)[1]
+    cost, samples = _reservoir_cost(settings), _samples(settings)[1]
     seconds = cost.seconds_to_build + samples * (cost.seconds_per_sample + 2e-8 * cost.width)
     return Needs(
         cost.bytes + 32.0 * max(BLOCK_VALUES, cost.width) + 16.0 * samples * size,
@@ -94,6 +98,7 @@ def features(settings: Settings) -> Needs:
 
 def readout(settings: Settings, reducible: bool = True, fewest_rows: int = 1) -> Needs:
     """Wide features are `reducible` to one coordinate per sample, unless more of them is needed."""
+    require_inner_products(settings)
     window, (train, total) = settings[Rows].window, _samples(settings)
     limit = f"at most {train - fewest_rows}, with {train} training samples"
     require(train - window >= fewest_rows, "readout.window", window, limit)
@@ -101,7 +106,7 @@ def readout(settings: Settings, reducible: bool = True, fewest_rows: int = 1) ->
     key = "readout.washout" if first == settings[Rows].washout else "inputs.delays"
     limit = f"lower: the first {first} of {train} training samples would be left out"
     require(train - 1 - first >= fewest_rows, key, "too large", limit)
-    cost = reservoirs.cost(settings, systems.load(settings).components())
+    cost = _reservoir_cost(settings)
     is_ridge = settings[ReadoutChoice].kind == "ridge"
     reducible = reducible and is_ridge and sees_only_inner_products(settings)
     reduced = reducible and worth_reducing(total, cost.width)
@@ -176,9 +181,28 @@ def echo_state(settings: Settings) -> Needs:
     return _decomposed_run(settings, 3 * systems.load(settings).samples()[1])
 
 
+def concentration(settings: Settings) -> Needs:
+    cost = _reservoir_cost(settings)
+    seconds = (1 + BISECTIONS) * MOST_SAMPLES * cost.seconds_per_sample * len(settings.seeds)
+    return Needs(cost.bytes + 16.0 * MOST_SAMPLES * cost.width, seconds, 1, cost.advice)
+
+
+def _reservoir_cost(settings: Settings) -> Cost:
+    """A kernel states its cost for the usual number of training samples, which is its width."""
+    cost = reservoirs.cost(settings, systems.load(settings).components())
+    if not reservoirs.works_from_gram(settings):
+        return cost
+    train = _samples(settings)[0]
+    return cost._replace(
+        width=train if cost.width == USUAL_SAMPLES else min(cost.width, train),
+        bytes=cost.bytes + BYTES_PER_PAIR * train**2,
+        seconds_per_sample=cost.seconds_per_sample * train / USUAL_SAMPLES,
+    )
+
+
 def _decomposed_run(settings: Settings, rows: int) -> Needs:
     """Running the reservoir for so many rows, and an SVD of all their features."""
-    cost = reservoirs.cost(settings, systems.load(settings).components())
+    cost = _reservoir_cost(settings)
     per_row = cost.seconds_per_sample + 50 * cost.width**2 * SECONDS_PER_FLOP
     seconds = (cost.seconds_to_build + rows * per_row) * len(settings.seeds)
     return Needs(cost.bytes + 48.0 * (rows + cost.width) * cost.width, seconds, 1, cost.advice)

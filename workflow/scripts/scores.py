@@ -6,7 +6,7 @@ import numpy as np
 
 from qrcflow.core.nested import overlay
 from qrcflow.core.types import Array, Nested, Row, Variable
-from qrcflow.diagnostics.conditioning import condition_number
+from qrcflow.diagnostics.conditioning import condition_excess, condition_number
 from qrcflow.io import storage
 from qrcflow.metrics import CURVES, metric_named, score
 from qrcflow.report.stats.summary import group
@@ -34,8 +34,7 @@ def main(job: Job) -> None:
                 if file.attrs["kind"] == "conditioning":
                     alphas = _alphas(job, source, len(seeds))
                     storage.put(cell, {"alpha": Variable(alphas, ("seed",))})
-                    kappas = condition_number(file["singular_values"][()], alphas)
-                    values = [{"kappa": float(kappa)} for kappa in kappas]
+                    values = _kappas(file["singular_values"][()], alphas, study["metrics"])
             rows += [
                 labels | {"seed": seed, "metric": name, "value": value}
                 for seed, by_name in zip(seeds, values, strict=True)
@@ -65,6 +64,14 @@ def _by_row(file: h5py.File, names: list[str]) -> dict[str, Variable]:
         for metric in map(metric_named, names)
         if score(runs[0], [metric])
     }
+
+
+def _kappas(extremes: Array, alphas: Array, names: list[str]) -> list[dict[str, float]]:
+    formulas = {"kappa": condition_number, "kappa_excess": condition_excess}
+    return [
+        {name: float(formulas[name](*of_seed)) for name in names if name in formulas}
+        for of_seed in zip(extremes, alphas, strict=True)
+    ]
 
 
 def _alphas(job: Job, source: Nested, seeds: int) -> Array:

@@ -20,3 +20,8 @@ def singular_extremes(features: Array, window: int) -> Array:
 def condition_number(extremes: Array, alpha: float | Array) -> Array:
     """κ = cond(FᵀF + αI) = (σ²_max + α) / (σ²_min + α): (…, 2) → (…)."""
     return (extremes[..., 0] ** 2 + alpha) / (extremes[..., 1] ** 2 + alpha)
+
+
+def condition_excess(extremes: Array, alpha: float | Array) -> Array:
+    """κ − 1 = (σ²_max − σ²_min) / (σ²_min + α), which keeps its digits where κ rounds to 1."""
+    return (extremes[..., 0] ** 2 - extremes[..., 1] ** 2) / (extremes[..., 1] ** 2 + alpha)

@@ -15,6 +15,7 @@ from qrcflow import readouts, reservoirs
 from qrcflow.core.settings import Settings
 from qrcflow.core.types import Array
 from qrcflow.models.folds import Folds
+from qrcflow.models.gram_limits import precise_penalties
 from qrcflow.models.model import Bounds, Model, Position
 from qrcflow.models.rows import first_row, over_window, training_rows
 from qrcflow.readouts import Linear, Readout, ReadoutChoice, Rows
@@ -100,7 +101,10 @@ class Trial:
 
     def judge(self, alphas: Sequence[float], seeks_stability: bool) -> list[Outcome]:
         """At the promising α, with the target that does best when single rows are left out."""
-        alphas, chosen = sorted(alphas), 0
+        alphas, chosen = (
+            sorted(precise_penalties(alphas, self.rows.features, self.rows.settings)),
+            0,
+        )
         tried = alphas
 
         def around(alpha: float, steps: Sequence[int]) -> list[float]:

@@ -9,6 +9,7 @@ import numpy as np
 from qrcflow.core.settings import Settings
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
+from qrcflow.models.gram_limits import within_precision
 from qrcflow.readouts import Linear, Readout, Rows
 from qrcflow.readouts.linear.factorization import windowed
 from qrcflow.reservoirs import Reservoir, take
@@ -60,10 +61,11 @@ def training_rows(
         raise QrcflowError(
             f"No row is left to train on: the washout, delays and window take the first {first}."
         )
-    if len(known) == 1:
-        return TrainingRows(known[0], wanted[0], settings)
-    joined = np.vstack([windowed(part, window) for part in known])
-    return TrainingRows(joined, np.vstack(wanted), settings.at({"readout.window": 1}))
+    joined = known[0]
+    if len(known) > 1:
+        joined = np.vstack([windowed(part, window) for part in known])
+        settings = settings.at({"readout.window": 1})
+    return TrainingRows(joined, np.vstack(wanted), within_precision(settings, joined))
 
 
 @dataclass(frozen=True)

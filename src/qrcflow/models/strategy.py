@@ -115,6 +115,7 @@ class RandomGrid(Strategy):
         target = settings[Target].target
         alphas = settings[Penalty].candidates if readouts.has_penalty(settings) else [1.0]
         rows = training_rows(problem, features, settings.at({"readout.alphas": alphas}), [target])
+        alphas = rows.settings[Penalty].candidates  # A Gram matrix rules the smallest out.
         edges = settings[Validation].edges(self.rows, len(rows.targets))
         errors = readouts.validate(*rows, self.seed, edges).mean(axis=1)
         return [

@@ -7,12 +7,14 @@ Each file here, apart from the `HELPERS`, is one value of `features.kind`. It ha
     build(settings, train, seed) -> Reservoir      train holds the training inputs, (T, K)
     loaded_modules(settings) -> list[str]          optional: what it imports by name
     has_memory(settings) -> bool                   optional: False if no washout is needed
+    works_from_gram(settings) -> bool              optional: True if it is a kernel; see `span`
 
 The workflow imports these files to plan its jobs, so heavy imports belong inside `build`.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from types import ModuleType
@@ -20,13 +22,14 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from qrcflow.core.settings import ModuleOf, QubitCount, Section, Settings
+from qrcflow.core.settings import MOST_QUBITS, ModuleOf, QubitCount, Section, Settings
 from qrcflow.core.types import Array
+from qrcflow.errors import QrcflowError
 
 State = Any
 """An array whose first axis is the batch, or a tuple of states."""
 
-HELPERS = ("custom", "delays", "embedding", "quantum_memory", "shot_streams")
+HELPERS = ("custom", "delays", "embedding", "quantum_memory", "shot_streams", "span")
 
 
 @dataclass(frozen=True)
@@ -157,10 +160,28 @@ def needs_washout(settings: Settings) -> bool:
     return not hasattr(kind, "has_memory") or kind.has_memory(settings)
 
 
+def works_from_gram(settings: Settings) -> bool:
+    """Whether its features stand in for others, of which they keep only the inner products."""
+    if is_custom(settings):
+        return False
+    kind = module(settings)
+    return hasattr(kind, "works_from_gram") and kind.works_from_gram(settings)
+
+
 def cost(settings: Settings, components: int) -> Cost:
+    """It refuses a size that is too large even to estimate."""
     from qrcflow.reservoirs.delays import Inputs
 
-    return module(settings).cost(settings, settings[Inputs].count(settings, components))
+    count = settings[Inputs].count(settings, components)
+    with suppress(OverflowError):
+        found = module(settings).cost(settings, count)
+        if found.width <= 2**MOST_QUBITS and found.bytes <= 8.0**MOST_QUBITS:
+            return found
+    raise QrcflowError(
+        f"{settings[Features].kind} would need more memory than any machine has, at "
+        f"{qubit_count(settings, count):,} qubits. Use fewer, or one of these: circuit.backend: "
+        "mps without gate noise, esn_limit, gaussian_kernel or polynomial_kernel."
+    )
 
 
 def build(settings: Settings, train: Array, seed: int) -> Reservoir:

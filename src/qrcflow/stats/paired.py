@@ -32,7 +32,12 @@ class Interval(NamedTuple):
 
 def mean_and_std(values: Array) -> tuple[float, float]:
     """With ddof 0. One diverged run makes the mean infinite and the spread undefined."""
-    return float(values.mean()), float(values.std()) if np.isfinite(values).all() else np.nan
+    if not np.isfinite(values).all():
+        return float(values.mean()), np.nan
+    # Scaled by a power of two, which rounds nothing, since κ − 1 can be too small to be squared.
+    exponent = np.frexp(np.abs(values).max(initial=0))[1]
+    scaled = np.ldexp(values, -exponent)
+    return float(np.ldexp(scaled.mean(), exponent)), float(np.ldexp(scaled.std(), exponent))
 
 
 def differences(first: Array, second: Array) -> Array:

@@ -9,7 +9,7 @@ from annotated_types import Ge, Le
 
 from qrcflow.core.checks import require
 from qrcflow.core.settings import (
-    MOST_QUBITS,
+    LONGEST_CHAIN,
     Count,
     Distinct,
     Natural,
@@ -26,7 +26,7 @@ from qrcflow.tasks.dynamics import Flow, FlowSampling, Tendency
 class Sizes(Section):
     KEY = "l96"
 
-    sizes: Distinct[Annotated[int, Ge(4), Le(MOST_QUBITS)]] = (5, 6, 7, 8, 9, 10, 11)
+    sizes: Distinct[Annotated[int, Ge(4), Le(LONGEST_CHAIN)]] = (5, 6, 7, 8, 9, 10, 11)
     """N, the numbers of variables."""
 
 
@@ -69,7 +69,7 @@ class L96(FlowSampling):
 
 
 class Lorenz96(Flow[L96]):
-    title, section, allowed_sizes = "Lorenz-96", L96, range(4, MOST_QUBITS + 1)
+    title, section, allowed_sizes = "Lorenz-96", L96, range(4, LONGEST_CHAIN + 1)
     sizes_key = "l96.sizes"
 
     def sizes(self) -> Sequence[int]:
