@@ -173,6 +173,11 @@ LAYOUTS = {
     "dates along the header": Layout(
         turned(["Site", "Lat", *DAYS.date], ["a", 1.5, *A], ["b", 2.5, *B]), DAYS, {"a": A, "b": B}
     ),
+    "remarks after the years along the header": Layout(
+        turned(["Site", *range(1960, 2020), "Note", "", ""], ["a", *A, "ok"], ["b", *B, ""]),
+        pd.Index(range(1960, 2020)),
+        {"a": A, "b": B},
+    ),
     "spreadsheet days along the header": Layout(
         turned(["Site", *(35_796 + (MONTHS - MONTHS[0]).days)], ["a", *A], ["b", *B]),
         MONTHS,

@@ -3,6 +3,7 @@ import sys
 
 import fuzz
 import pytest
+from layouts import A, B
 
 from qrcflow.errors import QrcflowError
 
@@ -38,3 +39,33 @@ def test_damaged_files_give_a_result_or_remedies_that_work():
         [sys.executable, fuzz.__file__, "0", "200"], capture_output=True, text=True
     )
     assert done.stdout == "200 files, 0 failures\n", done.stderr
+
+
+def with_gaps(rows, mark=""):
+    """Two complete series of 60 rows, and a third with gaps."""
+    cells = [mark if i in rows else value for i, value in enumerate(B)]
+    return "a,b,c\n" + "".join(f"{a},{a * a:.3f},{c}\n" for a, c in zip(A, cells, strict=True))
+
+
+FILL, DROP, COMPLETE = {"missing": "fill"}, {"missing": "drop"}, {"columns": ["a", "b"]}
+
+
+@pytest.mark.parametrize("mark", ["", -999])
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ([5], [FILL, DROP, COMPLETE]),
+        (range(10, 35), [FILL, COMPLETE, DROP]),
+        (range(5, 55), [FILL, COMPLETE]),
+    ],
+)
+def test_the_remedy_that_keeps_most_readings_comes_first(read, mark, rows, expected):
+    assert offers(read, with_gaps(rows, mark))[0] == expected
+
+
+def test_a_table_that_is_mostly_filling_is_not_offered(read):
+    assert offers(read, "t,x\n0,5\n1,3\n2,4\n3,7\n90,1\n")[0] == [{"uneven_times": "ignore"}]
+
+
+def test_an_odd_level_is_first_offered_as_a_reading(read):
+    assert offers(read, with_gaps(range(20, 30), -0.92))[0][0] == {"missing_marks": []}

@@ -42,8 +42,8 @@ MAYBE_TIME = re.compile(
     r"|(.* )?(time|date|timestamp)( .*)?|" + PART.pattern
 )
 COUNTER = re.compile(
-    r"|#|№|i|k|n|no|nr|num|number|id|idx|index|obs|record|line|counter|unnamed 0|level 0"
-    r"|(row|sample|record|line) ?(id|no|num|number|index|names)?"
+    r"|#|№|i|k|n|no|nr|num|number|id|idx|index|obs|rec(ord)?|line|counter|unnamed 0|level 0"
+    r"|(row|sample|rec|record|line) ?(id|no|nbr|num|number|index|names)?"
 )
 
 

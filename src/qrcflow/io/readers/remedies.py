@@ -14,6 +14,8 @@ from qrcflow.io.reading_options import ReadingOptions
 
 MOST_TRIALS = 12
 """Reads for one remedy, with the further options that the file then asks for."""
+MOST_FILLED_PER_READING = 2
+"""A table with more filled values shows the filling, and no longer the series."""
 
 
 class Remedy(NamedTuple):
@@ -22,6 +24,18 @@ class Remedy(NamedTuple):
     effect: str = ""
 
 
+class Reading(NamedTuple):
+    frame: pd.DataFrame
+    filled: int  # values of the frame that the file does not hold
+
+
+class Trial(NamedTuple):
+    remedy: Remedy
+    also_needed: list[str]  # the other options that the file then asks for
+    readings: int  # values of the file that reach the table
+
+
+Read = Callable[[ReadingOptions], Reading]
 NO_TIME = Remedy("time", False, "counts each row as one step")
 
 
@@ -42,40 +56,34 @@ def no_time_unless_repeated(times: pd.Index) -> list[Remedy]:
     return [NO_TIME] if times.dropna().is_unique else []
 
 
-def advice(
-    refusal: Refusal, options: ReadingOptions, read: Callable[[ReadingOptions], object]
-) -> str:
-    """Sentences that offer the remedies with which `read` succeeds."""
-    tried = [(remedy, _also_needed(remedy, refusal, options, read)) for remedy in refusal.remedies]
-    working = [(remedy, needed) for remedy, needed in tried if needed is not None]
-    if not working:
+def advice(refusal: Refusal, options: ReadingOptions, read: Read) -> str:
+    """Sentences that offer the remedies which give a sound table. The most readings come first."""
+    trials = list(filter(None, (_trial(r, refusal, options, read) for r in refusal.remedies)))
+    most = max((trial.readings for trial in trials), default=0)
+    # Dropping rows takes readings from the series that had no gap there.
+    trials = [t for t in trials if t.remedy.value != "drop" or t.readings >= most / 2]
+    if not trials:
         return ""
+    trials.sort(key=lambda trial: -trial.readings)
     offers = [
-        f"`{option}` to " + " or ".join(_spelled(remedy) for remedy, _ in group)
-        for option, group in groupby(working, key=lambda pair: pair[0].option)
+        f"`{option}` to " + " or ".join(_spelled(trial.remedy) for trial in group)
+        for option, group in groupby(trials, key=lambda trial: trial.remedy.option)
     ]
     sentences = f" Set {', or '.join(offers)}."
-    _, needed = working[0]
-    if needed:
+    if needed := trials[0].also_needed:
         sentences += f" It will then ask for {' and '.join(f'`{option}`' for option in needed)}."
     return sentences
 
 
-def _also_needed(
-    remedy: Remedy,
-    first: Refusal,
-    options: ReadingOptions,
-    read: Callable[[ReadingOptions], object],
-) -> list[str] | None:
-    """The other options that lead from this remedy to a result, or None if none do."""
+def _trial(remedy: Remedy, first: Refusal, options: ReadingOptions, read: Read) -> Trial | None:
+    """Follow the remedy, and those that the file then asks for. None if no sound table comes."""
     pending = [([remedy], str(first))]
     for _ in range(MOST_TRIALS):
         if not pending:
             break
         chain, cause = pending.pop()
         try:
-            read(replace(options, notes=[], **{step.option: step.value for step in chain}))
-            return list(dict.fromkeys(s.option for s in chain if s.option != remedy.option))
+            frame, filled = read(replace(options, notes=[], **{s.option: s.value for s in chain}))
         except Refusal as refusal:
             # A list of marks may grow. Any other option is set once.
             settled = {step.option for step in chain if step.option != "missing_marks"}
@@ -84,6 +92,11 @@ def _also_needed(
                 pending += [([*chain, step], str(refusal)) for step in further]
         except Exception:
             continue
+        else:
+            readings = int(frame.count().sum()) - filled
+            if filled <= MOST_FILLED_PER_READING * readings:
+                needed = dict.fromkeys(s.option for s in chain if s.option != remedy.option)
+                return Trial(remedy, list(needed), readings)
     return None
 
 

@@ -15,13 +15,14 @@ from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.formats.detection import read_table
 from qrcflow.io.readers.names import composed
-from qrcflow.io.readers.remedies import Refusal, advice
+from qrcflow.io.readers.remedies import Reading, Refusal, advice
 from qrcflow.io.readers.table import Block, Table
 from qrcflow.io.readers.tables.frames import block_of, check_enough_rows, frame_of
 from qrcflow.io.readers.tables.long_table import one_column_per_series, separating_columns
 from qrcflow.io.readers.tables.missing import treat_missing
 from qrcflow.io.readers.tables.numerals import parse_numbers
 from qrcflow.io.readers.tables.selection import choose_series
+from qrcflow.io.readers.tables.spans import without_empty_ends, without_short_series
 from qrcflow.io.readers.tables.wide_table import one_row_per_time
 from qrcflow.io.readers.times.time_axis import (
     has_forbidden_repeats,
@@ -101,7 +102,7 @@ def _read(path: Any, columns: Any, options: dict[str, Any], arrange: Arrange) ->
             checked = checked_options(columns, options)
             reader = _Reader(Path(path).expanduser(), arrange)
             try:
-                return reader.read(checked)
+                return reader.read(checked).frame
             except Refusal as refusal:
                 raise QrcflowError(f"{refusal}{advice(refusal, checked, reader.read)}") from None
     except QrcflowError as error:
@@ -121,14 +122,15 @@ class _Reader:
         self.path, self.arrange = path, arrange
         self.parsed: tuple[ReadingOptions, Table] | None = None
 
-    def read(self, options: ReadingOptions) -> pd.DataFrame:
+    def read(self, options: ReadingOptions) -> Reading:
         # These three options act only after the parsing, so their values do not count here.
         parsing = replace(
             options, missing="error", repeated_times="error", uneven_times="error", notes=[]
         )
         if self.parsed is None or replace(self.parsed[0], notes=[]) != parsing:
             self.parsed = parsing, _parse(self.path, parsing)
-        return self.arrange(self.parsed[1], replace(options, notes=list(self.parsed[0].notes)))
+        frame = self.arrange(self.parsed[1], replace(options, notes=list(self.parsed[0].notes)))
+        return Reading(frame, frame.attrs.pop("filled"))
 
 
 def _parse(path: Path, options: ReadingOptions) -> Table:
@@ -142,14 +144,17 @@ def _parse(path: Path, options: ReadingOptions) -> Table:
 
 def _side_by_side(table: Table, options: ReadingOptions, ragged: bool = False) -> pd.DataFrame:
     """A column for each series, and a row for each even step."""
+    is_free_to_choose = options.columns is None and not ragged
     if spread := one_column_per_series(table, options, ragged):
         table, options = spread, replace(options, columns=None)
     series = choose_series(table, options)
     block = block_of(table, series)
     if has_forbidden_repeats(block, options):
         refuse_repeats(block, separating_columns(table))
-    block = treat_missing(put_on_even_steps(block, options), options, ragged)
-    return frame_of(block, table, series, options)
+    block = put_on_even_steps(without_empty_ends(block, table, options), options)
+    if is_free_to_choose:
+        (block,) = without_short_series([block], table, options)
+    return frame_of(treat_missing(block, options, ragged), table, series, options)
 
 
 def _run_by_run(table: Table, options: ReadingOptions, groups: str) -> pd.DataFrame:
@@ -163,11 +168,14 @@ def _run_by_run(table: Table, options: ReadingOptions, groups: str) -> pd.DataFr
     series = choose_series(table, options)
     whole, runs, notes = block_of(table, series), [], list[str]()
     rows_by_run = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
-    for rows in rows_by_run:
-        run, within = whole.take(rows), replace(options, notes=notes)
+    within = replace(options, notes=notes)
+    for run in map(whole.take, rows_by_run):
         if has_forbidden_repeats(run, options):
             refuse_repeats(run, [])
-        runs.append(treat_missing(put_on_even_steps(run, within), within))
+        runs.append(put_on_even_steps(run, within))
+    if options.columns is None:
+        runs = without_short_series(runs, table, options)
+    runs = [treat_missing(run, within) for run in runs]
     options.notes.append(f"{quoted(label.name)} labels {counted(len(runs), 'run')}.")
     options.notes.extend(list(dict.fromkeys(notes))[:LONGEST_LIST])
     frame = frame_of(Block.joined(runs), table, series, options)

@@ -41,6 +41,8 @@ class Table:
     preamble: list[str] = field(default_factory=list)
     """The text above and beside the data, which may give the time step."""
     counts_from_1904: bool = False
+    may_be_cut: bool = False
+    """Whether empty last rows would mean that the writing broke off, and so are not padding."""
     times: pd.Index | None = None
     time_columns: list[Column] = field(default_factory=list)
 
@@ -69,6 +71,13 @@ class Block:
     names: list[str]
     rows: Array
     times: pd.Index | None
+    filled: int = 0
+    """How many of the values repeat an earlier one in place of a reading."""
+
+    def without(self, is_gone: Array) -> "Block":
+        """Without the series where `is_gone`, (names,), is true."""
+        names = [name for name, gone in zip(self.names, is_gone, strict=True) if not gone]
+        return replace(self, values=self.values[:, ~is_gone], names=names)
 
     def take(self, positions: Array) -> "Block":
         times = None if self.times is None else self.times[positions]
@@ -79,7 +88,7 @@ class Block:
         first = blocks[0]
         times = None if first.times is None else first.times.append([b.times for b in blocks[1:]])
         values, rows = np.vstack([b.values for b in blocks]), np.hstack([b.rows for b in blocks])
-        return Block(values, first.names, rows, times)
+        return Block(values, first.names, rows, times, sum(b.filled for b in blocks))
 
 
 def spread_sample(count: int, size: int) -> Array:

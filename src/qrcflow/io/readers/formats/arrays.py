@@ -50,7 +50,7 @@ def table_from_variables(stored: list[StoredArray], options: ReadingOptions) -> 
     for kind, is_flag in (("quality flags", True), ("arrays", False)):
         if names := [labels[v] for v in unused if _is_flag(v) == is_flag]:
             options.notes.append(f"Left out the {kind} {listed(names)}; `variable` chooses arrays.")
-    return Table(columns, np.arange(1, max(lengths) + 1))
+    return Table(columns, np.arange(1, max(lengths) + 1), may_be_cut=True)
 
 
 def _time_variable(variables: list[StoredArray], options: ReadingOptions) -> StoredArray | None:

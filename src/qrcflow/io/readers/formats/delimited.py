@@ -16,6 +16,7 @@ from qrcflow.io.readers.formats.delimiter import (
 from qrcflow.io.readers.limits import MAX_TABLE_CELLS, check_limit, check_table_size
 from qrcflow.io.readers.table import spread_sample
 from qrcflow.io.readers.tables.cells import MISSING_MARKS
+from qrcflow.io.readers.tables.log import text_around_table
 from qrcflow.io.readers.tables.sheet import LONGEST_PREAMBLE, Row, Sheet
 from qrcflow.io.reading_options import ReadingOptions
 
@@ -34,10 +35,13 @@ def split_lines(lines: list[str], options: ReadingOptions) -> Sheet:
     # Blanking keeps the row numbers, and hides a comment's quotes from the parser.
     for number in comments:
         lines[number - 1] = ""
+    log = {i + 1: lines[i] for i in text_around_table(lines, options)}
+    for number in log:
+        lines[number - 1] = ""
     delimiter = options.delimiter or (declared[1] if declared else find_delimiter(lines, options))
     _check_size(lines, delimiter)
 
-    sheet = Sheet(delimiter=delimiter, comments=comments, lines=head)
+    sheet = Sheet(delimiter=delimiter, comments=comments, log=log, lines=head)
     split = _split_on_spaces if delimiter == WHITE_SPACE else _split_quoted
     for number, row in split(lines, delimiter):
         # This is how pandas writes a missing value in a file of one column.

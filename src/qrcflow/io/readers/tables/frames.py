@@ -20,7 +20,8 @@ def frame_of(
     block: Block, table: Table, series: list[Column], options: ReadingOptions
 ) -> pd.DataFrame:
     check_enough_rows(len(block.rows))
-    times = block.times
+    times, kept = block.times, set(block.names)
+    series = [column for column in series if column.grid or column.name in kept]
     frame = pd.DataFrame(block.values, index=times, columns=block.names, copy=False)
     axis = "There is no time column" if times is None else f"The time is {quoted(times.name)}"
     used = f"Used {listed(column.name for column in series)}: {counted(len(frame), 'row')}."
@@ -30,6 +31,7 @@ def frame_of(
         "notes": [f"{used} {axis}.", *options.notes],
         "units": FieldUnits(units) if grids else units,
         "time_unit": "",
+        "filled": block.filled,
     }
     if table.time_columns and not isinstance(times, pd.DatetimeIndex):
         frame.attrs["time_unit"] = table.time_columns[0].unit

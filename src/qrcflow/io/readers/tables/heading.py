@@ -8,16 +8,18 @@ from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.formats.delimiter import WHITE_SPACE
 from qrcflow.io.readers.names import MAYBE_TIME, TIME, is_named
 from qrcflow.io.readers.remedies import Refusal, Remedy
+from qrcflow.io.readers.tables.cells import Kind, kind_of
 from qrcflow.io.readers.tables.loose_names import comment_cells, names_by_position
 from qrcflow.io.readers.tables.sheet import Outline, Row
 
 UNIT = re.compile(
-    r"[(\[].*[)\]]|[-–1%‰$€£¥]+|.*[°/²³^·].*|deg.*|(yy|dd|hh|mm\W).*"
+    r"[(\[].*[)\]]|[-–1%‰$€£¥]+|.*[°/²³^·].*|deg.*|TS|RN|(yy|dd|hh|mm\W).*"
     r"|[kMGmcdµμunph]?(m|s|g|l|L|V|A|W|Wh|Hz|Pa|N|J|K|bar|mol|Ω|[oO]hm|rad)[23]?( .*-\d)?|[CFh]"
     r"|(?i:sec|seconds?|min|hours?|days?|years?|counts?|ppm|ppb|psu|psi|rpm|db|a\.?u\.?|arb.*"
-    r"|units?|volts?|met(er|re)s?|celsius|kelvin|percent|usd|eur|gbp|utc|mph|knots|ft|in|none)"
+    r"|units?|volts?|met(er|re)s?|celsius|kelvin|deg ?[cfk]|percent|usd|eur|gbp|utc|mph|knots|ft"
+    r"|in|none)"
 )
-STATISTIC = re.compile(r"|avg|min|max|smp|tot|std|wvc", re.IGNORECASE)
+STATISTIC = re.compile(r"|avg|average|mean|min|max|smp|sample|tot|total|sum|std|wvc", re.IGNORECASE)
 LEGEND = re.compile(r'@\s*s\d+ legend "(.*)"')
 
 
@@ -59,6 +61,10 @@ def heading_at(outline: Outline, number: int) -> tuple[Heading, int]:
         names = comment_cells(sheet.comments.get(number, ""), outline)
     if not names:
         raise QrcflowError(f"`header` is {number}, but that row holds no column names.")
+    # Rows of units and statistics may follow, as they would be found without the option.
+    first = outline.first_data_row()
+    if start < first and (found := find_heading(outline, first)).numbers[:1] == (number,):
+        return found, first
     if start < len(sheet.rows) and _unit_share(outline, sheet.rows[start]) >= 0.5:
         return Heading(names, sheet.rows[start], (number, sheet.numbers[start])), start + 1
     return Heading(names, (), (number,)), start
@@ -74,9 +80,9 @@ def _from_rows(outline: Outline, above: list[tuple[int, Row]]) -> Heading:
         others = _joined([row[:at] + row[at + 1 :] for _, row in levels])
         names = (*others[:at], above[-1][1][at], *others[at:])
         return Heading(names, (), (*(number for number, _ in levels), above[-1][0]))
-    # Data loggers put a third row, of statistics, below the units.
-    has_statistics = len(above) > 2 and all(STATISTIC.fullmatch(c.strip()) for c in above[-1][1])
-    for first in (len(above) - (3 if has_statistics else 2), len(above) - 3):
+    if heading := _over_descriptions(outline, above):
+        return heading
+    for first in (len(above) - 2, len(above) - 3):
         if first >= 0:
             (number, names), (unit_number, units) = above[first : first + 2]
             if _names_all(outline, names) and _are_units(outline, names, units):
@@ -103,6 +109,28 @@ def _from_rows(outline: Outline, above: list[tuple[int, Row]]) -> Heading:
             [Remedy("header", 0, "numbers the columns")],
         )
     return Heading()
+
+
+def _over_descriptions(outline: Outline, above: list[tuple[int, Row]]) -> Heading | None:
+    """Data loggers write the names, and below them rows such as the units and the statistic."""
+    last = [cell.strip() for cell in above[-1][1]] if above else []
+    is_statistics = all(map(STATISTIC.fullmatch, last))
+    if not is_statistics and _are_distinct_words(outline.cells(tuple(last))):
+        return None
+    for position in range(len(above) - 3, -1, -1):
+        (number, names), *below = above[position:]
+        cells = outline.cells(names)
+        starts_with_time = [is_named(outline.cells(row)[0], TIME) for _, row in above[position:]]
+        is_marked = is_statistics or (starts_with_time[0] and not any(starts_with_time[1:]))
+        if is_marked and _are_distinct_words(cells) and all(len(r) == len(names) for _, r in below):
+            rows = below[:-1] if is_statistics else below
+            unit_number, units = max(rows, key=lambda pair: _unit_share(outline, pair[1]))
+            return Heading(names, units, (number, unit_number))
+    return None
+
+
+def _are_distinct_words(cells: list[str]) -> bool:
+    return len(set(cells)) == len(cells) and all(kind_of(cell) is Kind.TEXT for cell in cells)
 
 
 def _lone_index(row: Row, upper: Row) -> int | None:
@@ -160,7 +188,7 @@ def _are_units(outline: Outline, names: Row, units: Row) -> bool:
         is_title = len(names) == 1 and " " in names[0].strip() and units[0].isalpha()
         return not (is_title and len(units[0]) == 1)
     return len(outline.value_columns) > 1 and any(
-        is_named(name, TIME, MAYBE_TIME) and not is_named(unit, MAYBE_TIME)
+        is_named(name, TIME, MAYBE_TIME) and (unit == "TS" or not is_named(unit, MAYBE_TIME))
         for name, unit in zip(outline.cells(names)[:1], outline.cells(units), strict=False)
         if " " not in name
     )

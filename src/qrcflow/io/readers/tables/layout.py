@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise, zip_longest
 from statistics import mode
 
 import numpy as np
@@ -17,7 +17,7 @@ from qrcflow.io.readers.table import Column, Table, spread_sample
 from qrcflow.io.readers.tables.cells import Kind, components, is_vector, kind_of, missing_words
 from qrcflow.io.readers.tables.clutter import remove_clutter
 from qrcflow.io.readers.tables.heading import Heading, find_heading, heading_at
-from qrcflow.io.readers.tables.sheet import LONGEST_PREAMBLE, Outline, Row, Sheet
+from qrcflow.io.readers.tables.sheet import LONGEST_PREAMBLE, PROBED_COLUMNS, Outline, Row, Sheet
 from qrcflow.io.readers.tables.turned_table import turned_table
 from qrcflow.io.readers.wording import quoted, rows_named
 from qrcflow.io.reading_options import ReadingOptions
@@ -40,13 +40,25 @@ def table_from_sheet(sheet: Sheet, options: ReadingOptions) -> Table:
         raise Refusal("there are no rows of numbers below the header.", [Remedy("header", 0)])
     width = max(outline.width, len(heading.names))
     check_table_size(len(numbers), width)
+    is_cut = sheet.delimiter is not None and len(sheet.rows[end - 1]) < outline.width
     cells = _rectangle(sheet.rows[start:end], numbers, width, outline, options.notes)
     _note_skipped(sheet, heading, start, end, options.notes)
     wholes = _columns(cells, heading, options.notes)
     columns = [part for whole in wholes for part in _split_vectors(whole)]
-    preamble = [*islice(sheet.comments.values(), LONGEST_PREAMBLE), *beside]
-    preamble += map("\t".join, sheet.rows[:start])
-    return Table(columns, numbers, sheet.delimiter, preamble, sheet.counts_from_1904)
+    preamble = _preamble(outline, start) + beside
+    return Table(columns, numbers, sheet.delimiter, preamble, sheet.counts_from_1904, is_cut)
+
+
+def _preamble(outline: Outline, start: int) -> list[str]:
+    """The lines above the data. Beside the header, a setting has its value under its name."""
+    sheet = outline.sheet
+    lines = [*islice(sheet.comments.values(), LONGEST_PREAMBLE)]
+    lines += [line for number, line in sheet.log.items() if number < sheet.numbers[start]]
+    lines += map("\t".join, sheet.rows[:start])
+    for upper, lower in pairwise([*sheet.rows[:start][-3:], ()]):
+        pairs, first = zip_longest(upper, lower, fillvalue=""), outline.value_columns[-1] + 1
+        lines += map("\t".join, islice(pairs, first, PROBED_COLUMNS))
+    return lines
 
 
 def _drop_repeated_heading(sheet: Sheet, heading: Heading, start: int) -> None:
@@ -80,7 +92,9 @@ def _rectangle(
                     f"{found}, and so has every second row: two tables take turns, such as values "
                     "and their coverage. Save the rows of one of them as a file of its own."
                 )
-            could_end = is_last or Kind.VALUE not in outline.kinds(row)[:1]
+            # What lies above the row must be a good part of the file.
+            is_text = Kind.VALUE not in outline.kinds(row)[:1]
+            could_end = is_last or (is_text and position >= len(rows) / 4)
             cut = Remedy("last_row", int(numbers[position]) - 1, "reads what is above it")
             raise Refusal(f"{found}. Mend the row.", [cut] if could_end else [])
         rows[position] = (row + ("",) * width)[:width]
@@ -150,6 +164,6 @@ def _note_skipped(sheet: Sheet, heading: Heading, start: int, end: int, notes: l
     first, last = sheet.numbers[start], sheet.numbers[end - 1]
     if last - first + 1 > end - start:
         inner_comments = comments[bisect_left(comments, first) :]
-        used = np.array(sheet.numbers[start:end] + inner_comments)
+        used = np.array(sheet.numbers[start:end] + inner_comments + list(sheet.log))
         if blank := np.setdiff1d(np.arange(first, last), used).tolist():
             notes.append(f"Skipped blank {rows_named(blank)}; write NaN for a missing value.")

@@ -11,9 +11,10 @@ from qrcflow.io.readers.limits import check_table_size
 from qrcflow.io.readers.names import IDENTIFIER, composed, find_name, is_named, matches
 from qrcflow.io.readers.remedies import Refusal
 from qrcflow.io.readers.table import Column, Table
-from qrcflow.io.readers.tables.missing import between_values, missing_remedies
+from qrcflow.io.readers.tables.missing import missing_remedies
 from qrcflow.io.readers.tables.numerals import check_readable
 from qrcflow.io.readers.tables.selection import role_of
+from qrcflow.io.readers.tables.spans import between_values
 from qrcflow.io.readers.times.time_column import holds_dates
 from qrcflow.io.readers.wording import listed, quoted, time_text
 from qrcflow.io.reading_options import ReadingOptions
@@ -43,7 +44,7 @@ def one_column_per_series(table: Table, options: ReadingOptions, ragged: bool) -
         sources[code][places[members]] = used[members]
     times = None if table.times is None else table.times[used[first]]
 
-    columns, causes = [], {}
+    columns = []
     for name, (code, column) in series.items():
         assert column.numbers is not None
         check_readable(table, column, options)
@@ -52,22 +53,32 @@ def one_column_per_series(table: Table, options: ReadingOptions, ragged: bool) -
         columns.append(
             Column(name, numbers, column.unit, has_name=False, numbers=numbers, rows=rows)
         )
+    spread = replace(table, columns=columns, rows=table.rows[used[first]], times=times)
+    if options.missing == "error":
         is_due = np.ones(len(first), bool) if times is None else occurrence[first] == 0
-        if ragged:
-            is_due &= between_values(np.isnan(numbers))
-        gaps = np.flatnonzero(np.isnan(numbers) & is_due)
-        if options.missing == "error" and 0 < len(gaps) < len(numbers):
-            when = f"step {gaps[0] + 1}" if times is None else time_text(times[gaps[0]])
-            causes[name] = f"the series {quoted(name)} is missing at {when} (row {rows[gaps[0]]})."
-    if causes:
-        complete = [name for name in series if name not in causes]
-        kind = f"Each {listed(column.name for column in identifiers)} is a series."
-        raise Refusal(f"{next(iter(causes.values()))} {kind}", missing_remedies(complete))
+        _refuse_gaps(spread, is_due, ragged, identifiers)
     options.notes.append(
         f"Made one series for each {listed(column.name for column in identifiers)}, from "
         f"{listed(dict.fromkeys(c.name for _, c in series.values()))}; `identifier` decides."
     )
-    return replace(table, columns=columns, rows=table.rows[used[first]], times=times)
+    return spread
+
+
+def _refuse_gaps(table: Table, is_due: Array, ragged: bool, identifiers: list[Column]) -> None:
+    """The file may have no row for a gap, so the message gives its time."""
+    absent = np.column_stack([np.isnan(column.cells) for column in table.columns])
+    is_inside = between_values(absent if ragged else absent.all(axis=1, keepdims=True))
+    gaps = absent & is_inside & is_due[:, None] & ~absent.all(axis=0)
+    if not (has_gap := gaps.any(axis=0)).any():
+        return
+    column, position = table.columns[has_gap.argmax()], gaps[:, has_gap.argmax()].argmax()
+    assert column.rows is not None
+    when = f"step {position + 1}" if table.times is None else time_text(table.times[position])
+    raise Refusal(
+        f"the series {quoted(column.name)} is missing at {when} (row {column.rows[position]}). "
+        f"Each {listed(c.name for c in identifiers)} is a series.",
+        missing_remedies([table.columns[i].name for i in np.flatnonzero(~has_gap)]),
+    )
 
 
 def separating_columns(table: Table) -> list[str]:

@@ -12,10 +12,13 @@ from qrcflow.core.types import Array
 USUAL_MARK = re.compile(
     r"-?(9\.?9[9.]*|999\.25|3276[78]|65535|(1|9\.9+|9\.96921|3\.402823|1\.797693)e\+[1-9]\d+)"
 )
+MARK_DIGITS = re.compile(r"9+|3276[78]|65535")
 MOST_MARKS_AT_AN_END = 3
 FEWEST_LEVELS = 5
 """A signal with fewer other values is a switch, whose levels may lie anywhere."""
 HIGHEST_LOGIC_LEVEL = 24
+SHORTEST_STAY = 5
+"""Rows at a level, for each jump to it or from it."""
 
 
 def is_mark(numbers: Array, marks: Array) -> Array:
@@ -41,6 +44,13 @@ def is_usual_mark(value: float) -> bool:
     return USUAL_MARK.fullmatch(f"{value:.7g}") is not None
 
 
+def looks_chosen(value: float) -> bool:
+    """Whether a person could have chosen it as a mark, as -0.99, -1 or -200, but not -1.52."""
+    digits = f"{abs(value):.7g}".replace(".", "").lstrip("0")
+    is_whole = value == -1 or (value % 1 == 0 and abs(value) > HIGHEST_LOGIC_LEVEL)
+    return bool(is_whole or is_usual_mark(value) or MARK_DIGITS.fullmatch(digits))
+
+
 def guess_marks(numbers: Array) -> Array:
     """The lowest and highest values that lie far from the rest, and repeat or are a usual mark.
 
@@ -63,8 +73,22 @@ def guess_marks(numbers: Array) -> Array:
         others = len(known) - counts[outer].sum()
         if all(_is_far(levels[i], counts[i], rest, others, known) for i in outer):
             marks = [levels[i] for i in outer if counts[i] > 1 or is_usual_mark(levels[i])]
-            return np.array([mark for mark in marks if mark])
+            return np.array(
+                [m for m in marks if m and not _is_level(m, levels[outer], rest, known)]
+            )
     return np.array([])
+
+
+def _is_level(value: float, outer: Array, rest: Array, series: Array) -> bool:
+    """Whether a far value is a level of the signal, as before or after a step."""
+    gap = max(rest[0] - value, value - rest[-1])
+    near = outer[np.abs(outer - value) <= min(gap / 5, rest[-1] - rest[0])]
+    # A level has noise, and a mark has none.
+    if len(near) > 1:
+        return not any(map(is_usual_mark, near))
+    is_there = series == value
+    stays = is_there.sum() >= SHORTEST_STAY * np.count_nonzero(np.diff(is_there))
+    return bool((is_there[0] or is_there[-1]) and stays and not looks_chosen(value))
 
 
 def _is_far(value: float, count: int, rest: Array, others: int, series: Array) -> bool:

@@ -8,7 +8,8 @@ import pandas as pd
 from qrcflow.core.types import Array
 from qrcflow.io.readers.remedies import Refusal, Remedy
 from qrcflow.io.readers.table import Block, Column, Table
-from qrcflow.io.readers.tables.marks import given_marks, guess_marks, is_mark
+from qrcflow.io.readers.tables.marks import given_marks, guess_marks, is_mark, looks_chosen
+from qrcflow.io.readers.tables.spans import between_values
 from qrcflow.io.readers.wording import LONGEST_LIST, counted, listed, quoted, rows_named
 from qrcflow.io.reading_options import ReadingOptions
 
@@ -59,15 +60,14 @@ def report_marks(table: Table, guessed: dict[Column, Array], options: ReadingOpt
         for c in guessed
         if c not in marked and c.numbers is not None and np.isfinite(c.numbers).all()
     ]
-    raise Refusal(
-        f"{found}, which looks like a mark for a missing value: it is far from the rest{also}.",
-        [*missing_remedies(complete), Remedy("missing_marks", [], "only if it is a true reading")],
-    )
-
-
-def between_values(absent: Array) -> Array:
-    """Which entries lie from a column's first value to its last. `absent` is (T,) or (T, C)."""
-    return np.logical_or.accumulate(~absent) & np.logical_or.accumulate(~absent[::-1])[::-1]
+    cause = f"{found}, which looks like a mark for a missing value: it is far from the rest{also}."
+    remedies = missing_remedies(complete)
+    # A table with -999 among its numbers is not sound, so that is not offered.
+    if any(looks_chosen(values[0]) for values in marked.values()):
+        cause += " If it is a true reading, `missing_marks: []` keeps it."
+    else:
+        remedies.append(Remedy("missing_marks", [], "if it is a true reading"))
+    raise Refusal(cause, remedies)
 
 
 def treat_missing(block: Block, options: ReadingOptions, ragged: bool = False) -> Block:
@@ -92,6 +92,7 @@ def treat_missing(block: Block, options: ReadingOptions, ragged: bool = False) -
         block = replace(block, values=np.where(is_due, repeated, np.nan))
         incomplete = np.asarray((np.isnan(block.values) & is_due).any(axis=1))
         filled = absent & ~incomplete[:, None]
+        block = replace(block, filled=block.filled + int(filled.sum()))
         consequence = "there is no earlier value to repeat"
         if filled.any():
             options.notes.append(

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import islice, zip_longest
 from statistics import mode
 
 from qrcflow.io.readers.formats.delimiter import WHITE_SPACE
@@ -34,6 +35,8 @@ class Sheet:
     rows: list[Row] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
     comments: dict[int, str] = field(default_factory=dict)
+    log: dict[int, str] = field(default_factory=dict)
+    """The other lines of a file in which a program printed the table."""
     delimiter: str | None = None
     lines: list[str] = field(default_factory=list)
     """The first lines of a text file as they are written."""
@@ -44,6 +47,12 @@ class Sheet:
             self.comments |= {self.numbers[i]: "" for i in gone}
             self.rows = [row for i, row in enumerate(self.rows) if i not in gone]
             self.numbers = [number for i, number in enumerate(self.numbers) if i not in gone]
+
+
+def _value_columns(rows: list[list[Kind]], width: int, least: float) -> list[int]:
+    """The columns with at least `least` values, and with no more words than values."""
+    columns = enumerate(islice(zip_longest(*rows), width))
+    return [i for i, seen in columns if seen.count(Kind.VALUE) >= max(seen.count(Kind.TEXT), least)]
 
 
 class Outline:
@@ -58,12 +67,11 @@ class Outline:
             others = choices("delimiter", ",;\t|: ") if sheet.delimiter else []
             raise Refusal("there are no rows of numbers.", others)
         self.width = mode(len(row) for row, _ in reversed(probed))
-        self.value_columns = []
-        for position in range(min(self.width, PROBED_COLUMNS)):
-            seen = [kinds[position] for _, kinds in probed if position < len(kinds)]
-            if seen.count(Kind.VALUE) >= max(seen.count(Kind.TEXT), 1):
-                self.value_columns.append(position)
-        self.value_columns = self.value_columns or [0]
+        voters = [kinds for _, kinds in probed]
+        # A row of units may have settings at its end. Their columns are not ones of values.
+        full = _value_columns(voters, self.width, least=len(voters) / 2)
+        voters = [k for k in voters if any(k[i : i + 1] != [Kind.TEXT] for i in full)] or voters
+        self.value_columns = _value_columns(voters, self.width, least=1) or [0]
         leading = self.cells(probed[len(probed) // 2][0])[0]
         self.starts_with_dates = looks_like_time(leading.strip())
 

@@ -60,7 +60,10 @@ def _without_prefix(row: Row) -> Row:
 def _times_in(row: Row) -> slice | None:
     """Where, after a few labels, the rest of the row is dates, or consecutive years or steps."""
     cells = [cell.strip() for cell in row]
-    end = len(cells) - 1 if cells[-1:] == [""] else len(cells)
+    # Empty cells may follow the times, and so may a column of remarks.
+    end = len(cells)
+    while end > max(len(cells) - MOST_LABELS, 0) and kind_of(cells[end - 1]) is not Kind.VALUE:
+        end -= 1
     for start in range(1, min(MOST_LABELS, end - FEWEST_TIMES) + 1):
         first, last, span = cells[start], cells[end - 1], slice(start, end)
         is_year = re.fullmatch(r"(1[6-9]|2[01])\d\d", first)

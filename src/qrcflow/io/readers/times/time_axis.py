@@ -123,9 +123,12 @@ def _fill_steps(block: Block, cadence: Cadence, found: str, options: ReadingOpti
     check_limit(count * len(block.names), MAX_ARRAY_VALUES, "values after filling")
     steps = np.arange(count)
     latest = np.searchsorted(cadence.positions, steps + slack, side="right") - 1
-    carried = (steps - cadence.positions[latest] > slack).sum()
+    is_carried = steps - cadence.positions[latest] > slack
+    carried = is_carried.sum()
     sentence = f"Filled {counted(carried, 'even step')} from the latest earlier row, since {found}."
     if unused := np.delete(block.rows, latest).tolist():
         sentence += f" No step uses {rows_named(unused)}."
     options.notes.append(sentence)
-    return replace(block.take(latest), times=cadence.times_at(steps).rename(_times(block).name))
+    times = cadence.times_at(steps).rename(_times(block).name)
+    filled = int(np.isfinite(block.values).sum(axis=1)[latest[is_carried]].sum())
+    return replace(block.take(latest), times=times, filled=filled)

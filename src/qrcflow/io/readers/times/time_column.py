@@ -9,7 +9,6 @@ from qrcflow.core.types import Array
 from qrcflow.io.readers.names import COUNTER, MAYBE_TIME, TIME, find_name, is_named, matches
 from qrcflow.io.readers.remedies import Refusal, choices, no_time_unless_repeated
 from qrcflow.io.readers.table import Column, Table, spread_sample
-from qrcflow.io.readers.times.cadence import without_float_noise
 from qrcflow.io.readers.times.calendar_parts import (
     SECONDS,
     calendar_columns,
@@ -19,13 +18,12 @@ from qrcflow.io.readers.times.calendar_parts import (
 from qrcflow.io.readers.times.date_spellings import CLOCK, looks_like_time
 from qrcflow.io.readers.times.dates import parse_dates
 from qrcflow.io.readers.times.numeric_dates import dates_from_digits, decode_numeric_time
+from qrcflow.io.readers.times.stated_step import time_from_settings
 from qrcflow.io.readers.wording import quoted
 from qrcflow.io.reading_options import ReadingOptions
 
 ROWS_TO_OVERRULE_A_NAME = 8
 """In fewer rows, a measurement may rise evenly by chance."""
-STEP = r"delta[ _]?[xt]|dt|time[ _]?step|sampl(?:e|ing)[ _]?(?:interval|period)|x?[ _]?increment"
-START = r"[xt]0|x[ _]?origin"
 SUMMER_TIME = re.compile(r"(A[CEK]|NZ|[ACEMNP])DT|[CEW]EST|BST|MESZ")
 DOTTED_CLOCK = re.compile(r"[0-2]\d\.[0-5]\d\.[0-5]\d")
 
@@ -52,7 +50,7 @@ def find_time(table: Table, options: ReadingOptions) -> tuple[pd.Index | None, l
         if chosen and _is_clock(chosen):
             chosen = next((c for c in columns if _is_compact_date(c)), chosen)
     if chosen is None:
-        return _time_from_preamble(table, options), []
+        return time_from_settings(table, options), []
     used = [chosen]
     # A date without a clock time may have one in another column.
     if chosen.cells.dtype == object and not CLOCK.search(str(_sample(chosen)[:1])):
@@ -92,21 +90,6 @@ def _in_standard_time(times: pd.Index, texts: list[Column], options: ReadingOpti
     return times
 
 
-def _time_from_preamble(table: Table, options: ReadingOptions) -> pd.Index | None:
-    """Instruments may store only the first time and the step, among their settings."""
-
-    def setting(name: str) -> float:
-        pattern = rf"(?im)^\W*(?:{name})[\s:=,;]+(-?\d+(?:[.,]\d+)?(?:e[-+]?\d\d?)?)(\t|$)"
-        found = re.search(pattern, "\n".join(line[:200] for line in table.preamble))
-        return float(found[1].replace(",", ".")) if found else 0.0
-
-    if (step := setting(STEP)) <= 0:
-        return None
-    options.notes.append(f"The file's settings give a step of {step:g}; `time: false` ignores it.")
-    times = setting(START) + step * np.arange(len(table.rows))
-    return pd.Index(without_float_noise(times, step), name="time")
-
-
 def holds_dates(column: Column) -> bool:
     if column.cells.dtype != object or column.numbers is not None:
         return column.cells.dtype.kind == "M"
@@ -122,7 +105,9 @@ def is_row_counter(column: Column, is_first: bool) -> bool:
     if column.has_name and is_named(column.name, COUNTER):
         # A single letter may as well be a current or a population.
         is_plain = len(column.name) > 1 or (np.abs(steps) == 1).all()
-        return bool(is_one_way(steps) and is_plain and (numbers % 1 == 0).all())
+        # A logger starts to count again when its program changes.
+        counts = is_one_way(steps) or np.mean(steps == 1) > 0.9
+        return bool(counts and is_plain and (numbers % 1 == 0).all())
     is_telling = not column.has_name or len(numbers) >= ROWS_TO_OVERRULE_A_NAME
     return bool(is_first and is_telling and numbers[0] in (0, 1) and (steps == 1).all())
 
