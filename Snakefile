@@ -35,6 +35,7 @@ rule verdict:
 
 
 include: "workflow/rules/data.smk"
+include: "workflow/rules/compare.smk"
 include: "workflow/rules/series.smk"
 include: "workflow/rules/features.smk"
 include: "workflow/rules/readout.smk"

@@ -21,12 +21,12 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from qrcflow.report.stats.contest import wins_over_seeds
 
 from qrcflow import Forecaster, QrcflowError, read_series
 from qrcflow.core.settings import Settings
 from qrcflow.core.types import Array, Row
 from qrcflow.metrics.errors import valid_steps
-from qrcflow.report.stats.contest import wins_over_seeds
 from qrcflow.report.tables.formats import markdown_text
 from qrcflow.tasks import systems
 

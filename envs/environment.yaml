@@ -21,6 +21,7 @@ dependencies:
       - numpy>=2.0
       - openpyxl>=3.1
       - pandas>=2.2
+      - ply>=3.11
       - pydantic>=2.11
       - pygments>=2.18
       - pypdfium2>=5

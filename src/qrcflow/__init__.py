@@ -3,19 +3,25 @@
 from importlib import import_module
 from typing import Any
 
-from qrcflow.core import moved_modules  # noqa: F401  (lets old pickles open)
+from qrcflow.core import moved_modules, numba_cache  # noqa: F401  (the first lets old pickles open)
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
+
+numba_cache.provide_folder()
 
 # Imported on first use, so that a job pays only for the libraries that it needs.
 _HOMES = {
+    "CircuitReservoir": "qrcflow.simulators.circuits.reservoir",
+    "Comparison": "qrcflow.comparison.result",
     "DissipativeReservoir": "qrcflow.simulators.memory.dissipative",
     "Forecaster": "qrcflow.models.forecaster.estimator",
+    "HamiltonianReservoir": "qrcflow.simulators.hamiltonians.reservoir",
     "IsingReservoir": "qrcflow.simulators.memory.ising",
     "NisqrcReservoir": "qrcflow.simulators.memory.nisqrc",
     "QrcflowError": "qrcflow.errors",
     "QuantumReservoir": "qrcflow.simulators.quantum_reservoir",
     "capacity": "qrcflow.diagnostics.capacity",
+    "compare": "qrcflow.comparison.contest",
     "diagnose": "qrcflow.diagnostics.diagnosis",
     "echo_state": "qrcflow.diagnostics.echo_state",
     "eigentasks": "qrcflow.diagnostics.eigentasks",

@@ -2,6 +2,7 @@
 
 import json
 import os
+import runpy
 import sys
 from pathlib import Path
 
@@ -13,9 +14,11 @@ SNAKEFILE = str(PROJECT / "Snakefile")
 _HELP = """\
 usage: qrcflow [TARGET ...] [SNAKEMAKE OPTION ...]
        qrcflow init
+       qrcflow debug TARGET [OPTION ...]
 
 Quantum reservoir computing on chaotic systems. Builds the targets in the current folder,
 with the settings of its config.yaml if it has one. `init` writes a commented one.
+`debug` runs one file's job in this process, for a debugger.
 
 targets:
   paper                              the paper's figures and tables (the default)
@@ -23,6 +26,9 @@ targets:
   studies                            the controls and sweeps, and the verdict
   verdict                            which of the paper's claims hold
   forecast --config data=FILE        forecast the series in your own file
+  compare --config reservoir=FILE.py:NAME
+                                     judge your reservoir, or a .qasm file; add data=FILE for
+                                     your own series in place of the standard tasks
   figures/NAME.pdf                   conditioning, l96_mse, swe_significance, swe_lead_time,
                                      circuit, swe_pod or a study; also .png and .svg
   figures/VARIANT/NAME.pdf           the same for a variant, such as `published`
@@ -130,5 +136,8 @@ def main() -> None:
         _init()
     elif arguments[:1] == ["init"]:
         sys.exit("Error: `qrcflow init` takes no arguments. It writes to the current folder.")
+    elif arguments[:1] == ["debug"]:
+        sys.argv[1:], sys.path[0] = arguments[1:], str(PROJECT / "workflow")
+        runpy.run_path(str(PROJECT / "workflow/debug_job.py"), run_name="__main__")
     else:
         _run_snakemake(arguments)

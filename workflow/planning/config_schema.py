@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from annotated_types import Ge, Le
 
 import qrcflow
+from planning.comparison_settings import Compare
 from planning.dataset_settings import Column, Dataset, File
 from qrcflow import metrics
 from qrcflow.core.settings import (
@@ -19,7 +20,7 @@ from qrcflow.core.settings import (
     Positive,
     Section,
 )
-from qrcflow.core.validation import Name, Named, Tree, text_like, tree_of
+from qrcflow.core.validation import ImportPath, Name, Named, Tree, text_like, tree_of
 from qrcflow.io.reading_options import allowed_values
 from qrcflow.models import schema
 
@@ -40,7 +41,9 @@ class General(Section):
     cache_limit_gb: NonNegative = 2.0
     """Disk for results that are no longer current, kept in case they are wanted again."""
     data: File | None = None
-    """A file for `snakemake forecast`. Its results are named after it."""
+    """A file for `forecast` or `compare`. The forecast's results are named after it."""
+    reservoir: ImportPath | Name | None = None
+    """What `compare` judges: your own, or a model's name. `forecast` scores your own too."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +91,7 @@ def config_tree() -> Tree:
     return (
         variant
         | tree_of([General])
+        | {"compare": tree_of([Compare])["compare"] | {"search": Named(Any)}}
         | {"variants": Named(variant), "dataset": dataset}
         | {"datasets": Named(dataset, FolderName, removable=True)}
     )

@@ -35,6 +35,15 @@ SHORT_SERIES, SECONDS_PER_TRIAL = 100, 0.1
 LIGHT_SHARE = 0.4
 
 
+def modules_of(definition: Definition) -> tuple[str, ...]:
+    """What the model imports by name, at any value of its search."""
+    first, modules = {key: values[0] for key, values in definition.space.items()}, []
+    points = [first | {key: v} for key, values in definition.space.items() for v in values[1:]]
+    for trial in map(definition.at, [first, *points]):
+        modules += [*reservoirs.modules(trial), readouts.module(trial).__name__]
+    return tuple(dict.fromkeys(modules))
+
+
 @dataclass(frozen=True)
 class DatasetPlan:
     name: str
@@ -237,17 +246,13 @@ class DatasetPlan:
         return JobPlan(path, "data.series", options, files=(file,), needs=lambda: needs)
 
     def _of_model(self, stage: str, model: str, settings: Nested, inputs: Nested) -> JobPlan:
-        definition, modules = self._definition(model), []
-        first = {key: values[0] for key, values in definition.space.items()}
-        points = [first | {key: v} for key, values in definition.space.items() for v in values[1:]]
-        for trial in map(definition.at, [first, *points]):
-            modules += [*reservoirs.modules(trial), readouts.module(trial).__name__]
+        definition = self._definition(model)
         job = self._job(
             f"{stage}/{model}.h5",
             stage,
             settings | {"model": model, "kind": definition.kind},
             inputs,
-            tuple(dict.fromkeys(modules)),
+            modules_of(definition),
         )
         share = LIGHT_SHARE if definition.kind == "identity" else 1.0
         files = reservoir_files(definition.kind) if is_users(definition.kind) else ()

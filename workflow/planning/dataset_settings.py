@@ -7,7 +7,7 @@ from annotated_types import Ge, Le, Len, MinLen
 
 from qrcflow.core.settings import Count, Distinct, Fraction, Section
 from qrcflow.core.validation import Described, ImportPath, Name
-from qrcflow.models.forecaster.series_tuning import MOST_MODES
+from qrcflow.models.forecaster.series_tuning import MOST_MODES, TRAIN
 
 File = Annotated[str, MinLen(1), Described("the path of a file")]
 Column = Annotated[str | int | float, Described("a column's name")]
@@ -24,7 +24,7 @@ class Dataset(Section):
 
     KEY = "dataset"
 
-    train: Annotated[int, Ge(2)] | Fraction = 0.7
+    train: Annotated[int, Ge(2)] | Fraction = TRAIN
     """The first rows, as a count or a share. The rest are the test."""
     horizon: Annotated[int, Ge(1), Le(10**6)] = 100
     """Steps to forecast past the end."""

@@ -12,10 +12,14 @@ from qrcflow.core.types import Nested
 from qrcflow.core.validation import unknown
 from qrcflow.errors import QrcflowError
 from qrcflow.models import schema
+from qrcflow.reservoirs import is_users
 
 NO_DATA = "Give a file with `--config data=FILE`, or list yours under `datasets`."
-# Snakemake would take them for wildcards.
-BRACES = str.maketrans("{}", "()")
+
+
+def without_braces(name: str) -> str:
+    """Snakemake would take them for wildcards."""
+    return name.translate(str.maketrans("{}", "()"))
 
 
 class Datasets:
@@ -24,15 +28,20 @@ class Datasets:
         entries = {name: entry for name, entry in config["datasets"].items() if entry is not None}
         self.wanted = list(entries)
         if file := config["data"]:
-            self.wanted = [name := Path(file).stem.translate(BRACES)]
+            self.wanted = [name := without_braces(Path(file).stem)]
             entries[name] = entries.get(name, {}) | {"path": file}
         warnings = [
             f"Warning: {key} has no effect on your own data; dataset.settings has."
             for key in sorted(set_by_user)
             if key in schema.model_keys()
         ]
+        common = config["dataset"]
+        if (reservoir := config["reservoir"]) and is_users(reservoir):
+            common = common | {"reservoir": reservoir}
+        elif reservoir:
+            warnings.append(f"Warning: reservoir={reservoir} is for `compare`; use dataset.models.")
         self.datasets = {
-            name: DatasetPlan(name, overlay(config["dataset"], entry), config, warnings)
+            name: DatasetPlan(name, overlay(common, entry), config, warnings)
             for name, entry in entries.items()
         }
 
@@ -57,7 +66,7 @@ class Datasets:
 
 
 def print_summaries(jobs: Iterable[Any]) -> None:
-    """Of the datasets whose scores were part of this run."""
+    """Of the datasets and comparisons that were part of this run."""
     for path in sorted(Path(path) for job in jobs for path in job.output):
         if path.name == "summary.txt" and path.is_file():
             print("\n" + path.read_text(encoding="utf-8"), end="", flush=True)

@@ -3,6 +3,7 @@
 from functools import cache
 from pathlib import Path
 
+from planning.comparison_settings import Compare
 from planning.config_schema import DEFAULT_VARIANT, General, config_tree
 from planning.dataset_settings import Dataset
 from qrcflow.core.nested import flatten, nest, overlay
@@ -21,7 +22,8 @@ RESERVED_VARIANTS = (DEFAULT_VARIANT, "data")
 @cache
 def shipped() -> Nested:
     """The config before any config.yaml."""
-    own = nest(as_dotted(General()) | as_dotted(Dataset()) | {"variants": {}, "datasets": {}})
+    own = as_dotted(General()) | as_dotted(Dataset()) | as_dotted(Compare())
+    own = nest(own | {"variants": {}, "datasets": {}})
     topics = [*catalogue.topics(), *catalogue.topics(STUDIES)]
     return overlay(schema.defaults(), own, *(validated(topic, config_tree()) for topic in topics))
 

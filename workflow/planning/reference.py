@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
+from planning.comparison_settings import Compare
 from planning.config_schema import General
 from planning.dataset_settings import Dataset
 from qrcflow.core.nested import flatten
@@ -43,7 +44,7 @@ def meanings(section: type[Section]) -> dict[str, str]:
 
 def page() -> str:
     tables: dict[str, list[str]] = defaultdict(list)  # by the section's key
-    sections: list[type[Section]] = [General, Dataset, *schema.sections()]
+    sections: list[type[Section]] = [General, Dataset, Compare, *schema.sections()]
     for section in sections:
         tables[section.KEY] += _rows(section)
     parts = [HEAD]

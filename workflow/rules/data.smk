@@ -21,9 +21,10 @@ DATA_FIGURE_FILES = expand("figures/data/{{name}}/{figure}.{form}", figure=FIGUR
 DATA_REPORT = {"caption": "../report/data.rst", "category": "Your data", "subcategory": "{name}"}
 
 
-# Or a file called trajectory.csv would pass for a stage of a variant called data.
+# Or a file called trajectory.csv would pass for a stage of a variant called data, and a reservoir
+# called features for a stage of one called compare. That name stays free for a user's variant.
 wildcard_constraints:
-    variant=r"(?!data/)[^/]+",
+    variant=r"(?!data/)[^/]+" if "compare" in config["variants"] else r"(?!data/|compare/)[^/]+",
     name=r"[^/]+",
     table="series|features",
 

@@ -25,6 +25,7 @@ class Tuned(NamedTuple):
     committee: Committee
     horizon: int  # the steps that points were judged by
     cost: float  # what the winner won by, lower is better
+    varied: tuple[str, ...] = ()  # the keys of which it tried more than one value
 
 
 def tune(
@@ -42,6 +43,7 @@ def tune(
         strategy.record(point, strategy.validate(point))
         progress.advance()
     best, trials, committee = strategy.winner(), len(strategy.trials), strategy.committee(members)
-    return Tuned(
-        best.point, float(best.error), trials, committee, strategy.horizon, float(best.cost)
-    )
+    points = [choice.point for _, choices in strategy.trials for choice in choices]
+    varied = tuple(key for key, v in best.point.items() if any(p.get(key) != v for p in points))
+    error, cost = float(best.error), float(best.cost)
+    return Tuned(best.point, error, trials, committee, strategy.horizon, cost, varied)

@@ -12,14 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qrcflow.core.types import Array
-from qrcflow.stats.paired import DIVERGED, FEWEST_VALUES, Interval, centre_of
+from qrcflow.stats.paired import DIVERGED, FEWEST_VALUES, TIE, Interval, centre_of
 
 MOST_BLOCKS = 10
 INDEPENDENT_ROWS_PER_BLOCK = 8
 # Neighbouring blocks are never quite independent, so they are held to a stricter level than 5 %.
 BLOCK_LEVEL = 0.02
-# Errors whose ratio is this close to 1 differ by rounding alone.
-SAME = 1e-6
+# Errors whose ratio is this close to 1 count as the same.
+SAME = 1e-3
 
 
 class Errors(NamedTuple):
@@ -44,14 +44,14 @@ class Tally(NamedTuple):
 
 
 class Duel(NamedTuple):
-    ratio: Interval  # first / second, with its 95 % interval; NaN ends if the evidence is too thin
+    ratio: Interval  # the geometric mean of first / second; without enough evidence, no interval
     seeds: Tally | None  # None if no seed changes either model
     blocks: Tally | None  # of the test rows; None if the seeds are the blocks
 
     @property
     def sign(self) -> int:
         """−1 if the first model wins, +1 if it loses, and 0 if the rule cannot tell."""
-        return -1 if self.ratio.high < 1 else 1 if self.ratio.low > 1 else 0
+        return -1 if self.ratio.high < 1 - TIE else 1 if self.ratio.low > 1 + TIE else 0
 
     def winner(self, first: str, second: str) -> str:
         return {-1: first, 0: "cannot tell", 1: second}[self.sign]
@@ -69,7 +69,7 @@ def duel(first: Errors, second: Errors) -> Duel:
         by_block = _block_log_ratios(first.by_row, second.by_row)
         parts.append(centre_of(by_block, BLOCK_LEVEL))
         blocks = _tally(by_block)
-    value = parts[0].value if is_random else by_seed[0]
+    value = by_seed.mean()
     _, lows, highs = np.transpose(parts or [Interval(value)])
     below, above = (np.linalg.norm(gaps.clip(0)) for gaps in (value - lows, highs - value))
     with np.errstate(over="ignore"):

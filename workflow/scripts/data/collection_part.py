@@ -12,8 +12,8 @@ from qrcflow.models.forecaster.committee import as_settings
 from qrcflow.models.forecaster.runs import Runs
 from qrcflow.models.forecaster.scoring import predict_series
 from qrcflow.models.forecaster.series_model import SeriesModel
-from qrcflow.models.forecaster.series_tuning import tune_series
-from scripts.data.stored import definition, read_series, split, wishes
+from qrcflow.models.forecaster.series_tuning import split_rows, tune_series
+from scripts.data.stored import definition, read_series, wishes
 from scripts.job import Job
 
 METRICS = ("smape", "rollout_nmse", "valid_steps", "nmse")
@@ -35,7 +35,7 @@ def main(job: Job) -> None:
             None if bounds is None else bounds[:, [column]],
         )
         try:
-            parts = split(runs, settings["train"])
+            parts = split_rows(runs, settings["train"])
         except QrcflowError as error:
             found.append({"column": column, "skipped": str(error)})
             continue

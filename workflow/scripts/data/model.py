@@ -1,8 +1,5 @@
 from dataclasses import replace
 
-import numpy as np
-import pandas as pd
-
 from qrcflow.core.checks import row_count
 from qrcflow.core.types import Point
 from qrcflow.models import catalogue
@@ -32,12 +29,8 @@ def main(job: Job) -> None:
         "horizon": best["chosen"].get("horizon"),
         "outliers": "keep",  # The reader has named them.
     }
-    frame, lengths = data.frame(), data.runs.lengths
-    exog = (
-        pd.DataFrame(data.runs.known, columns=data.about["exog"]) if data.runs.known.size else None
-    )
-    groups = np.repeat(np.arange(len(lengths)), lengths) if len(lengths) > 1 else None
-    forecaster = Forecaster(**parameters).fit(frame, exog=exog, groups=groups)
+    forecaster = Forecaster(**parameters)
+    forecaster.fit(data.frame(), exog=data.exog(), groups=data.run_labels())
     parameters["model"] = _library_name(model, forecaster.settings_)
     saving.write(job.outputs[0], parameters, forecaster.fitted_, **job.labels)
 

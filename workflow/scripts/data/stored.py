@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qrcflow.core.checks import row_count
 from qrcflow.core.types import Array, Nested
 from qrcflow.errors import QrcflowError
 from qrcflow.io import storage
 from qrcflow.models.catalogue.definition import Definition
 from qrcflow.models.forecaster.runs import Runs
-from qrcflow.models.forecaster.series_tuning import FEWEST_HELD, FEWEST_ROWS, Wishes
+from qrcflow.models.forecaster.series_tuning import Wishes, split_rows
 from qrcflow.reservoirs import is_users
 from qrcflow.reservoirs.custom import imported
 from scripts.job import Job
@@ -36,7 +35,7 @@ class Series:
 
     def split(self, train: float) -> tuple[Runs, Runs]:
         try:
-            return split(self.runs, train)
+            return split_rows(self.runs, train)
         except QrcflowError as error:
             raise QrcflowError(f"{self.about['path']}: {error}") from None
 
@@ -50,6 +49,16 @@ class Series:
         except QrcflowError as error:
             raise QrcflowError(f"{self.about['path']}: {error}") from None
 
+    def exog(self) -> "pd.DataFrame | None":
+        import pandas as pd
+
+        known = self.runs.known
+        return pd.DataFrame(known, columns=self.about["exog"]) if known.size else None
+
+    def run_labels(self) -> Array | None:
+        lengths = self.runs.lengths
+        return np.repeat(np.arange(len(lengths)), lengths) if len(lengths) > 1 else None
+
     def frame(self) -> "pd.DataFrame":
         import pandas as pd
 
@@ -60,19 +69,6 @@ class Series:
         frame = pd.DataFrame(self.values, index, self.about["columns"], copy=False)
         frame.attrs["grid"] = {name: Grid(**grid) for name, grid in self.about["grid"].items()}
         return frame
-
-
-def split(runs: Runs, train: float) -> tuple[Runs, Runs]:
-    """The training rows and the test rows."""
-    rows = len(runs.values)
-    parts = runs.split(min(rows, row_count("train", train, rows))) if rows else (runs, runs)
-    trained, tested = (len(part.values) for part in parts)
-    if trained < FEWEST_ROWS or tested <= FEWEST_HELD:
-        raise QrcflowError(
-            f"too few rows. Of {rows}, `train` = {train} leaves {trained} to train on and "
-            f"{tested} to test on; {FEWEST_ROWS} and {FEWEST_HELD + 1} are needed."
-        )
-    return parts
 
 
 def wishes(settings: Nested) -> Wishes:

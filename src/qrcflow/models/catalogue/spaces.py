@@ -47,6 +47,33 @@ DELAYS: Space = {"inputs.stretch": [1.0, 1.4, 3.0, 8.0, 14.0], "inputs.delays": 
 WINDOWS = [1, 2, 3, 4, 6, 9, 13, 18, 25, 36, 54, 80, 128]
 ANY_OTHER: Space = {"readout.window": [1, 2, 3, 5, 8]}
 LONGEST_WASHOUT = 40
+# For a user's reservoir: the intervals that the training range of its inputs may be mapped onto.
+RANGES = [[0, 1], [-1, 1], [-0.2, 0.2], [-3, 3], [0.4, 0.6], [0, 3], [-0.02, 0.02], [-10, 10]]
+# In `compare`, for inputs that drive a target. The past then comes as it is, and not as a history.
+DELAYED: dict[str, Space] = {
+    "esn": {
+        "esn.input_scale": [0.1, 0.01, 0.03, 0.3, 1.0, 3.0],
+        "esn.spectral_radius": [0.8, 0.01, 0.5, 0.95],
+        "esn.bias": [0.4, 0.1, 1.0],
+        "esn.leak": [1.0, 0.4, 0.1],
+    },
+    "fourier": {
+        "inputs.delays": [1, 2, 3, 4, 6, 8, 12, 16, 21],
+        "fourier.length_scale": [1.0, 0.1, 0.3, 3.0, 10.0, 30.0],
+    },
+    "polynomial": {
+        "polynomial.delays": [1, 2, 3, 4, 6, 8, 12, 16, 21],
+        "polynomial.degree": [2, 3, 4, 5, 7],
+    },
+}
+
+
+def feeding_space(traits: Traits) -> Space:
+    """What may be done to a series before a reservoir gets it."""
+    return {
+        "inputs.compression": [1.0, 0.0, 3.0] if traits.is_spiky else [0.0, 1.0, 3.0],
+        "inputs.changes": [traits.has_trend, not traits.has_trend],
+    }
 
 
 def memory_spaces(inputs: int) -> dict[str, Space]:
@@ -68,7 +95,7 @@ def memory_spaces(inputs: int) -> dict[str, Space]:
 def usual_space(kind: Any, traits: Traits) -> Space:
     """The keys come in the order in which they matter."""
     symmetric = {"inputs.symmetric": [False, True]} if traits.may_be_symmetric else {}
-    changes = {"inputs.changes": [traits.has_trend, not traits.has_trend]}
+    changes = {"inputs.changes": feeding_space(traits)["inputs.changes"]}
     if kind == "identity":
         return {"readout.window": WINDOWS} | symmetric | changes
     if isinstance(kind, str) and kind in (with_memory := memory_spaces(traits.inputs)):
@@ -90,8 +117,7 @@ def usual_space(kind: Any, traits: Traits) -> Space:
         "inputs.history": traits.histories,
         **symmetric,
         scale: values,
-        "inputs.compression": [1.0, 0.0, 3.0] if traits.is_spiky else [0.0, 1.0, 3.0],
-        **changes,
+        **feeding_space(traits),
         **dict(others),
         "circuit.qubits": qubits,
         "readout.window": [1],

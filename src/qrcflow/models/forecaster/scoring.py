@@ -15,11 +15,16 @@ from qrcflow.models.catalogue.spaces import ANY_OTHER, READOUT
 from qrcflow.models.forecaster.committee import vote
 from qrcflow.models.forecaster.reduction import Reduction
 from qrcflow.models.forecaster.runs import Runs
-from qrcflow.models.forecaster.series_model import WASHOUT, SeriesModel, series_problem
-from qrcflow.models.model import Model, Rollout
+from qrcflow.models.forecaster.series_model import (
+    WASHOUT,
+    SeriesModel,
+    next_row_problem,
+    series_problem,
+)
+from qrcflow.models.model import Rollout
+from qrcflow.models.protocol import tune_and_test
 from qrcflow.models.rows import first_row
 from qrcflow.models.scoring import predict
-from qrcflow.models.tuning import tune
 from qrcflow.readouts import Penalty, Rows
 from qrcflow.readouts.linear.treatment import treat
 from qrcflow.reservoirs.delays import Inputs
@@ -49,7 +54,7 @@ def predict_series(
     rollouts = [Rollout(each.closed_loop, each.held_back) for each in rolled]
     closed_loop, held = vote(one_step[rolled[0].starts], rollouts)
     voted = replace(rolled[0], teacher_forced=one_step, closed_loop=closed_loop, held_back=held > 0)
-    return _restored(voted, fitted.reduction, train, test, groups)
+    return in_users_units(voted, fitted.reduction, train, test, groups)
 
 
 def predict_recorded(
@@ -66,20 +71,17 @@ def predict_recorded(
     searching = {"search": search, "tuning.strategy": "random", "tuning.budget": 2 * len(windows)}
     searching |= {"readout.alphas": READOUT["readout.alpha"]}
     settings = RECORDED.at(searching | {"readout.validation": RECORDED_VALIDATION})
-    problem = series_problem(reduction.reduce(train), settings, reduction, reduction.reduce(test))
+    problem = next_row_problem(reduction.reduce(train), reduction, reduction.reduce(test), True)
     pairs = zip(recorded[-len(problem.sequences) :], problem.sequences, strict=True)
     known = [rows[-len(sequence.inputs) - 1 :] for rows, sequence in pairs]
-    found = tune(problem, settings, seed, known).point
-    point = {key: found[key] for key in search} | {"readout.alpha": found["readout.alphas"][0]}
-    problem = replace(problem, washout=min(WASHOUT, max(train.lengths) // 10))
-    predictions = predict(Model.fit(problem, RECORDED.at(point), seed, known), known)
-    return point, _restored(predictions, reduction, train, test, groups)
+    tuned, model, predictions = tune_and_test(problem, settings, seed, known)
+    point = {key: tuned.point[key] for key in search} | {"readout.alpha": model.alpha}
+    return point, in_users_units(predictions, reduction, train, test, groups)
 
 
-def _restored(
+def in_users_units(
     found: Predictions, reduction: Reduction, train: Runs, test: Runs, groups: Array
 ) -> Predictions:
-    """In the user's units."""
     pairs = zip(train.each(), test.each(), strict=True)
     before = np.vstack([np.vstack([past.values[-1:], new.values])[:-1] for past, new in pairs])
     # Of very long data, the earliest runs are not trained on, and so not tested.

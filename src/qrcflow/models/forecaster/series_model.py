@@ -23,8 +23,19 @@ WASHOUT = 100
 MOST_TRAINED_ROWS = 100_000  # the latest ones, which bounds the memory
 
 
+def usual_washout(series: Runs) -> int:
+    return min(WASHOUT, typical_length(list(series.lengths)) // 10)
+
+
 def series_problem(
     series: Runs, settings: Settings, reduction: Reduction, test: Runs | None = None
+) -> Problem:
+    """With a washout if the reservoir of these settings needs one."""
+    return next_row_problem(series, reduction, test, reservoirs.needs_washout(settings))
+
+
+def next_row_problem(
+    series: Runs, reduction: Reduction, test: Runs | None, has_washout: bool
 ) -> Problem:
     """Predict each of the reduced rows from those before it. `test` goes on from each run."""
     series = series.latest(MOST_TRAINED_ROWS)
@@ -35,8 +46,7 @@ def series_problem(
         Sequence(run.inputs()[:-1], run.values[1:], train - 1)
         for run, train in zip(whole.each(), series.lengths, strict=True)
     ]
-    washout = min(WASHOUT, typical_length(list(series.lengths)) // 10)
-    washout = washout if reservoirs.needs_washout(settings) else 0
+    washout = usual_washout(series) if has_washout else 0
     fed_back = tuple(range(series.values.shape[1]))
     return Problem(tuple(sequences), fed_back, washout, limits=reduction.limits)
 

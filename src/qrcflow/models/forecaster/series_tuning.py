@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from qrcflow.core.checks import whole_number
+from qrcflow.core.checks import row_count, whole_number
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.models.catalogue.definition import Definition
@@ -14,6 +14,7 @@ from qrcflow.models.forecaster.series_model import require_room, series_problem
 from qrcflow.models.tuning import Tuned, tune
 
 BUDGET = 24
+TRAIN = 0.7  # the share of a user's rows that tune and train; the rest are the test
 FEWEST_ROWS, FEWEST_HELD = 20, 4
 MOST_MODES = 12
 MOST_SEARCHED_ROWS = 10_000  # the latest ones, unless the horizon needs more
@@ -39,6 +40,19 @@ class Wishes:
         for name, value in {"horizon": self.horizon, "members": self.members}.items():
             if value is not None:
                 whole_number(name, value, 1)
+
+
+def split_rows(runs: Runs, train: float) -> tuple[Runs, Runs]:
+    """The training rows and the test rows."""
+    rows = len(runs.values)
+    parts = runs.split(min(rows, row_count("train", train, rows))) if rows else (runs, runs)
+    trained, tested = (len(part.values) for part in parts)
+    if trained < FEWEST_ROWS or tested <= FEWEST_HELD:
+        raise QrcflowError(
+            f"too few rows. Of {rows}, `train` = {train} leaves {trained} to train on and "
+            f"{tested} to test on; {FEWEST_ROWS} and {FEWEST_HELD + 1} are needed."
+        )
+    return parts
 
 
 def tune_series(

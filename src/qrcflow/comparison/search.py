@@ -1,0 +1,143 @@
+"""What each model of a comparison may try. It starts from what `Forecaster` would try."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qrcflow import reservoirs
+from qrcflow.comparison.case import Data
+from qrcflow.core.settings import Settings
+from qrcflow.core.types import Array, Point
+from qrcflow.errors import QrcflowError
+from qrcflow.models.catalogue.definition import Definition
+from qrcflow.models.catalogue.spaces import DELAYED, RANGES, READOUT, Space, feeding_space
+from qrcflow.models.catalogue.traits import FULL_STATE_FROM
+from qrcflow.reservoirs.delays import Delayed
+
+WINDOWS = (1, 2, 3, 5, 8, 13)
+# The columns that a window may give a readout, unless it is one of the short ones.
+MOST_COLUMNS, SHORT_WINDOW, MOST_SHORT_COLUMNS = 320, 3, 4096
+PROBE_ROWS, SINGLE_PRECISION = 64, 1e-6
+MOST_MODERATE = 5.0
+# Keys that say how a reservoir is fed and read. They are on offer to all.
+COMMON_KEYS = ("inputs.", "readout.")
+OF_ONE_STEP = {"tuning.horizon": 1, "tuning.widest": MOST_COLUMNS}
+
+
+class Probe(NamedTuple):
+    width: int
+    has_memory: bool
+
+
+def search_space(definition: Definition, data: Data, seed: int) -> Space:
+    """The keys in the order in which they are tried."""
+    space = definition.search(data.traits)
+    if not definition.learns:
+        return space
+    if "circuit.qubits" in space:  # The rivals are matched to one width.
+        space["circuit.qubits"] = space["circuit.qubits"][:1]
+    is_forecast = bool(data.problem.fed_back)
+    # A forecast starts from a history. Polynomials do without, and so need no seeds.
+    if definition.kind in list(DELAYED) and (definition.kind == "polynomial" or not is_forecast):
+        of_history = ("inputs.history", "circuit.qubits")
+        own = DELAYED[definition.kind]
+        space = own | {k: v for k, v in space.items() if k not in (*own, *of_history)}
+    if not is_forecast:
+        space = {k: v for k, v in space.items() if k not in feeding_space(data.traits)}
+        space["readout.target"] = ["state"]
+    if reservoirs.is_users(definition.kind):
+        space = _with_ranges(definition, space, data, seed)
+    if definition.kind == "identity":
+        windows = space["readout.window"]
+        space["readout.window"] = [w for w in windows if w == 1 or w * data.columns <= MOST_COLUMNS]
+    elif definition.kind in ("blind", "polynomial"):
+        space["readout.window"] = [1]
+    else:
+        space = _with_windows(definition, space | definition.space, data, seed)
+    read = definition.keys()
+    own = {key: values for key, values in definition.space.items() if key in read}
+    # The model's own keys come early, so that a small budget reaches them.
+    leading = [key for key in ("inputs.history", "inputs.range") if key in space]
+    space |= own
+    return {key: space[key] for key in [*own, *leading, *space]}
+
+
+def recorded_space(definition: Definition, data: Data, width: int) -> Space:
+    """For features that were measured elsewhere, only the readout can be chosen."""
+    targets = READOUT["readout.target"] if data.problem.fed_back else ["state"]
+    return (
+        READOUT | {"readout.window": _windows(width), "readout.target": targets} | definition.space
+    )
+
+
+def first_point(space: Space) -> Point:
+    return {key: values[0] for key, values in space.items()}
+
+
+def probe(settings: Settings, inputs: Array, seed: int) -> Probe:
+    """Of the reservoir itself, whatever past it is fed. `inputs` are the training rows, (T, K)."""
+    bare, rows = bare_reservoir(settings, inputs, seed)
+    rows = rows[:PROBE_ROWS]
+    once, again, backwards = bare.advance(np.array([rows, rows, rows[::-1]]), bare.start(3))[0]
+    # Sampled features differ from run to run by their shots, and that is no memory.
+    noise = np.std(again - once) + SINGLE_PRECISION * np.abs(once).max()
+    has_memory = reservoirs.needs_washout(settings) and np.std(backwards[::-1] - once) > 1.5 * noise
+    return Probe(once.shape[1], bool(has_memory))
+
+
+def bare_reservoir(
+    settings: Settings, inputs: Array, seed: int
+) -> tuple[reservoirs.Reservoir, Array]:
+    """The reservoir without its delays and scaling, and what those feed it for these inputs."""
+    built = reservoirs.build(settings, inputs, seed)
+    return (built.inner, built.delayed(inputs)) if isinstance(built, Delayed) else (built, inputs)
+
+
+def _with_ranges(definition: Definition, space: Space, data: Data, seed: int) -> Space:
+    """The input scales that a user's reservoir accepts, and the same changes as its rivals get."""
+    if "inputs.range" in space:  # It has told us which it accepts.
+        return space
+    inputs, ranges, refusals = data.problem.training_inputs(), [], []
+    if data.problem.fed_back:
+        space = space | feeding_space(data.traits)
+    candidates: list[Any] = list(RANGES)
+    if data.given_range and not definition.space.keys() & {"inputs.history", "inputs.delays"}:
+        # The user's own units are the best first guess, unless their numbers are large.
+        is_moderate = np.abs(data.given_range).max() <= MOST_MODERATE
+        candidates.insert(0 if is_moderate else 2, data.given_range)
+    for pair in candidates:
+        settings = definition.at(first_point(space | definition.space) | {"inputs.range": pair})
+        try:
+            with np.errstate(all="ignore"):
+                bare, rows = bare_reservoir(settings, inputs, seed)
+                extremes = rows[[*rows.argmin(axis=0), *rows.argmax(axis=0)]]
+                bare.features(np.vstack([rows[:PROBE_ROWS], extremes]))
+            ranges.append(pair)
+        except QrcflowError as error:
+            refusals.append(error)
+    if not ranges:
+        raise refusals[0]
+    # Later rows can leave the range of the training rows.
+    is_bounded = bool(refusals) and all(np.min(pair) >= 0 and np.max(pair) <= 1 for pair in ranges)
+    return space | {"inputs.range": ranges, "inputs.clip": [is_bounded]}
+
+
+def _with_windows(definition: Definition, space: Space, data: Data, seed: int) -> Space:
+    """On a task that asks for memory, a reservoir that has its own is shown no past."""
+    settings = definition.at(first_point(space))
+    width, has_memory = probe(settings, data.problem.training_inputs(), seed)
+    if data.problem.fed_back or not has_memory:
+        windows = _windows(width)
+        is_shown_past = has_memory or space.keys() & {"inputs.history", "inputs.delays"}
+        if not is_shown_past and data.columns < FULL_STATE_FROM:
+            windows.sort(key=lambda window: window != SHORT_WINDOW)
+        return space | {"readout.window": windows}
+    space = space | {"readout.window": [1]}
+    if "inputs.history" in space:  # One row may still have to be mixed into its inputs.
+        space["inputs.history"] = [None if None in space["inputs.history"] else 1]
+    return space
+
+
+def _windows(width: int) -> list[int]:
+    most = {w: MOST_SHORT_COLUMNS if w <= SHORT_WINDOW else MOST_COLUMNS for w in WINDOWS}
+    return [window for window in WINDOWS if window == 1 or window * width <= most[window]]

@@ -1,0 +1,21 @@
+"""The keys of the target `compare`."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from qrcflow.core.settings import Count, Distinct, Section
+from qrcflow.core.validation import Name
+
+
+@dataclass(frozen=True)
+class Compare(Section):
+    KEY = "compare"
+
+    tasks: Distinct[Name] = ("memory", "narma", "lorenz63", "mackey_glass")
+    """What the models compete on, where there is no `data`."""
+    target: str | None = None
+    """The column of `data` to predict from the others. Null forecasts the next row."""
+    budget: Count | None = None
+    """Settings that each model may try. Null leaves it to `dataset.budget`, or to `compare`."""
+    search: dict[str, Any] = field(default_factory=dict)
+    """A keyword of your reservoir, or a dotted setting → a value, or a list to choose from."""

@@ -1,0 +1,45 @@
+import json
+from dataclasses import asdict
+
+from qrcflow.comparison.case import Case, task_case
+from qrcflow.comparison.contestants import YOURS, Contestant, rival
+from qrcflow.comparison.record import take_part
+from qrcflow.core.checks import one_thread
+from qrcflow.core.types import Variable
+from qrcflow.errors import QrcflowError
+from qrcflow.io import storage
+from qrcflow.reservoirs import is_users
+from qrcflow.tasks import systems
+from scripts.data.stored import definition, read_all, read_series
+from scripts.job import Job
+
+
+@one_thread()
+def main(job: Job) -> None:
+    """One model on one case, for every seed."""
+    own, case = job.values["compare"], _case(job)
+    if own["name"] == YOURS:
+        given = own["kind"] if is_users(own["kind"]) else definition(own)
+        contestant = Contestant.of(YOURS, given, own["search"])
+    else:
+        width = read_all(job, "yours")["record"]["width"] if job.count("yours") else 1
+        contestant = rival(definition(own), width, own["name"])
+    record = take_part(contestant, case, job.settings.seeds, own["budget"], own["name"] == YOURS)
+    parts = {"record": asdict(record), "case": case.about._asdict()}
+    job.write(
+        {name: Variable(json.dumps(v, default=repr), (), "JSON") for name, v in parts.items()}
+    )
+
+
+def _case(job: Job) -> Case:
+    if task := job.values["compare"].get("task"):
+        with job.read("series") as file:
+            simulated = {name: storage.variable(file, name) for name in file}
+        return task_case(task, systems.load(job.settings), simulated)
+    from qrcflow.comparison.users_data import users_case  # With pandas, which is slow to import.
+
+    data, options = read_series(job), dict(job.values["data"])
+    try:
+        return users_case(data.frame(), exog=data.exog(), groups=data.run_labels(), **options)
+    except QrcflowError as error:
+        raise QrcflowError(f"{data.about['path']}: {error}") from None
