@@ -12,6 +12,10 @@ PAULIS = {"I": qutip.qeye(2), "X": qutip.sigmax(), "Y": qutip.sigmay(), "Z": qut
 OPTIONS = {"atol": 1e-13, "rtol": 1e-12, "method": "vern9", "nsteps": 10**6}
 
 
+def close(ours, expected, tolerance=1e-9):
+    np.testing.assert_allclose(ours, expected, rtol=0, atol=tolerance)
+
+
 def random_strings(rng, qubits, count):
     return ["".join(rng.choice(list("IIXYZ"), qubits)) for _ in range(count)]
 

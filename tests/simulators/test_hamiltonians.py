@@ -3,25 +3,22 @@
 import json
 import pickle
 import tracemalloc
-from itertools import combinations, product
+from itertools import product
 
 import numpy as np
 import pytest
 import qutip_reference as reference
-from numpy.testing import assert_allclose, assert_array_equal
-from qutip_reference import qobj, qutip, random_strings, random_terms
+from numpy.testing import assert_array_equal
+from qutip_reference import close, qobj, qutip, random_strings, random_terms
 from scipy.sparse import csr_array
 
 from qrcflow import DissipativeReservoir, IsingReservoir, QrcflowError
 from qrcflow.core.machine import thread_count
 from qrcflow.simulators.hamiltonians import simulator
 from qrcflow.simulators.hamiltonians.reservoir import HamiltonianReservoir
+from qrcflow.simulators.hamiltonians.spin_networks import as_hamiltonian
 
 WAYS = list(product(["drive", "inject"], [False, True], [True, False]))
-
-
-def close(ours, expected, tolerance=1e-9):
-    assert_allclose(ours, expected, rtol=0, atol=tolerance)
 
 
 def random_case(seed, qubits, way, has_jumps, memory):
@@ -126,20 +123,16 @@ def test_a_dense_random_matrix_and_its_probabilities():
     close(reservoir.density_matrix(), np.outer(ket, ket.conj()))
 
 
-def test_the_spin_networks_are_special_cases():
-    def on(letter, *sites):
-        return "".join(letter if i in sites else "I" for i in range(4))
-
-    inputs, ising = np.random.default_rng(0).random(30), IsingReservoir(4, nodes=2)
-    resting = dict(zip([on("X", *p) for p in combinations(range(4), 2)], ising.couplings))  # noqa: B905
-    resting |= {on("Z", i): 0.5 for i in range(4)}
-    ours = HamiltonianReservoir(resting, 0.5, inject=0, nodes=2, observables="xyz")
-    close(ours.run(inputs), ising.run(inputs))
-    close(ours.density_matrix(), ising.density_matrix())
-    drive = {on("X", i): 0.5 for i in range(4)}
-    jumps = [{on("X", i): 0.5, on("Y", i): 0.5j} for i in range(4)]
-    ours = ours.replace(hamiltonian=resting | drive, inject=(), drive=[drive], jumps=jumps)
-    close(ours.run(inputs), DissipativeReservoir(4, nodes=2).run(inputs))
+@pytest.mark.parametrize("components", [1, 2])
+@pytest.mark.parametrize("jumps", [None, "local", "collective"])
+def test_the_spin_networks_are_special_cases(jumps, components):
+    inputs = np.random.default_rng(0).random((30, components))
+    network = IsingReservoir(4, nodes=2)
+    if jumps:
+        network = DissipativeReservoir(4, nodes=2, loss=0.7, jumps=jumps)
+    general = as_hamiltonian(network, components)
+    close(general.run(inputs), network.run(inputs))
+    close(general.density_matrix(), network.density_matrix())
 
 
 @pytest.mark.parametrize(("way", "has_jumps", "memory"), WAYS)

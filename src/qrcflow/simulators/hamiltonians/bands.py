@@ -85,6 +85,9 @@ def spectrum_ends(operator: PauliOperator) -> tuple[float, float]:
     reach = float(others.sum())
     if len(others) < 2:
         return middle - reach, middle + reach
+    if not operator.flips.any():
+        energies = next(operator.bands())[1].real
+        return float(energies.min()), float(energies.max())
     low, high = _lanczos_ends(operator + identity(operator.qubits) * -middle, reach)
     margin = LANCZOS_MARGIN * (high - low)
     return middle + max(-reach, low - margin), middle + min(reach, high + margin)

@@ -123,5 +123,10 @@ class PauliOperator:
         return type(self)(self.qubits, self.flips, self.signs, factor * self.weights)
 
 
+def string_on(qubits: int, letter: str, *sites: int) -> str:
+    """The Pauli string with this letter on the sites, and I elsewhere."""
+    return "".join(letter if qubit in sites else "I" for qubit in range(qubits))
+
+
 def identity(qubits: int) -> PauliOperator:
     return PauliOperator.from_terms(qubits, {"I" * qubits: 1})

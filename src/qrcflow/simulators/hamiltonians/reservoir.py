@@ -10,7 +10,7 @@ from qrcflow.core.machine import require_memory
 from qrcflow.errors import QrcflowError
 from qrcflow.simulators.hamiltonians.importing import hermitian, listed, read_operators
 from qrcflow.simulators.hamiltonians.operators import PauliOperator
-from qrcflow.simulators.memory.base import DeviceCost, MemoryReservoir, Simulator, restart_cost
+from qrcflow.simulators.memory.base import RestartedReservoir, Simulator
 from qrcflow.simulators.observables import Observables
 
 
@@ -19,7 +19,7 @@ def hamiltonian_bytes(qubits: int, drives: int, readings: int, is_mixed: bool) -
     return (240 + 16 * drives) * (4.0 if is_mixed else 2.0) ** qubits + 32 * readings * 2.0**qubits
 
 
-class HamiltonianReservoir(MemoryReservoir):
+class HamiltonianReservoir(RestartedReservoir):
     """Your own Hamiltonian as a reservoir.
 
     During a step with input x, dρ/dt = −i[H(x), ρ] + Σ_L (L ρ L† − ½{L†L, ρ}). The input enters by
@@ -107,9 +107,8 @@ class HamiltonianReservoir(MemoryReservoir):
         if self.inject:
             self.input_range = (0.0, 1.0)
         is_mixed = bool(self.jumps or (self.inject and self.has_memory))
-        readings = self.nodes * len(self.reading.bases)
         require_memory(
-            hamiltonian_bytes(self.qubits, len(self.drive), readings, is_mixed),
+            hamiltonian_bytes(self.qubits, len(self.drive), self.readings, is_mixed),
             f"The {'density matrix' if is_mixed else 'state'} of {self.qubits} qubits",
         )
 
@@ -117,29 +116,9 @@ class HamiltonianReservoir(MemoryReservoir):
     def width(self) -> int:
         return self.nodes * self.reading.width
 
-    def device_cost(self, steps: int, replay: int | None = None) -> DeviceCost:
-        """What the shots of a series would cost on a device, as for `IsingReservoir`.
-
-        Parameters
-        ----------
-        steps : int
-            The length of the series.
-        replay : int, optional
-            Feed each run only this many of the latest inputs, not all from the start.
-
-        Returns
-        -------
-        DeviceCost
-            `runs` of the device, and the input `steps` in all of them.
-
-        Examples
-        --------
-        >>> HamiltonianReservoir({"XX": 1}, 1.0, inject=[0], shots=100).device_cost(10)
-        DeviceCost(runs=1000, steps=5500)
-        """
-        self._require_shots()
-        readings = self.shots * len(self.reading.bases) * self.nodes
-        return restart_cost(readings, steps, replay if self.has_memory else 1)
+    @property
+    def readings(self) -> int:
+        return len(self.reading.bases) * self.nodes
 
     def description(self) -> dict[str, Any]:
         """The whole reservoir as plain data. A factor is its real and its imaginary part."""
@@ -163,18 +142,19 @@ class HamiltonianReservoir(MemoryReservoir):
     def _build(self, components: int) -> Simulator:
         from qrcflow.simulators.hamiltonians import steps
         from qrcflow.simulators.hamiltonians.evolution import Evolution
+        from qrcflow.simulators.hamiltonians.injection import Injection
         from qrcflow.simulators.hamiltonians.simulator import HamiltonianSimulator
 
         time, nodes, bases = self.time / self.nodes, self.nodes, self.reading.bases
-        places = steps.injection_places(self.qubits, self.inject)
+        injection = Injection(self.qubits, self.inject)
         chosen: steps.Steps
         if self.inject and self.has_memory and not self.jumps:
-            chosen = steps.UnitarySteps(self.hamiltonian, time, nodes, bases, places)
+            chosen = steps.UnitarySteps(self.hamiltonian, time, nodes, bases, injection.places)
         else:
             is_density = bool(self.jumps)
             evolution = Evolution(self.hamiltonian, self.drive, self.jumps, time, bases, is_density)
             if self.inject:
-                chosen = steps.InjectedSteps(evolution, nodes, places)
+                chosen = steps.InjectedSteps(evolution, nodes, injection)
             else:
                 chosen = steps.DrivenSteps(evolution, nodes)
         return HamiltonianSimulator(chosen, self.reading, nodes, self.shots, self.has_memory)

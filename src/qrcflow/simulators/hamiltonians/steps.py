@@ -8,6 +8,7 @@ import numpy as np
 from qrcflow.core.types import Array
 from qrcflow.simulators.hamiltonians.bands import as_bases, real_vectors
 from qrcflow.simulators.hamiltonians.evolution import Evolution
+from qrcflow.simulators.hamiltonians.injection import Injection
 from qrcflow.simulators.hamiltonians.kernel import read_sums
 from qrcflow.simulators.hamiltonians.operators import PauliOperator
 from qrcflow.simulators.memory.ising_columns import JITTER
@@ -44,27 +45,18 @@ class InjectedSteps(DrivenSteps):
     State vectors serve only if nothing does, since a partial trace leaves a mixed state.
     """
 
-    def __init__(self, evolution: Evolution, nodes: int, places: Array) -> None:
+    def __init__(self, evolution: Evolution, nodes: int, injection: Injection) -> None:
         super().__init__(evolution, nodes)
-        self.places, self.shape = places, (places.shape[1],) * len(self.shape)
-        self.order = np.argsort(places.ravel())
+        self.injection, self.shape = injection, (injection.kept,) * len(self.shape)
 
     def take(self, inputs: Array, states: Array) -> tuple[Array, Array]:
         outcomes, no_drive = [], np.empty((len(inputs), 1, 0))
-        for ket in input_amplitudes(inputs).swapaxes(0, 1):
-            read, whole = super().take(no_drive, self._joined(ket, states))
+        for row in inputs.swapaxes(0, 1):
+            read, whole = super().take(no_drive, self.injection.joined(row, states))
             outcomes.append(read)
-            if whole.ndim == 3:
-                states = whole[:, self.places[:, :, None], self.places[:, None]].sum(axis=1)
+            if self.evolution.bases.is_density:
+                states = self.injection.traced(whole)
         return np.concatenate(outcomes, axis=1), states
-
-    def _joined(self, ket: Array, kept: Array) -> Array:
-        """|ψ⟩ ⊗ kept, or |ψ⟩⟨ψ| ⊗ kept, with the qubits in their own order."""
-        replaced, rest = np.divmod(self.order, self.shape[0])
-        ket = ket[:, replaced]
-        if kept.ndim == 2:
-            return ket * kept[:, rest]
-        return ket[:, :, None] * ket[:, None] * kept[:, rest[:, None], rest]
 
 
 class UnitarySteps(Steps):
@@ -118,9 +110,3 @@ class UnitarySteps(Steps):
             vectors = real_vectors(columns).reshape(rows, kept, -1)
             read_sums(vectors, self.bases, aligned_zeros(vectors.shape[2]), out)
         return outcomes.swapaxes(0, 1).reshape(*kets.shape[:2], self.nodes, -1, size)
-
-
-def injection_places(qubits: int, inject: Sequence[int]) -> Array:
-    """The index of the basis state with the replaced qubits in a and the others in r: (2^K, n)."""
-    order = [*inject, *(qubit for qubit in range(qubits) if qubit not in inject)]
-    return np.arange(2**qubits).reshape([2] * qubits).transpose(order).reshape(2 ** len(inject), -1)

@@ -1,6 +1,7 @@
 """What the simulated reservoirs share: `run`, `reset`, copies, and the cost of their shots."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
@@ -36,14 +37,6 @@ class DeviceCost(NamedTuple):
     steps: int  # inputs that it is fed, over all runs
 
 
-def restart_cost(readings: int, steps: int, replay: int | None) -> DeviceCost:
-    """Each of a step's readings is a run of its own, which is fed the last `replay` inputs."""
-    steps = whole_number("steps", steps, 1)
-    longest = steps if replay is None else min(steps, whole_number("replay", replay, 1))
-    fed = longest * (longest + 1) // 2 + (steps - longest) * longest
-    return DeviceCost(readings * steps, readings * fed)
-
-
 class MemoryReservoir(ABC):
     """A reservoir that keeps its state between calls of `run`."""
 
@@ -74,14 +67,14 @@ class MemoryReservoir(ABC):
     def _keywords(self) -> dict[str, Any]:
         """Every argument of the constructor, by name, with which it makes this reservoir again."""
 
+    def option_names(self) -> list[str]:
+        """The arguments that `replace` can change."""
+        return list(self._keywords())
+
     def replace(self, **changes: Any) -> Self:
         """A new reservoir, in its first state, with some arguments of the constructor changed."""
-        keywords = self._keywords()
-        if unknown := sorted(changes.keys() - keywords.keys()):
-            raise QrcflowError(
-                f"{type(self).__name__} has no option `{unknown[0]}`. It has {', '.join(keywords)}."
-            )
-        return type(self)(**keywords | changes)
+        self._require_options(changes)
+        return type(self)(**self._keywords() | changes)
 
     def description(self) -> dict[str, Any]:
         """The whole reservoir, but not its state, as plain data that JSON can hold."""
@@ -101,16 +94,7 @@ class MemoryReservoir(ABC):
 
     def simulator(self, components: int) -> Simulator:
         """The same reservoir with an explicit state, for batches. It does not check its inputs."""
-        if self.columns not in (None, components):
-            raise QrcflowError(
-                f"The inputs have {components} columns, but this reservoir takes {self.columns}. "
-                "Rows are times and columns are components."
-            )
-        if self.columns is None and components > self.qubits:
-            raise QrcflowError(
-                f"The inputs have {components} components, but each needs a qubit of its own, and "
-                f"there are {self.qubits}. Rows are times and columns are components."
-            )
+        self._require_columns(components)
         if components not in self._simulators:
             self._simulators[components] = self._build(components)
         return self._simulators[components]
@@ -163,6 +147,66 @@ class MemoryReservoir(ABC):
             )
         return inputs
 
+    def _require_columns(self, components: int) -> None:
+        if self.columns not in (None, components):
+            raise QrcflowError(
+                f"The inputs have {components} columns, but this reservoir takes {self.columns}. "
+                "Rows are times and columns are components."
+            )
+        if self.columns is None and components > self.qubits:
+            raise QrcflowError(
+                f"The inputs have {components} components, but each needs a qubit of its own, and "
+                f"there are {self.qubits}. Rows are times and columns are components."
+            )
+
+    def _require_options(self, given: Iterable[str]) -> None:
+        names = self.option_names()
+        if unknown := [name for name in given if name not in names]:
+            raise QrcflowError(
+                f"{type(self).__name__} has no option `{unknown[0]}`. It has {', '.join(names)}."
+            )
+
     def _require_shots(self) -> None:
         if not self.shots:
             raise QrcflowError("No device gives exact features. Set `shots` to get their cost.")
+
+
+class RestartedReservoir(MemoryReservoir):
+    """A reservoir that is simulated as if reading left its state alone."""
+
+    @property
+    @abstractmethod
+    def readings(self) -> int:
+        """The measurements that one shot of a step's features takes: bases × nodes."""
+
+    def device_cost(self, steps: int, replay: int | None = None) -> DeviceCost:
+        """What the shots of a series would cost on a device.
+
+        A measurement destroys the state. So each shot, of each basis, node and step, is a run of
+        its own, which must first be fed the earlier inputs again if it has a memory.
+
+        Parameters
+        ----------
+        steps : int
+            The length of the series.
+        replay : int, optional
+            Feed each run only this many of the latest inputs, not all from the start.
+            `echo_state(reservoir).washout` tells how many are enough.
+
+        Returns
+        -------
+        DeviceCost
+            `runs` of the device, and the input `steps` in all of them.
+
+        Examples
+        --------
+        >>> from qrcflow import IsingReservoir
+        >>> IsingReservoir(5, shots=1000).device_cost(1200)
+        DeviceCost(runs=3600000, steps=2161800000)
+        """
+        self._require_shots()
+        steps = whole_number("steps", steps, 1)
+        longest = steps if replay is None else min(steps, whole_number("replay", replay, 1))
+        longest = longest if self.has_memory else 1
+        fed = longest * (longest + 1) // 2 + (steps - longest) * longest
+        return DeviceCost(self.shots * self.readings * steps, self.shots * self.readings * fed)

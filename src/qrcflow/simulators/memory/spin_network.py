@@ -13,7 +13,7 @@ from qrcflow.core.types import Array
 from qrcflow.simulators.measurement import frequencies
 from qrcflow.simulators.memory import paulis
 from qrcflow.simulators.memory.arguments import per_pair
-from qrcflow.simulators.memory.base import DeviceCost, MemoryReservoir, restart_cost
+from qrcflow.simulators.memory.base import RestartedReservoir
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,14 @@ class Reading(Section):
         return self.nodes * paulis.features_per_node(qubits, self.observables)
 
 
-class SpinNetwork(MemoryReservoir):
+def network_couplings(qubits: int, seed: int, coupling: float, own: Any) -> Array:
+    """J, for the pairs i < j: drawn within ± `coupling`, or that times the user's `own`."""
+    if own is None:
+        return np.random.default_rng(seed).uniform(-coupling, coupling, qubits * (qubits - 1) // 2)
+    return coupling * per_pair("couplings", own, qubits)
+
+
+class SpinNetwork(RestartedReservoir):
     """What the Ising and the dissipative reservoir share. `IsingReservoir` lists the parameters."""
 
     input_range = (0.0, 1.0)
@@ -65,12 +72,8 @@ class SpinNetwork(MemoryReservoir):
         self.nodes = whole_number("nodes", nodes, 1)
         self.observables = one_of("observables", observables, paulis.OBSERVABLES)
         self.bases = paulis.OBSERVABLES[observables][0]
-        if couplings is None:
-            pairs = self.qubits * (self.qubits - 1) // 2
-            self.couplings = np.random.default_rng(self.seed).uniform(-coupling, coupling, pairs)
-        else:
-            couplings = per_pair("couplings", couplings, self.qubits)
-            self.couplings = coupling * couplings
+        couplings = None if couplings is None else per_pair("couplings", couplings, self.qubits)
+        self.couplings = network_couplings(self.qubits, self.seed, coupling, couplings)
         self._given_couplings = coupling, couplings
 
     def _keywords(self) -> dict[str, Any]:
@@ -85,6 +88,10 @@ class SpinNetwork(MemoryReservoir):
     @property
     def width(self) -> int:
         return self.nodes * paulis.features_per_node(self.qubits, self.observables)
+
+    @property
+    def readings(self) -> int:
+        return len(self.bases) * self.nodes
 
     @cached_property
     def masks(self) -> Array:
@@ -108,31 +115,3 @@ class SpinNetwork(MemoryReservoir):
         if self.observables != "probabilities":
             outcomes = paulis.walsh_transform(outcomes)[:, self.masks]
         return outcomes.reshape(len(probabilities), self.width)
-
-    def device_cost(self, steps: int, replay: int | None = None) -> DeviceCost:
-        """What the shots of a series would cost on a device.
-
-        A measurement destroys the state. So each shot, of each basis, node and step, is a run of
-        its own, which must first be fed the earlier inputs again.
-
-        Parameters
-        ----------
-        steps : int
-            The length of the series.
-        replay : int, optional
-            Feed each run only this many of the latest inputs, not all from the start.
-            `echo_state(reservoir).washout` tells how many are enough.
-
-        Returns
-        -------
-        DeviceCost
-            `runs` of the device, and the input `steps` in all of them.
-
-        Examples
-        --------
-        >>> from qrcflow import IsingReservoir
-        >>> IsingReservoir(5, shots=1000).device_cost(1200)
-        DeviceCost(runs=3600000, steps=2161800000)
-        """
-        self._require_shots()
-        return restart_cost(self.shots * len(self.bases) * self.nodes, steps, replay)
