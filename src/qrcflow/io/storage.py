@@ -5,7 +5,7 @@ import json
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ import numpy as np
 from qrcflow import __version__
 from qrcflow.core.types import Array, Nested, Variable
 from qrcflow.errors import QrcflowError
+from qrcflow.io.hdf5_file import open_for_reading
 from qrcflow.io.packing import pack
 
 FORMAT_VERSION = 2
@@ -78,13 +79,15 @@ def create(path: str | Path, kind: str, settings: Nested, **labels: str) -> Iter
 @contextmanager
 def read(path: str | Path, kind: str | None = None, remedy: str = REBUILD) -> Iterator[h5py.File]:
     """Open a file of ours, refusing damaged, foreign and newer ones."""
+    closing = ExitStack()
     try:
-        file = h5py.File(path, "r", locking=False)
+        file = open_for_reading(path, closing)
     except OSError as error:
+        closing.close()
         if error.errno:
             raise QrcflowError(f"{path}: cannot be read: {os.strerror(error.errno)}.") from error
         raise QrcflowError(f"{path} is truncated or not an HDF5 file. {remedy}") from error
-    with file:
+    with closing:
         try:
             _require_ours(file, path, kind, remedy)
             yield file

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
 
+from qrcflow.io.hdf5_file import open_for_reading
 from qrcflow.io.readers.formats.netcdf import open_netcdf
 from qrcflow.io.readers.formats.stored_array import StoredArray
 
@@ -31,8 +32,8 @@ NETCDF_ATTRIBUTES = {
 
 @contextmanager
 def open_hdf5(path: Path, from_matlab: bool) -> Iterator[list[StoredArray]]:
-    # Locking fails on many network file systems.
-    with h5py.File(path, "r", locking=False) as file:
+    with ExitStack() as closing:
+        file = open_for_reading(path, closing)
         names: list[str] = []
         # This visits no links to other files.
         file.visit(names.append)
@@ -43,6 +44,9 @@ def open_hdf5(path: Path, from_matlab: bool) -> Iterator[list[StoredArray]]:
             # MATLAB's text and objects are stored as numbers too.
             yield [v for v in variables if re.fullmatch(NUMERIC, v.text("MATLAB_class"))]
             return
+        if file.mode == "r+":
+            # The user has it open, and the NetCDF library sees only what has reached the disk.
+            file.flush()
     own = {name.replace("_nc4_non_coord_", "") for name in datasets}
     with open_netcdf(path) as variables:
         yield [variable for variable in variables if variable.name in own]

@@ -1,5 +1,6 @@
 """List the variables of a NetCDF file. netCDF4 applies fill values, valid ranges and packing."""
 
+import mmap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -14,6 +15,7 @@ from qrcflow.io.readers.formats.stored_array import StoredArray
 from qrcflow.io.readers.limits import MAX_ARRAY_BYTES, check_limit, check_survives
 
 PADDING = 1 << 20
+HDF5_ERROR = -101  # NC_EHDFERR, which is all that the library says of a lock that failed
 
 
 @contextmanager
@@ -22,12 +24,31 @@ def open_netcdf(path: Path) -> Iterator[list[StoredArray]]:
         import netCDF4
     except ImportError:
         raise QrcflowError("reading this NetCDF file needs the netCDF4 package.") from None
-    check_survives(partial(netCDF4.Dataset, path.resolve()), "NetCDF file")
-    with netCDF4.Dataset(path.resolve()) as dataset:
+    load = partial(_opened, netCDF4.Dataset, path.resolve())
+    check_survives(load, "NetCDF file")
+    with load() as dataset:
         dataset.set_auto_chartostring(False)
         if dataset.data_model.startswith("NETCDF3"):
             _check_whole(path, dataset)
         yield list(_variables(dataset, prefix=""))
+
+
+def _opened(dataset_type: Any, path: Path) -> Any:
+    try:
+        return dataset_type(path)
+    except OSError as error:
+        if error.errno != HDF5_ERROR:
+            raise
+    # The library has no option to leave the file unlocked, but it takes no lock on memory.
+    with path.open("rb") as stream:
+        memory = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
+    try:
+        return dataset_type("in-memory.nc", memory=memory)
+    except OSError:
+        raise QrcflowError(
+            "the NetCDF library cannot open the file. If a program has it open for writing, close "
+            "it there. If not, save it again."
+        ) from None
 
 
 def _check_whole(path: Path, dataset: Any) -> None:
