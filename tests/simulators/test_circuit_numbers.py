@@ -29,7 +29,7 @@ def assert_same_states(ours, theirs, tolerance=1e-9):
 
 @pytest.mark.parametrize(
     ("qubits", "backend"),
-    [*((qubits, "numba") for qubits in range(1, 9)), (1, "qsim"), (5, "qsim"), (4, "cirq")],
+    [*((qubits, "numba") for qubits in [*range(1, 9), 11]), (1, "qsim"), (5, "qsim"), (4, "cirq")],
 )
 def test_random_qiskit_circuits_give_qiskits_states(qubits, backend):
     rng = np.random.default_rng(qubits)

@@ -36,6 +36,10 @@ def working_bytes(program: Program, backend: str) -> float:
 
 def build_engine(program: Program, backend: str) -> Engine:
     name, _ = engine_for(program, backend)
+    if name == "vector":
+        from qrcflow.simulators.circuits.vector.engine import VectorEngine
+
+        return VectorEngine(program)
     return {"cirq": CirqEngine, "qsim": QsimEngine}.get(name, NumpyEngine)(program)
 
 

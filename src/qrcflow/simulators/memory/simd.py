@@ -1,4 +1,4 @@
-"""A vector of eight doubles for Numba kernels, with +, − and ×.
+"""A vector of eight doubles for Numba kernels, with +, −, × and /.
 
 Numba vectorises only long, plain loops. Flipping a qubit reads a matrix in short, permuted runs, so
 those kernels name their vectors themselves. LLVM maps them to whatever the processor has.
@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import extending, njit, types
+from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
 from qrcflow.core.types import Array
@@ -22,6 +23,10 @@ _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 # Callers leave out an intrinsic's first argument, which a type checker cannot know.
 intrinsic: Any = extending.intrinsic
 compiled = njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
+# For a function that only kernels call, and that makes no array. It compiles several times faster.
+kernel_part: Any = extending.register_jitable(
+    fastmath={"contract"}, error_model="numpy", no_cfunc_wrapper=True, _nrt=False
+)
 
 
 def aligned_zeros(*shape: int) -> Array:
@@ -53,6 +58,11 @@ def _pointer(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> A
 
 def _shuffle(builder: Any, first: Any, second: Any, lanes: list[int]) -> Any:
     return builder.shuffle_vector(first, second, ir.VectorType(ir.IntType(32), WIDTH)(lanes))
+
+
+def _call(builder: Any, name: str, *values: Any) -> Any:
+    signature = ir.FunctionType(_DOUBLES, [value.type for value in values])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values)
 
 
 @intrinsic
@@ -102,6 +112,51 @@ def flip(_: Any, vector: Any, bit: Any) -> Any:
 
 
 @intrinsic
+def xor_lanes(_: Any, vector: Any, mask: Any) -> Any:
+    """Lane k takes the value of lane k XOR mask, for a mask from 0 to 7."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        result, given = values
+        if "+avx512f" in context.codegen().magic_tuple()[2]:
+            integers = ir.VectorType(given.type, WIDTH)
+            first = builder.insert_element(integers(None), given, ir.IntType(32)(0))
+            masks = _shuffle(builder, first, first, [0] * WIDTH)
+            lanes = builder.xor(masks, integers(list(range(WIDTH))))
+            return _call(builder, "llvm.x86.avx512.permvar.df.512", result, lanes)
+        for bit in (1, 2, 4):
+            flipped = _shuffle(builder, result, result, [k ^ bit for k in range(WIDTH)])
+            chosen = builder.icmp_signed("!=", builder.and_(given, given.type(bit)), given.type(0))
+            result = builder.select(chosen, flipped, result)
+        return result
+
+    return _vector(_vector, types.int64), emit
+
+
+@intrinsic
+def square_root(_: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return _call(builder, f"llvm.sqrt.v{WIDTH}f64", *values)
+
+    return _vector(_vector), emit
+
+
+@intrinsic
+def count_bits(_: Any, number: Any) -> Any:
+    """The number of ones in a whole number."""
+    return types.int64(types.int64), lambda context, builder, _, values: builder.ctpop(*values)
+
+
+@intrinsic
+def lowest_bit(_: Any, number: Any) -> Any:
+    """The position of the lowest one in a whole number that is not 0."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.cttz(values[0], cgutils.true_bit)
+
+    return types.int64(types.int64), emit
+
+
+@intrinsic
 def tile_columns(_: Any, array: Any, index: Any, stride: Any) -> Any:
     """The eight columns of the 8 × 8 tile whose row k starts at array[index + k × stride]."""
 
@@ -138,3 +193,4 @@ def _define(operation: Any, instruction: str) -> None:
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")
