@@ -181,7 +181,8 @@ def test_at_the_shots_to_resolve_the_noise_is_as_large_as_the_distance():
 
 @pytest.mark.parametrize(("size", "degree"), [(4, 1), (4, 3), (10, 2), (13, 3)])
 def test_the_polynomial_kernel_is_the_polynomial(size, degree):
-    ours = predictions("polynomial_kernel", size, ATTRACTOR, polynomial_kernel__degree=degree)
+    given = {"features__kind": "polynomial_kernel", "polynomial_kernel__degree": degree}
+    ours = predictions(None, size, ATTRACTOR, **given)
     theirs = predictions(
         "polynomial", size, ATTRACTOR, polynomial__degree=degree, polynomial__delays=1
     )
@@ -225,3 +226,12 @@ def test_the_local_polynomial_learns_the_equation_of_a_large_ring():
     readout, alpha = train(states[:10], tendencies[:10], chosen, 0)
     assert alpha == 1e-8
     np.testing.assert_allclose(readout.predict(states[10:]), tendencies[10:], atol=1e-4)
+
+
+def test_anchors_cap_the_width_and_keep_the_kernel_among_themselves():
+    rows = features("gaussian_kernel", 6, gaussian_kernel__anchors=8)
+    anchors = lorenz96(6)[1][:50:7]
+    z = (anchors - anchors.mean(axis=0)) / anchors.std(axis=0)
+    assert rows.shape == (70, 8)
+    expected = np.exp(-np.mean((z[:, None] - z) ** 2, axis=2) / 2)
+    np.testing.assert_allclose(rows[:50:7] @ rows[:50:7].T, expected, atol=1e-12)

@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from qrcflow.core.settings import Positive, Section, Settings
+from qrcflow.core.settings import Count, Positive, Section, Settings
 from qrcflow.core.types import Array
 from qrcflow.reservoirs import Cost, Memoryless
-from qrcflow.reservoirs.span import USUAL_SAMPLES, of_standardized
+from qrcflow.reservoirs.span import BYTES_PER_PAIR, USUAL_SAMPLES, of_standardized
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,8 @@ class GaussianKernel(Section):
 
     length_scale: Positive = 1.0
     """ℓ, in standard deviations of the input, as `fourier.length_scale`."""
+    anchors: Count | None = None
+    """At most so many training samples, evenly spread, span the features. Null is all."""
 
 
 SETTINGS = (GaussianKernel,)
@@ -37,12 +39,22 @@ def has_memory(settings: Settings) -> bool:
 
 
 def works_from_gram(settings: Settings) -> bool:
-    return True
+    """With anchors, the features are a model of their own, Nyström's, that any readout may read."""
+    return not settings[GaussianKernel].anchors
 
 
 def cost(settings: Settings, components: int) -> Cost:
-    return Cost(USUAL_SAMPLES, 0.0, 1e-4 + 1e-7 * components, advice="Use fewer samples.")
+    width = settings[GaussianKernel].anchors or USUAL_SAMPLES
+    return Cost(
+        width,
+        float(BYTES_PER_PAIR * width**2),
+        1e-4 + 1e-7 * components,
+        advice="Use fewer samples.",
+    )
 
 
 def build(settings: Settings, train: Array, seed: int) -> Memoryless:
-    return of_standardized(partial(kernel, settings[GaussianKernel].length_scale), train)
+    own = settings[GaussianKernel]
+    if own.anchors and own.anchors < len(train):
+        train = train[np.linspace(0, len(train) - 1, own.anchors, dtype=int)]
+    return of_standardized(partial(kernel, own.length_scale), train)

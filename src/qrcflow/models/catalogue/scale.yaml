@@ -11,7 +11,8 @@ models:
     esn: &narrow {units: 2048, connections: 20, connections_above: 0}
   esn_limit_equal_norm: {features: {kind: esn_limit}, esn: *narrow, readout: {scaling: equal_norm}}
   gaussian_kernel: {features: {kind: gaussian_kernel}}
-  polynomial_kernel: {features: {kind: polynomial_kernel}}
+  # Unscaled, it grows with K², until an ordinary α is below the Gram matrix's precision.
+  polynomial_kernel: {features: {kind: polynomial_kernel}, readout: {scaling: equal_norm}}
   local_gaussian: {features: {kind: identity}, readout: {kind: local}}
   local_polynomial: {features: {kind: identity}, readout: {kind: local}, local: {kernel: polynomial}}
   # Tuned, with the same budget and the same α each, which a Gram matrix has the digits for
