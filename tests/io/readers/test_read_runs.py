@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from sklearn.datasets import load_digits, load_iris
 
 from qrcflow.errors import QrcflowError
-from qrcflow.io.readers.series import read_ragged, read_runs
+from qrcflow.io.readers.series import read_labelled, read_ragged, read_runs
 
 NAN = np.nan
 WIDE = "t,p,q\n0,5,\n1,3,7\n2,4,2\n3,1,9\n4,,6\n"
@@ -58,3 +59,20 @@ def test_an_accent_stored_in_two_ways_labels_one_run(saved):
 def test_runs_with_no_time(saved):
     frame, labels = read_runs(saved("k,x\na,5\na,3\nb,4\nb,9\nb,1\n"), "k")
     assert (frame["x"].to_dict(), "".join(labels)) == (dict(enumerate([5, 3, 4, 9, 1])), "aabbb")
+
+
+@pytest.mark.parametrize("load", [load_iris, load_digits])
+def test_labelled_rows_keep_their_order(saved, load):
+    table = load(as_frame=True).frame
+    table = table.sort_values(table.columns[0])
+    frame, labels = read_labelled(saved(table.to_csv(index=False)), ["target"], constant="keep")
+    np.testing.assert_array_equal(frame, table.drop(columns="target"))
+    assert labels["target"].tolist() == table["target"].astype(str).tolist()
+
+
+def test_labels_stay_with_their_rows(saved):
+    text = "site,t,x\np,3,5\nnone,1,\nq,1,4\nnone,0,9\n"
+    frame, labels = read_labelled(saved(text), ["site"], time="t", missing="drop")
+    assert (frame.to_dict("list"), list(labels["site"])) == ({"x": [5, 4, 9]}, ["p", "q", "none"])
+    with pytest.raises(QrcflowError, match="row 4, column 'site' has no label"):
+        read_labelled(saved(text.replace("q", "")), ["site"])

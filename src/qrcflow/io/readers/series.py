@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,7 +16,7 @@ from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.formats.detection import read_table
 from qrcflow.io.readers.names import composed
 from qrcflow.io.readers.remedies import Reading, Refusal, advice
-from qrcflow.io.readers.table import Block, Table
+from qrcflow.io.readers.table import Block, Column, Table
 from qrcflow.io.readers.tables.frames import block_of, check_enough_rows, frame_of
 from qrcflow.io.readers.tables.long_table import one_column_per_series, separating_columns
 from qrcflow.io.readers.tables.missing import treat_missing
@@ -33,6 +33,8 @@ from qrcflow.io.readers.times.time_column import find_time
 from qrcflow.io.readers.wording import LONGEST_LIST, counted, quoted, time_text
 from qrcflow.io.reading_options import ReadingOptions, checked_options
 
+# Fewer than the marks among numbers, since "none" or "-" can be a class.
+NO_LABEL = ("", "?", "na", "n/a", "<na>", "nan", "null")
 Arrange = Callable[[Table, ReadingOptions], pd.DataFrame]
 
 
@@ -92,6 +94,21 @@ def read_runs(
     The time may start again in each run. Gaps and missing values are treated within a run.
     """
     frame = _read(path, columns, options, partial(_run_by_run, groups=groups))
+    return frame, frame.attrs.pop("labels")
+
+
+def read_labelled(
+    path: str | os.PathLike[str],
+    labels: Sequence[str],
+    columns: Iterable[str] | str | None = None,
+    **options: Any,
+) -> tuple[pd.DataFrame, dict[str, Array]]:
+    """The rows in the file's own order, and for each column of `labels` their cells as text.
+
+    The rows need not be a series, so nothing is taken for a time unless `time` names it.
+    """
+    options = options | {"time": options.get("time") or False}
+    frame = _read(path, columns, options, partial(_beside_labels, names=labels))
     return frame, frame.attrs.pop("labels")
 
 
@@ -164,7 +181,7 @@ def _run_by_run(table: Table, options: ReadingOptions, groups: str) -> pd.DataFr
     table = replace(table, columns=[column for column in table.columns if column is not label])
     if table.time_columns == [label]:
         table = replace(table, times=None, time_columns=[])
-    codes, names = pd.factorize(np.array([composed(time_text(c)) for c in label.cells], object))
+    codes, names = pd.factorize(_as_text(label))
     series = choose_series(table, options)
     whole, runs, notes = block_of(table, series), [], list[str]()
     rows_by_run = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum()[:-1])
@@ -181,3 +198,26 @@ def _run_by_run(table: Table, options: ReadingOptions, groups: str) -> pd.DataFr
     frame = frame_of(Block.joined(runs), table, series, options)
     frame.attrs["labels"] = np.repeat(names, [len(run.rows) for run in runs])
     return frame
+
+
+def _beside_labels(table: Table, options: ReadingOptions, names: Sequence[str]) -> pd.DataFrame:
+    for name in ("identifier", "repeated_times", "uneven_times"):
+        if getattr(options, name) != getattr(ReadingOptions, name):
+            options.notes.append(f"`{name}` has no effect on rows with labels.")
+    labels = {name: table.column_named(name, "target") for name in names}
+    texts = {name: _as_text(column) for name, column in labels.items()}
+    for name, cells in texts.items():
+        if (is_absent := np.isin([cell.casefold() for cell in cells], NO_LABEL)).any():
+            place = table.place(int(is_absent.argmax()), labels[name])
+            raise QrcflowError(f"{place} has no label. Mend the row, or delete it.")
+    others = [column for column in table.columns if column not in labels.values()]
+    table = replace(table, columns=others, times=None)
+    series = choose_series(table, options)
+    block = treat_missing(block_of(table, series), options)
+    frame, kept = frame_of(block, table, series, options), np.isin(table.rows, block.rows)
+    frame.attrs["labels"] = {name: cells[kept] for name, cells in texts.items()}
+    return frame
+
+
+def _as_text(column: Column) -> Array:
+    return np.array([composed(time_text(cell)) for cell in column.cells], object)
