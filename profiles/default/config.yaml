@@ -23,7 +23,6 @@ __definitions__:
             options.add("cores")
         return options
   - from importlib.util import find_spec
-  - from snakemake.utils import available_cpu_count
   - taken = options_set_elsewhere()
 
 ?if "cores" not in taken:
@@ -34,9 +33,6 @@ __definitions__:
 # The default scheduler solves an integer program per round, which takes longer than most jobs.
 ?if "scheduler" not in taken:
   scheduler: greedy
-# Whenever a job ends, Snakemake would look at the files of every job that is ready.
-?if not taken & {"scheduler-subsample", "executor"}:
-  scheduler-subsample: ?8 * available_cpu_count()
 # Equal results are one file with several names, so making one changes the others' time stamps.
 # A checksum shows that they are the same as before.
 ?if "max-checksum-file-size" not in taken:
