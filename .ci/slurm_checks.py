@@ -57,9 +57,9 @@ OTHER_RULES = {
     *("tuning", "data_series", "data_tuning", "data_evaluation", "data_measured", "data_forecast"),
     *("climate", "collection_part"),
 }
-# This cluster has no accounting, and its jobs take seconds.
+# This cluster's jobs take seconds. It has no accounting; test_slurm_states.py has mocks of that.
 QUICK = (
-    *("--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "1"),
+    *("--slurm-init-seconds-before-status-checks", "1"),
     *("--seconds-between-status-checks", "1", "--logger-qrcflow-full"),
 )
 

@@ -45,7 +45,7 @@ class Run:
         self._frozen = STATE / f"{snakemake.module_name or 'config'}.json"
         self._config: Nested = {}
         self._has_begun, self._told = False, set[str]()
-        self._server, self._sources_noted = server, 0
+        self._root, self._server, self._sources_noted = root, server, 0
         self._launched: Launch | None = None
         self._launching = threading.Lock()
         uses_conda = environment.uses_conda(snakemake, root)
@@ -106,6 +106,8 @@ class Run:
         shutil.rmtree(FORCED, ignore_errors=True)
         if snakemake.forces_jobs:
             FORCED.mkdir(exist_ok=True)
+        if snakemake.submits_jobs:
+            _put_our_sacct_first(self._root)
         if snakemake.is_module:
             return
         if snakemake.submits_jobs:
@@ -145,3 +147,10 @@ class Run:
         else:
             known = self.snakemake.named_targets
         return f"Error: {unknown('target', targets[0], known)}"
+
+
+def _put_our_sacct_first(root: Path) -> None:
+    """Whatever the profile, since a site's own has the same trouble; see that script."""
+    ours, found = root / "profiles/slurm/bin/sacct", shutil.which("sacct")
+    if found and "QRCFLOW_SACCT" not in os.environ:  # A run inside a run has it already.
+        os.environ.update(QRCFLOW_SACCT=found, PATH=f"{ours.parent}:{os.environ['PATH']}")

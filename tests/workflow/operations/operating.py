@@ -30,6 +30,14 @@ def call(*command, ok=True, **options):
     return done.stdout
 
 
+def install(folder, **commands):
+    """Mock commands, and an environment that finds them."""
+    for name, body in commands.items():
+        (folder / name).write_text(f"#!/bin/sh\n{body}\n")
+        (folder / name).chmod(0o755)
+    return {"PATH": f"{folder}:{os.defpath}"}
+
+
 @contextmanager
 def started(command, **options):
     """In a process group of its own, of which nothing outlives the block."""

@@ -7,7 +7,7 @@ import sys
 import h5py
 import numpy as np
 import pytest
-from operating import FEATURES, TINY, call
+from operating import FEATURES, TINY, call, install
 
 from harness import ROOT, Workdir
 from qrcflow import QuantumReservoir
@@ -20,7 +20,7 @@ module qrc:
 use rule * from qrc
 """
 # Its environments hold one command, a `python` that notes each call.
-MOCK_CONDA = """#!/bin/sh
+MOCK_CONDA = """
 here=$(dirname "$0")
 case $1 in
 info) echo '{"conda_prefix": "'$here/..'", "platform": "linux-64"}';;
@@ -32,16 +32,10 @@ esac
 
 
 def with_conda(folder):
-    commands = {
-        "conda": MOCK_CONDA,
-        "activate": "PATH=$1/bin:$PATH",
-        "noting": f'#!/bin/sh\necho "$2" >> {folder}/in_conda\nexec {sys.executable} "$@"',
-    }
     (folder / "bin").mkdir()
-    for name, text in commands.items():
-        (folder / "bin" / name).write_text(text)
-        (folder / "bin" / name).chmod(0o755)
-    return os.environ | {"PATH": f"{folder}/bin:{os.defpath}"}
+    noting = f'echo "$2" >> {folder}/in_conda; exec {sys.executable} "$@"'
+    activate = "PATH=$1/bin:$PATH"
+    return os.environ | install(folder / "bin", conda=MOCK_CONDA, activate=activate, noting=noting)
 
 
 def without(folder, *packages):
