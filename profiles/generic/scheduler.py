@@ -17,6 +17,9 @@ from pathlib import Path
 
 JOBS = Path(".snakemake/qrcflow/cluster").absolute()
 SECONDS_FOR_EXIT_CODE_TO_APPEAR = 60
+MINUTES_FOR_HOST_TO_RETURN = 10
+# With these words a command fails, and yet has answered: it knows of no such job.
+NO_SUCH_JOB = ("No unfinished job", "Unknown Job Id", "Job has finished")
 IS_LSF, IS_SGE = "LSF_ENVDIR" in os.environ, "SGE_ROOT" in os.environ
 
 
@@ -61,7 +64,8 @@ def submit(job: argparse.Namespace) -> str:
 def ask(*command: str) -> str | None:
     """What the scheduler prints, or None if it does not answer."""
     done = subprocess.run(command, capture_output=True, text=True)
-    answered = not done.returncode or "No unfinished job" in done.stdout + done.stderr
+    printed = done.stdout + done.stderr
+    answered = not done.returncode or any(words in printed for words in NO_SUCH_JOB)
     return done.stdout if answered else None
 
 
@@ -75,8 +79,26 @@ def listed_state(listing: str, job_id: str) -> str | None:
     return fields[column] if -len(fields) <= column < len(fields) else ""
 
 
+def has_lasted(holds: bool, note: Path, seconds: float) -> bool:
+    """Whether something has held that long without a break. The file notes when it began."""
+    if not holds:
+        note.unlink(missing_ok=True)
+        return False
+    if not note.exists():
+        note.touch()
+    return time.time() - note.stat().st_mtime > seconds
+
+
 def why_stuck(job_id: str, state: str) -> str:
     """Why a listed job will never finish, or nothing. A job that a person holds may yet run."""
+    # LSF has lost touch with the job's host, or the host has not obeyed SGE's order to delete it.
+    is_out_of_reach = state == "UNKWN" if IS_LSF else IS_SGE and "d" in state
+    note, limit = JOBS / job_id / "out-of-reach", f"{MINUTES_FOR_HOST_TO_RETURN} minutes"
+    if is_out_of_reach and not note.exists():
+        message = f"cluster job {job_id} is in state {state}. Its host has {limit} to answer."
+        print(f"Warning: {message}", file=sys.stderr)
+    if has_lasted(is_out_of_reach, note, 60 * MINUTES_FOR_HOST_TO_RETURN):
+        return f"its host has not answered for {limit}"
     if IS_LSF:
         return "its host cannot be reached" if state == "ZOMBI" else ""
     if IS_SGE:
@@ -97,13 +119,13 @@ def status(job_id: str) -> str:
     if exit_code.is_file() and (code := exit_code.read_text().strip()):
         return "success" if code == "0" else "failed"
     listing = ask("bjobs") if IS_LSF else ask("qstat", "-u", getpass.getuser())
+    if listing is not None and listed_state(listing, job_id) is None and not (IS_LSF or IS_SGE):
+        listing = ask("qstat", job_id)  # Only by its id does PBS follow a job to another server.
     if listing is None:  # A scheduler that does not answer has not lost the job.
         return "running"
     state = listed_state(listing, job_id)
+    is_lost = has_lasted(state is None, left_queue, SECONDS_FOR_EXIT_CODE_TO_APPEAR)
     if state is None:
-        if not left_queue.exists():
-            left_queue.touch()
-        is_lost = time.time() - left_queue.stat().st_mtime > SECONDS_FOR_EXIT_CODE_TO_APPEAR
         return "failed" if is_lost else "running"
     if reason := why_stuck(job_id, state):
         print(f"Error: cluster job {job_id} cannot run: {reason}", file=sys.stderr)

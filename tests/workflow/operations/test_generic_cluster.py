@@ -4,7 +4,7 @@ import os
 import sys
 
 import pytest
-from operating import FEATURES, TINY, call
+from operating import FEATURES, TINY, call, install
 
 from harness import ROOT, Workdir
 
@@ -24,13 +24,6 @@ ROWS = {
 FAILED_STARTS = "    Hold_Types = s\n    comment = job held, too many failed att\n\tempts to run"
 
 
-def install(folder, **commands):
-    for name, body in commands.items():
-        (folder / name).write_text(f"#!/bin/sh\n{body}\n")
-        (folder / name).chmod(0o755)
-    return {"PATH": f"{folder}:{os.defpath}"}
-
-
 class Cluster:
     """Mock commands of one scheduler, with one job submitted to them."""
 
@@ -48,6 +41,11 @@ class Cluster:
         install(self.folder, qstat=listing, bjobs=listing)
         return call(*SCRIPT, "status", self.job, **self.options).strip()
 
+    def let_pass(self, minutes):
+        for note in (self.folder / ".snakemake/qrcflow/cluster" / self.job).iterdir():
+            earlier = note.stat().st_mtime - 60 * minutes
+            os.utime(note, (earlier, earlier))
+
     def status_in(self, state, details=""):
         row = ROWS[self.name].format(state)
         return self.status(f'case $1 in -f|-j) echo "{details}";; *) echo "{row}";; esac')
@@ -60,9 +58,10 @@ def test_a_job_is_submitted_and_followed(name, tmp_path):
         assert request in (tmp_path / "asked").read_text()
 
     assert cluster.status("true") == "running", "Its exit code may yet appear"
-    os.utime(tmp_path / ".snakemake/qrcflow/cluster" / cluster.job / "left-queue", (0, 0))
+    cluster.let_pass(minutes=2)
     assert cluster.status("true") == "failed"
     assert cluster.status_in("R") == "running"
+    assert cluster.status("true") == "running", "The minute starts again"
     assert cluster.status("echo 'no server' >&2; exit 1") == "running"
     for code, outcome in ((3, "failed"), (0, "success")):
         (tmp_path / "job.sh").write_text(f"exit {code}")
@@ -99,6 +98,40 @@ def test_a_job_that_can_never_run_fails_and_is_removed(name, state, details, rea
 def test_a_job_that_is_exiting_or_held_by_a_person_is_waited_for(name, state, details, tmp_path):
     assert Cluster(name, tmp_path).status_in(state, details) == "running"
     assert not (tmp_path / "cancelled").exists()
+
+
+@pytest.mark.parametrize(("name", "state", "well"), [("lsf", "UNKWN", "RUN"), ("sge", "dr", "r")])
+def test_a_job_on_a_silent_host_gets_a_warning_and_ten_minutes(name, state, well, tmp_path):
+    cluster = Cluster(name, tmp_path)
+    warning = f"Warning: cluster job 41 is in state {state}. Its host has 10 minutes to answer."
+    for _ in range(2):  # A host that comes back gets the whole time again.
+        assert cluster.status_in(well) == "running"
+        assert cluster.status_in(state).splitlines() == [warning, "running"]
+        cluster.let_pass(minutes=9)
+        assert cluster.status_in(state) == "running"
+    assert not (tmp_path / "cancelled").exists()
+    cluster.let_pass(minutes=2)
+    assert cluster.status_in(state).splitlines() == [
+        "Error: cluster job 41 cannot run: its host has not answered for 10 minutes",
+        "failed",
+    ]
+    assert (tmp_path / "cancelled").read_text().strip() == "41"
+
+
+@pytest.mark.parametrize(
+    ("by_id", "outcome"),
+    [
+        ("echo '41.head  qrcflow  someone  00:00:09  R  long'", "running"),
+        ("echo 'qstat: cannot connect to server other (errno=15010)' >&2; exit 1", "running"),
+        ("echo 'qstat: Unknown Job Id 41.head' >&2; exit 153", "failed"),
+        ("echo 'qstat: 41.head Job has finished, use -x or -H' >&2; exit 35", "failed"),
+    ],
+)
+def test_pbs_is_asked_by_id_for_a_job_that_it_no_longer_lists(by_id, outcome, tmp_path):
+    cluster, qstat = Cluster("pbs", tmp_path), f"case $1 in 41.head) {by_id};; esac"
+    assert cluster.status(qstat) == "running"
+    cluster.let_pass(minutes=2)
+    assert cluster.status(qstat) == outcome
 
 
 @pytest.mark.slow
