@@ -18,6 +18,7 @@ from snakemake_logger_plugin_qrcflow.outlook import Pending, counted, list_files
 from snakemake_logger_plugin_qrcflow.progress import Progress, duration
 
 CLEAR_LINE = "\r\x1b[K"
+COLOURS = {logging.WARNING: "\x1b[33m{}\x1b[0m", logging.ERROR: "\x1b[31m{}\x1b[0m"}
 SECONDS_BETWEEN_REDRAWS = 0.5
 SECONDS_BETWEEN_PLAIN_LINES = 6.0
 # How the workflow begins the lines of a job's log that are meant for the terminal.
@@ -30,19 +31,13 @@ NOT_WORTH_SAYING = ("Exiting because a job", "At least one job did not", "Removi
 
 
 class LogHandler(LogHandlerBase):
-    writes_to_stream = has_filter = has_formatter = True
-    writes_to_file = needs_rulegraph = False
+    writes_to_stream = True
+    # So Snakemake gives it the usual filter and formatter.
+    has_filter = has_formatter = writes_to_file = needs_rulegraph = False
 
     def __post_init__(self) -> None:
-        from snakemake.logging import ColorizingTextHandler, DefaultFilter, DefaultFormatter
-
         asked: Any = self.common_settings
         self._stream = sys.stdout if asked.stdout else sys.stderr
-        self._snakemake = ColorizingTextHandler(
-            asked.nocolor, self._stream, DefaultFormatter(asked.quiet, asked.show_failed_logs)
-        )
-        flags = asked.quiet, asked.debug_dag, asked.verbose, asked.dryrun, asked.printshellcmds
-        self._snakemake.addFilter(DefaultFilter(*flags))
         # These flags ask for parts of Snakemake's own output, and so get it.
         self.is_full = bool(
             getattr(self.settings, "full", False)
@@ -165,9 +160,12 @@ class LogHandler(LogHandlerBase):
         return [f"Made in {taken}:", *list_files(progress.done)]
 
     def _pass_on(self, record: logging.LogRecord) -> None:
-        self._say()
-        with suppress(BrokenPipeError):
-            self._snakemake.handle(record)
+        text = self.format(record)
+        if not text or text == "None":  # Some records are events without a message.
+            return
+        if self._is_terminal and not self.common_settings.nocolor:
+            text = COLOURS.get(record.levelno, "{}").format(text)
+        self._say(text)
 
     def _draw(self, line: str) -> None:
         with suppress(OSError):
