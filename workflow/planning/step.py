@@ -38,7 +38,7 @@ class Step:
         `paths` are the outputs of the rules that can make them, word for word. The plan chooses
         the files, and the run stops if one of them fits none of these.
         """
-        self._shown[name] = [re.sub(r"\{\w+\}", "*", path) for path in paths or ["*"]]
+        self._shown[name] = [re.sub(r"\{\w+\}", "*", path) for path in paths]
         return lambda wildcards: [job.path for job in self._job(wildcards).inputs.get(name, ())]
 
     def records(self, wildcards: Any) -> str:
