@@ -54,6 +54,7 @@ def test_random_qiskit_circuits_give_qiskits_states(qubits, backend):
         (5, [3, 0], True, "numba"),
         (6, [1, 4, 5], True, "numba"),
         (6, [4, 2], False, "numba"),
+        (8, [6, 1], False, "numba"),
         (3, [2, 0], True, "cirq"),
         (3, [1], True, "qsim"),
     ],

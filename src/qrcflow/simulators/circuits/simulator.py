@@ -12,9 +12,9 @@ from qrcflow.simulators.observables import Observables
 OUTCOMES_AT_ONCE, MOST_ROWS_AT_ONCE = 2**18, 2048
 # In amplitudes × gates. Starting threads takes about as long as a tenth of this.
 THREADED_FROM_WORK = 2**25
-LARGEST_PAULI_BLOCK = 3  # qubits
+LARGEST_PAULI_BLOCK, COLUMNS_FROM_QUBITS = 3, 8  # qubits
 # For each number in the state that the engine works on, with its copies.
-ENGINE_BYTES = {"vector": 32, "kraus": 64, "pauli": 24, "numpy": 80, "cirq": 96, "qsim": 64}
+ENGINE_BYTES = {"vector": 32, "columns": 112, "pauli": 24, "numpy": 80, "cirq": 96, "qsim": 64}
 
 
 def engine_for(program: Program, backend: str) -> tuple[str, float]:
@@ -24,7 +24,11 @@ def engine_for(program: Program, backend: str) -> tuple[str, float]:
         return "vector" if backend == "numba" else backend, 2.0**qubits
     if backend != "numba":
         return backend, 4.0**qubits
-    return "numpy", 4.0**qubits
+    has_small_gates = program.widest_part <= LARGEST_PAULI_BLOCK
+    has_small_memory = qubits >= COLUMNS_FROM_QUBITS and 2 * kept <= qubits
+    if not program.has_channels and (has_small_memory or not has_small_gates):
+        return "columns", 2.0 ** (qubits + kept)
+    return "pauli" if has_small_gates else "numpy", 4.0**qubits
 
 
 def working_bytes(program: Program, backend: str) -> float:
@@ -40,6 +44,14 @@ def build_engine(program: Program, backend: str) -> Engine:
         from qrcflow.simulators.circuits.vector.engine import VectorEngine
 
         return VectorEngine(program)
+    if name == "columns":
+        from qrcflow.simulators.circuits.vector.memory_engine import ColumnEngine
+
+        return ColumnEngine(program)
+    if name == "pauli":
+        from qrcflow.simulators.circuits.density.engine import PauliEngine
+
+        return PauliEngine(program)
     return {"cirq": CirqEngine, "qsim": QsimEngine}.get(name, NumpyEngine)(program)
 
 
@@ -52,9 +64,11 @@ class CircuitSimulator:
         self.program, self.engine = program, build_engine(program, backend)
         self.reading, self.shots, self.readout_error = reading, shots, readout_error
         self.outcome_shape = len(program.bases), 2**program.qubits
-        fitting = OUTCOMES_AT_ONCE // (len(program.bases) << program.qubits)
+        name, entries = engine_for(program, backend)
+        per_row = 8 * int(entries) if name == "columns" else len(program.bases) << program.qubits
+        fitting = OUTCOMES_AT_ONCE // per_row
         self.rows_at_once = min(max(fitting, 1), MOST_ROWS_AT_ONCE)
-        self.work = engine_for(program, backend)[1] * len(program.parts)
+        self.work = entries * len(program.parts)
         self.most_threads = max(1, int(memory_bytes() / 2 / working_bytes(program, backend)))
 
     def start(self, batch: int) -> Array:
