@@ -23,7 +23,7 @@ from qrcflow.simulators.circuits.simulator import CircuitSimulator, working_byte
 from qrcflow.simulators.circuits.sources import read_circuit
 from qrcflow.simulators.circuits.stepwise import require_fit_for_qsim
 from qrcflow.simulators.installed import NO_QSIM, installed_backend
-from qrcflow.simulators.memory.base import MemoryReservoir
+from qrcflow.simulators.memory.base import RestartedReservoir
 from qrcflow.simulators.observables import Observables
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 BACKENDS = ("numba", "qsim", "cirq")
 
 
-class CircuitReservoir(MemoryReservoir):
+class CircuitReservoir(RestartedReservoir):
     """Your own circuit as a reservoir. Each sample sets its parameters, and it runs once.
 
     In every feature vector and Pauli string, qubit 0 comes first and is the most significant bit.
@@ -135,6 +135,10 @@ class CircuitReservoir(MemoryReservoir):
     @property
     def width(self) -> int:
         return self.reading.width
+
+    @property
+    def readings(self) -> int:
+        return len(self.reading.bases)
 
     def states(self, inputs: Any) -> Array:
         """The final state vectors of a circuit that has no memory, resets or noise in its gates.

@@ -26,7 +26,9 @@ class PauliEngine:
         runs, steps, columns = inputs.shape
         tangents = np.tan(self.angles(inputs.reshape(-1, columns)).T / 2, order="C")
         entries = memory.reshape(runs, -1)
-        coefficients = self._on_each_qubit(pauli_basis(1).conj(), entries[:, self.paired]).real.copy()
+        coefficients = self._on_each_qubit(
+            pauli_basis(1).conj(), entries[:, self.paired]
+        ).real.copy()
         with self.workspaces.lent() as room:
             by_run = tangents.reshape(runs, steps, len(self.angles.index))
             kernel.simulate(by_run, *self.tables, *room, coefficients, outcomes)

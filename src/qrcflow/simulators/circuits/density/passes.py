@@ -89,7 +89,11 @@ class PauliPasses:
             bits = {i: np.array([0, 1 << program.qubits - 1 - i]) for i in qubits}
             bits[0] += number << program.qubits
             self._add_move(self._chosen(pairs), bits, MEASURED)
-        self.sizes = [4 ** len(strides), len(program.bases) << program.qubits, *[self.state_size] * 2]
+        self.sizes = [
+            4 ** len(strides),
+            len(program.bases) << program.qubits,
+            *[self.state_size] * 2,
+        ]
 
     def arrays(self) -> tuple[Array, ...]:
         starts = np.cumsum([0, *(size + -size % kernel.RUN for size in self.sizes)])
@@ -166,7 +170,9 @@ class PauliPasses:
             [
                 *(kernel.PRODUCT, origin, self._place),
                 *self._listed(*runs),
-                *self._listed(_offsets(self._positions, block.qubits), is_used.sum(axis=1).cumsum()),
+                *self._listed(
+                    _offsets(self._positions, block.qubits), is_used.sum(axis=1).cumsum()
+                ),
                 *self._listed(_offsets(old, block.qubits)[columns]),
                 *self._listed(np.array([self.angles.index[a] for a in block.angles], np.int64)),
                 self._term_count,

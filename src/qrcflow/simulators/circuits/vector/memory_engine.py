@@ -39,7 +39,9 @@ class ColumnEngine:
         before = np.empty((runs, steps, kept, kept), complex)
         for step in range(steps):
             before[:, step] = scaled = kept * memory
-            np.matmul((ordered[:, step] @ scaled).reshape(runs, kept, -1), adjoints[:, step], memory)
+            np.matmul(
+                (ordered[:, step] @ scaled).reshape(runs, kept, -1), adjoints[:, step], memory
+            )
         for number, basis in enumerate(self.program.bases):
             turned = columns if basis == self.plain else self._columns(basis, inputs)
             diagonal = np.einsum("...k,...k", (turned @ before).view(float), turned.view(float))
