@@ -7,6 +7,7 @@ import cirq
 import numpy as np
 
 from qrcflow.simulators.ansatz import Ansatz
+from qrcflow.simulators.qasm import Instruction
 from qrcflow.simulators.states import leading_amplitudes
 
 Qubits = Sequence[cirq.Qid]
@@ -32,6 +33,17 @@ def reservoir_circuit(
                 circuit.append(cirq.rz(ansatz.coupling * angles[control])(qubits[target]))
         circuit.append(noise)
     return circuit
+
+
+def instructions(circuit: cirq.Circuit) -> Iterator[Instruction]:
+    """Of a `reservoir_circuit` without channels."""
+    for operation in circuit.all_operations():
+        gate: Any = operation.gate
+        qubits = tuple(qubit.x for qubit in operation.qubits)  # type: ignore[attr-defined]
+        if rotation := ROTATIONS.get(type(gate)):
+            yield Instruction(rotation, qubits, np.pi * gate.exponent)
+        else:
+            yield Instruction(FIXED_GATES[gate], qubits)
 
 
 def noise_channels(depolarizing: float, damping: float) -> list[cirq.Gate]:
@@ -75,3 +87,5 @@ def _multiplexed_ry(controls: Qubits, target: cirq.Qid, angles: Any) -> Iterator
 
 ENCODERS = {"ry": _ry, "amplitude": _amplitude, "iqp": _iqp}
 ENTANGLING_GATES = {"cnot": cirq.CNOT, "cz": cirq.CZ, "none": None}
+ROTATIONS = {cirq.Rx: "rx", cirq.Ry: "ry", cirq.Rz: "rz"}
+FIXED_GATES = {cirq.H: "h", cirq.CNOT: "cx", cirq.CZ: "cz"}

@@ -205,18 +205,16 @@ class QuantumReservoir:
         channels = noise_channels(*self._noise) if self._noise else []
         return reservoir_circuit(self._ansatz, self._checked(angles, dimensions=1), channels)
 
-    def to_qasm(self, angles: Any) -> str:
-        """OpenQASM 2 for one sample's angles, (q,), with every qubit measured.
+    def to_qasm(self, angles: Any, dialect: str = "qasm2") -> str:
+        """OpenQASM for one sample's angles, (q,), with every qubit measured.
 
-        Noise channels have no form in OpenQASM and are left out.
+        `dialect` is qasm2, qasm3 or braket. Noise channels have no form there and are left out.
         """
-        import cirq
-
-        from qrcflow.simulators.circuit import reservoir_circuit
+        from qrcflow.simulators.circuit import instructions, reservoir_circuit
+        from qrcflow.simulators.qasm import program
 
         circuit = reservoir_circuit(self._ansatz, self._checked(angles, dimensions=1))
-        circuit.append(cirq.measure(*cirq.LineQubit.range(self.qubits), key="bits"))
-        return circuit.to_qasm(precision=15)
+        return program(self.qubits, instructions(circuit), dialect)
 
     def _settings(self) -> dict[str, Any]:
         """The dotted keys that give this circuit as a model."""
