@@ -10,7 +10,7 @@ from planning import needs
 from planning.job import JobPlan, Needs
 from planning.labels import label, reservoir_name
 from planning.layers import Layer, Layers
-from planning.user_files import counts_files, ignores_qubits, reservoir_files
+from planning.user_files import counts_files, ignored_keys, reservoir_files
 from qrcflow import readouts, reservoirs
 from qrcflow.core.nested import flatten, nest, overlay
 from qrcflow.core.settings import Section, Seeds, Settings
@@ -272,9 +272,9 @@ class CellPlan:
         """Its settings are its sections, `also`, and all upstream, so its file states them all."""
         sections, upstream = list(sections), [job for jobs in inputs.values() for job in jobs]
         unused = self.settings.unused(*sections)
-        is_custom = stage == "features" and Options in sections
-        if is_custom and ignores_qubits(self.settings[Features].kind):
-            unused["circuit.qubits"] = "features.kind"
+        if Options in sections and reservoirs.is_custom(self.settings):
+            ignored = ignored_keys(self.settings[Features].kind, stage)
+            unused |= dict.fromkeys(ignored, "features.kind")
         own = {key: v for key, v in self.settings.of(*sections).items() if key not in unused}
         settings = overlay({}, *(job.settings for job in upstream), nest(own | (also or {})))
         unused |= {key: why for job in upstream for key, why in job.unused.items()}

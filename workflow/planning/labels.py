@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from planning.digest import digest
@@ -22,7 +23,9 @@ def label(used: Nested, overridden: Iterable[str]) -> str:
 
 
 def reservoir_name(kind: str) -> str:
-    """A user's FILE.py:NAME cannot stand in a path."""
+    """A user's FILE.py:NAME or FILE.qasm cannot stand in a path."""
+    if kind.endswith(".qasm"):
+        return f"{re.sub(r'[^A-Za-z0-9_]', '_', Path(kind).stem)}-{digest(kind)[:6]}"
     return f"{kind.rpartition(':')[2]}-{digest(kind)[:6]}" if ":" in kind else kind
 
 

@@ -1,6 +1,8 @@
 """Find the data and the reservoirs that the config names, without running a user's code."""
 
 import ast
+import os
+import re
 import sys
 import sysconfig
 from functools import cache
@@ -13,9 +15,12 @@ from qrcflow.core.settings import Settings
 from qrcflow.errors import QrcflowError
 from qrcflow.reservoirs import Features
 from qrcflow.reservoirs.counts import Counts
+from qrcflow.reservoirs.custom import DEVICE_SECTIONS
 
 # Above what any format may hold. A larger file is refused before it is read for its digest.
 MAX_FILE_BYTES = 4_000_000_000
+# Source without any of these words makes no circuit and none of our reservoirs.
+QUANTUM_WORDS = re.compile(rb"qiskit|cirq|qasm|qrcflow", re.IGNORECASE)
 
 
 def data_file(path: str | None, key: str) -> Path:
@@ -46,6 +51,33 @@ def counts_files(trials: list[Settings]) -> list[Path]:
 
 
 def reservoir_files(import_path: str) -> tuple[Path, ...]:
+    """The files behind a user's reservoir: a .qasm file, or source and the circuits it names."""
+    if import_path.endswith(".qasm"):
+        return _with_includes(data_file(import_path, "reservoir"))
+    sources = source_files(import_path)
+    named = {
+        place
+        for file in sources
+        for name in _qasm_names(file.read_bytes())
+        for place in (Path(name).expanduser(), file.parent / name)
+        if os.path.isfile(place)  # noqa: PTH113 (it takes any text)
+    }
+    return *sources, *(file for place in sorted(named) for file in _with_includes(place))
+
+
+def _with_includes(qasm: Path) -> tuple[Path, ...]:
+    names = re.findall(r'include\s*"([^"\n]+)"', qasm.read_text("utf-8", "replace"))
+    return qasm, *filter(os.path.isfile, (qasm.parent / name for name in names))
+
+
+@cache
+def _qasm_names(source: bytes) -> list[str]:
+    nodes = ast.walk(parse(source)) if b".qasm" in source else ()
+    texts = [node.value for node in nodes if isinstance(node, ast.Constant)]
+    return [text for text in texts if isinstance(text, str) and text.endswith(".qasm")]
+
+
+def source_files(import_path: str) -> tuple[Path, ...]:
     """The source behind MODULE:NAME or FILE.py:NAME, and what it imports from beside it."""
     top = _top(import_path)
     is_installed = top.is_relative_to(sysconfig.get_path("purelib"))
@@ -69,8 +101,20 @@ def _imported_packages(source: bytes, package: str) -> set[str]:
     return {name.partition(".")[0] for name in imported_names(source, package)} - {"", "*"}
 
 
-def ignores_qubits(import_path: str) -> bool:
+def ignored_keys(import_path: str, stage: str) -> list[str]:
+    """The settings that a user's reservoir plainly cannot read. Its job warns of any others."""
+    keys = ["circuit.qubits"] if stage == "features" and _ignores_qubits(import_path) else []
+    if not import_path.endswith(".qasm"):
+        sources = (file.read_bytes() for file in source_files(import_path))
+        if not any(map(QUANTUM_WORDS.search, sources)):
+            keys += Settings().of(*DEVICE_SECTIONS)
+    return keys
+
+
+def _ignores_qubits(import_path: str) -> bool:
     """True only where the source plainly shows a function or class without a `qubits` parameter."""
+    if import_path.endswith(".qasm"):
+        return True
     top, name = _top(import_path), import_path.rpartition(":")[2]
     for node in reversed(parse(top.read_bytes()).body if top.is_file() else []):
         if isinstance(node, ast.FunctionDef | ast.ClassDef) and node.name == name:

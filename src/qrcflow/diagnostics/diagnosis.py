@@ -9,8 +9,9 @@ from qrcflow.core.checks import as_matrix, one_thread, real_number, row_count, w
 from qrcflow.core.types import Array
 from qrcflow.diagnostics.assessment import Assessment, assess
 from qrcflow.diagnostics.conditioning import condition_number, singular_extremes
+from qrcflow.diagnostics.driving import features_from_start
 from qrcflow.errors import QrcflowError
-from qrcflow.reservoirs.custom import as_reservoir, is_reservoir
+from qrcflow.reservoirs.custom import is_reservoir
 
 FEWEST_TRAINING_ROWS, FEWEST_TEST_ROWS = 10, 4
 # With fewer test rows than this, even perfect features often do not pass.
@@ -94,7 +95,8 @@ def diagnose(
     ----------
     features
         An array (T, d), whose row t goes with row t of the targets. Or a reservoir: a function
-        from (T, K) to (T, d), or an object with `run` and `reset`.
+        from (T, K) to (T, d), an object with `run` and `reset`, a circuit as `CircuitReservoir`
+        takes it, or a function or class that gives one of these.
     targets
         An array (T,) or (T, K). With a reservoir it is the series: the features of rows 0 … t
         must predict row t + 1.
@@ -108,7 +110,7 @@ def diagnose(
     alpha
         The α of κ alone. The readout's own α is validated.
     seed
-        Draws the bootstrap, and a reservoir that has a `seed` parameter.
+        Draws the bootstrap, and a function or class that has a `seed` parameter.
     persistence
         A constant forecast in place of the previous target. Pass 0 if the targets are changes.
 
@@ -131,14 +133,14 @@ def diagnose(
     window, seed = whole_number("window", window, 1), whole_number("seed", seed, 0)
     alpha = real_number("alpha", alpha, 0, above=True)
     targets = as_matrix(targets, "`targets`")
-    if is_reservoir(features):
+    if is_reservoir(features) or isinstance(features, str):
         if inputs is not None:
             raise QrcflowError(
                 "`inputs` goes with an array of features; a reservoir's inputs are the series. "
                 "For other targets, run the reservoir on the inputs and pass its features."
             )
         _split(train, len(targets) - 1, window)
-        features = as_reservoir(features, targets, seed).features(targets)[:-1]
+        features = features_from_start(features, [targets], seed)[0][:-1]
         targets, previous, inputs = targets[1:], targets[:-1], targets[:-1]
     else:
         features, previous = as_matrix(features, "`features`"), np.roll(targets, 1, axis=0)

@@ -8,8 +8,9 @@ import numpy as np
 
 from qrcflow.core.checks import as_matrix, whole_number
 from qrcflow.core.types import Array
-from qrcflow.diagnostics.driving import features_from_start
+from qrcflow.diagnostics.driving import as_given, features_from_start
 from qrcflow.errors import QrcflowError
+from qrcflow.reservoirs.custom import is_users_design
 
 DEFAULT_STEPS, FEWEST_STEPS = 1000, 20
 TOLERANCE = 1e-6
@@ -50,10 +51,12 @@ def echo_state(
 
     Parameters
     ----------
-    reservoir : callable or object
-        A function from inputs, (T, K), to features, (T, d), or an object with `run` and `reset`.
+    reservoir : callable, object or circuit
+        A function from inputs, (T, K), to features, (T, d), an object with `run` and `reset`, a
+        circuit as `CircuitReservoir` takes it, or a function or class that gives one of these.
     inputs : array, (T,) or (T, K), optional
-        The property depends on the inputs. By default they are 1,000 uniform draws from [0, 1].
+        The property depends on the inputs. By default they are 1,000 uniform draws from [0, 1],
+        for each column that a circuit or a Hamiltonian takes.
     seed : int
         Draws the pasts and the inputs. A function or class with a `seed` parameter gets it too.
     tolerance : float
@@ -76,7 +79,9 @@ def echo_state(
     if not (isinstance(tolerance, Real) and 0 < float(tolerance) < 1):
         raise QrcflowError(f"`tolerance` must be a number between 0 and 1, not {tolerance!r}.")
     if inputs is None:
-        inputs = np.random.default_rng([seed, 2]).random(DEFAULT_STEPS)
+        reservoir = as_given(reservoir, seed, columns=1)
+        columns = reservoir.columns if is_users_design(reservoir) else 1
+        inputs = np.random.default_rng([seed, 2]).random((DEFAULT_STEPS, columns))
     inputs = as_matrix(inputs, "`inputs`")
     sequences = two_pasts(inputs, seed)
     runs = features_from_start(reservoir, list(sequences), seed)

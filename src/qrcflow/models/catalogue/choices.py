@@ -16,7 +16,7 @@ from qrcflow.models.catalogue.spaces import Space
 from qrcflow.models.forecaster.committee import KEY
 from qrcflow.models.strategy import Committee
 from qrcflow.reservoirs import is_users
-from qrcflow.reservoirs.custom import imported, is_reservoir
+from qrcflow.reservoirs.custom import as_kind, imported, is_reservoir
 from qrcflow.simulators.memory.dissipative import DissipativeReservoir, Loss
 from qrcflow.simulators.memory.nisqrc import NisqrcReservoir
 from qrcflow.simulators.memory.spin_network import SpinNetwork
@@ -32,8 +32,8 @@ def definition_of(model: Any) -> Definition:
     if isinstance(model, SpinNetwork | NisqrcReservoir):
         kind, fixed = as_model(model)
         return Definition(kind, kind, {key: [value] for key, value in fixed.items()})
-    if not isinstance(model, str) and is_reservoir(model):
-        return Definition(CUSTOM, model, {})
+    if is_reservoir(model):
+        return Definition(CUSTOM, as_kind(model), {})
     entries = catalogue.entries("models")
     if isinstance(model, str) and model in entries:
         entry = validated(entries[model], schema.overrides(), f"models.{model}")
@@ -42,7 +42,8 @@ def definition_of(model: Any) -> Definition:
             warnings.warn(warning, stacklevel=4)
         return definition
     if isinstance(model, str) and is_users(model):
-        return Definition(CUSTOM, imported(checked(model, ImportPath, "`model`")), {})
+        named = imported(checked(model, ImportPath, "`model`"))
+        return Definition(CUSTOM, as_kind(named), {})
     if isinstance(model, str) and model in built_in_kinds():
         return Definition(model, model, {})
     raise QrcflowError(
@@ -96,7 +97,16 @@ def checked_committee(given: Any) -> Nested | None:
 
 
 def checked_point(given: Any) -> Point:
-    return {key: values[0] for key, values in checked_space(given).items()}
+    space = checked_space(as_choices(given) if isinstance(given, dict) else given)
+    return {key: values[0] for key, values in space.items()}
+
+
+def as_choices(point: Point) -> Point:
+    """As `settings` takes it. Any value may be an option's, so a bare list would be its choices."""
+    return {
+        key: [value] if key.startswith("features.options.") and isinstance(value, list) else value
+        for key, value in point.items()
+    }
 
 
 def _values(values: Any, leaf: Any, what: str) -> list[Any]:
