@@ -2,7 +2,8 @@
 
 import json
 import warnings
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,25 +12,28 @@ import numpy as np
 import pandas as pd
 
 from qrcflow import reservoirs
+from qrcflow.core.settings import Settings
 from qrcflow.core.types import Nested, Variable
 from qrcflow.errors import QrcflowError
 from qrcflow.io import storage
-from qrcflow.models.forecaster.choices import (
+from qrcflow.models.catalogue.choices import (
     built_in_kinds,
     checked_committee,
     checked_point,
     definition_of,
 )
+from qrcflow.models.catalogue.definition import CUSTOM, Definition
+from qrcflow.models.forecaster import saved_reservoir
 from qrcflow.models.forecaster.committee import around, as_settings
 from qrcflow.models.forecaster.inputs.layout import Layout, decode_index, encode_index
 from qrcflow.models.forecaster.reduction import Reduction
 from qrcflow.models.forecaster.runs import Runs
 from qrcflow.models.forecaster.series_model import SeriesModel, series_problem
-from qrcflow.models.forecaster.spaces import CUSTOM, Definition
 from qrcflow.models.model import Model
 from qrcflow.models.strategy import Committee
 from qrcflow.models.tuning import Tuned
 from qrcflow.readouts import Linear, Penalty
+from qrcflow.simulators.memory.base import MemoryReservoir
 
 KIND = "forecaster"
 REMEDY = "Give a file that Forecaster.save wrote."
@@ -60,7 +64,8 @@ def write(path: str | Path, parameters: Nested, fitted: Fitted, **labels: str) -
     about = {"parameters": parameters, "name": definition.name, "seed": fitted.model.models[0].seed}
     about |= {"chosen": as_settings(tuned.committee), "shape": layout.shape, "trials": tuned.trials}
     about |= {"horizon": tuned.horizon, "cost": tuned.cost}
-    about["kind"] = CUSTOM if reservoirs.is_custom(definition.at({})) else definition.kind
+    is_custom = reservoirs.is_custom(definition.at({}))
+    about["kind"] = CUSTOM if is_custom else definition.kind
     with storage.create(path, KIND, about, **labels) as file:
         storage.put(file, {"validation_error": Variable(tuned.error)})
         _put_layout(file, layout)
@@ -73,6 +78,20 @@ def write(path: str | Path, parameters: Nested, fitted: Fitted, **labels: str) -
             storage.put(file, {"time": Variable(numbers, ("sample",), json.dumps(description))})
         _put_model(file.create_group("model"), fitted.model)
         _put_model(file.create_group("early"), fitted.early)
+        if is_custom:
+            _put_reservoir(file.create_group("reservoir"), fitted.model.models)
+
+
+def _put_reservoir(group: h5py.Group, members: Sequence[Model]) -> None:
+    saved_reservoir.put_features(group, members[0])
+    texts = list(map(saved_reservoir.description, members))
+    if all(texts):
+        distinct = list(dict.fromkeys(texts))
+        variables = {
+            "descriptions": Variable(np.array(distinct), ("description",), "JSON"),
+            "of_member": Variable(list(map(distinct.index, texts)), ("member",)),
+        }
+        storage.put(group, variables)
 
 
 def _put_layout(group: h5py.Group, layout: Layout) -> None:
@@ -113,25 +132,36 @@ def read(path: str | Path, custom: Any) -> tuple[Nested, Fitted]:
             return _read(file, custom)
         except QrcflowError as error:
             raise QrcflowError(f"{path}: {error}") from None
-        except (KeyError, OSError, RuntimeError, TypeError, ValueError) as error:
+        except (LookupError, OSError, RuntimeError, TypeError, ValueError) as error:
             raise QrcflowError(f"{path} is damaged. {REMEDY}") from error
 
 
 def _read(file: h5py.File, custom: Any) -> tuple[Nested, Fitted]:
     about = storage.settings_of(file)
+    kept, seed = file.get("reservoir"), about["seed"]
+    own = _get_reservoirs(kept) if custom is None and kept and "descriptions" in kept else []
+    custom = saved_reservoir.before_seed(own[0], seed) if own else custom
     point, definition = checked_point(about["chosen"]), _definition(about, custom)
     # Files without a `kind` leave the kind of readout to the model's name, too.
     named = {key: values[0] for key, values in definition.space.items()}
     committee = around(named | point, checked_committee(about["chosen"]))
     error, time, known = float(file["validation_error"][()]), file.get("time"), file.get("exog")
+    kinds = list(map(saved_reservoir.as_saved, own)) or [definition.kind] * len(committee.members)
+    members = [
+        replace(definition, kind=kind).at(member)
+        for kind, member in zip(kinds, committee.members, strict=True)
+    ]
+    model = _get_model(file["model"], members, committee, seed)
+    if kept and not own:
+        saved_reservoir.require_same_features(kept, model.models[0])
     horizon, cost = about.get("horizon", 1), about.get("cost", error)
     fitted = Fitted(
         _get_layout(file, about["shape"]),
         None if time is None else decode_index(json.loads(time.attrs["units"]), time[()]),
         definition,
         Tuned(point, error, about["trials"], committee, horizon, cost),
-        _get_model(file["model"], definition, committee, about["seed"]),
-        _get_model(file["early"], definition, committee, about["seed"]),
+        model,
+        _get_model(file["early"], members, committee, seed),
         _get_runs(file, "held"),
         None
         if known is None
@@ -139,6 +169,12 @@ def _read(file: h5py.File, custom: Any) -> tuple[Nested, Fitted]:
     )
     is_custom = reservoirs.is_custom(definition.at({}))
     return about["parameters"] | ({"model": custom} if is_custom else {}), fitted
+
+
+def _get_reservoirs(group: h5py.Group) -> list[MemoryReservoir]:
+    """One for each member of the committee."""
+    distinct = list(map(saved_reservoir.described, storage.get(group, "descriptions")))
+    return [distinct[place] for place in group["of_member"][()]]
 
 
 def _get_layout(group: h5py.Group, shape: list[int]) -> Layout:
@@ -161,7 +197,7 @@ def _definition(about: Nested, custom: Any) -> Definition:
     if kind != CUSTOM and custom is not None:
         warnings.warn(f"`model` is not used: the file holds the model {name}.", stacklevel=6)
     if kind == CUSTOM:
-        return Definition(name, definition_of(custom).kind, {})
+        return Definition(name, _own_kind(custom), {})
     if kind in built_in_kinds():
         return Definition(name, kind, {})
     if kind in ("linear", "persistence"):
@@ -169,13 +205,18 @@ def _definition(about: Nested, custom: Any) -> Definition:
     raise KeyError(kind)
 
 
+def _own_kind(given: Any) -> Any:
+    """A function may have returned one of our reservoirs, which `definition_of` would name."""
+    return given if isinstance(given, MemoryReservoir) else definition_of(given).kind
+
+
 def _get_model(
-    group: h5py.Group, definition: Definition, committee: Committee, seed: int
+    group: h5py.Group, members: list[Settings], committee: Committee, seed: int
 ) -> SeriesModel:
     """A readout that is not linear is trained again, which the seed makes exact."""
     reduction = Reduction(**{name: dataset[()] for name, dataset in group["reduction"].items()})
     series, models = _get_runs(group, "series"), []
-    for place, settings in enumerate(map(definition.at, committee.members)):
+    for place, settings in enumerate(members):
         own = group.get(f"member {place}", {}) if place else group
         problem = series_problem(series, settings, reduction)
         if "weights" in own:

@@ -1,1 +1,0 @@
-from qrcflow.models.catalogue.choices import *  # noqa: F403
