@@ -25,6 +25,8 @@ _HOMES = {
     "diagnose": "qrcflow.diagnostics.diagnosis",
     "echo_state": "qrcflow.diagnostics.echo_state",
     "eigentasks": "qrcflow.diagnostics.eigentasks",
+    "export_circuits": "qrcflow.reservoirs.counts.export",
+    "features_from_counts": "qrcflow.reservoirs.counts.export",
     "read_series": "qrcflow.io.readers",
     "save_counts": "qrcflow.io.counts_file",
 }

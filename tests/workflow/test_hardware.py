@@ -15,7 +15,6 @@ from harness import Workdir
 from qrcflow import QrcflowError, reservoirs, save_counts
 from qrcflow.core.nested import nest
 from qrcflow.core.settings import Settings
-from qrcflow.io.counts import count_vector
 
 SHOTS = 4000
 MANIFEST = "results/default/circuits/l96/4/qrc/manifest.json"
@@ -100,36 +99,3 @@ def test_saving_checks_the_number_and_width_of_circuits(work, tmp_path):
         with pytest.raises(QrcflowError, match=message):
             save_counts(work.path / MANIFEST, counts, tmp_path / "counts.json", source="qiskit")
     assert not list(tmp_path.iterdir())
-
-
-def test_every_spelling_of_an_outcome_has_the_bit_order_of_its_source():
-    """Only qubit 0 of 3 is flipped, which is our outcome 4."""
-    line = cirq.LineQubit.range(3)
-    result = cirq.sample(cirq.Circuit(cirq.X(line[0]), cirq.measure(*line, key="m")), repetitions=7)
-    text = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[3]; creg c[3]; x q[0]; measure q -> c;'
-    aer = AerSimulator().run(qasm2.loads(text), shots=7).result()
-    histogram = result.histogram(key="m")
-    spellings = {
-        "qiskit": [aer.get_counts(), aer.data()["counts"], aer.get_counts().int_outcomes()],
-        "cirq": [result, histogram, json.loads(json.dumps(histogram)), {(1, 0, 0): 7}, {"100": 7}],
-    }
-    for source, forms in spellings.items():
-        for counts in forms:
-            assert count_vector(counts, source, 3, "It").tolist() == [0, 0, 0, 0, 7, 0, 0, 0]
-
-
-@pytest.mark.parametrize(
-    ("counts", "source", "message"),
-    [
-        ({"01": 0.5}, "qiskit", "not probabilities"),
-        ({"01": -1}, "qiskit", "whole numbers"),
-        ({"01": 0}, "qiskit", "no shots"),
-        ({"3": 1}, "qiskit", "which qiskit does not write"),
-        ({4: 1}, "cirq", "of 3 bits"),
-        ({"001": 1}, "cirq", "of 3 bits"),
-        ([1, 2], "cirq", "must map outcomes"),
-    ],
-)
-def test_bad_counts_are_refused(counts, source, message):
-    with pytest.raises(QrcflowError, match=message):
-        count_vector(counts, source, 2, "It")

@@ -6,9 +6,12 @@ from functools import partial
 from planning.cell import CellPlan
 from planning.job import JobPlan, Needs
 from planning.plan import Plan
+from qrcflow.core.nested import nest, overlay
+from qrcflow.core.types import Nested
 from qrcflow.core.validation import unknown
 from qrcflow.errors import QrcflowError
-from qrcflow.reservoirs import Features
+from qrcflow.reservoirs import Features, is_custom
+from qrcflow.reservoirs.counts import Export
 from qrcflow.reservoirs.delays import Inputs
 
 SECONDS_PER_QUBIT_AND_CIRCUIT = 5e-3
@@ -25,6 +28,7 @@ def circuits(plan: Plan, variant: str, task: str, size: str, model: str) -> JobP
         cell.features,
         path=path,
         script="circuits",
+        settings=_with_dialect(cell),
         needs=partial(Needs, 1e3 * count, SECONDS_PER_QUBIT_AND_CIRCUIT * cell.size * count),
         messages=partial(cell.layers.warnings, [cell.features], plan.set_by_user),
     )
@@ -42,10 +46,14 @@ def qasm(plan: Plan, variant: str, task: str, size: str, model: str, seed: str) 
     messages = list(cell.layers.warnings([cell.features], plan.set_by_user))
     if cell.settings.search:
         messages.append(f"Warning: {model} is exported with the first values of its search.")
-    settings = cell.features.settings | {"seed": int(seed)}
+    settings = _with_dialect(cell) | {"seed": int(seed)}
     return replace(
         cell.features, path=path, script="qasm", settings=settings, messages=lambda: messages
     )
+
+
+def _with_dialect(cell: CellPlan) -> Nested:
+    return overlay(cell.features.settings, nest(cell.settings.of(Export)))
 
 
 def _exportable_cell(
@@ -58,8 +66,10 @@ def _exportable_cell(
     cell = plan.variant(variant).cell(task, model, size)
     if size not in (allowed := cell.system.allowed_sizes):
         raise QrcflowError(f"{path}: the size must be from {allowed.start} to {allowed.stop - 1}.")
-    if cell.settings[Features].kind != "qrc":
-        raise QrcflowError(f"Model '{model}' has no circuit to export: its kind is not qrc.")
+    if cell.settings[Features].kind != "qrc" and not is_custom(cell.settings):
+        raise QrcflowError(
+            f"Model '{model}' has no circuit to export: its kind is neither qrc nor your own."
+        )
     if cell.settings[Inputs].symmetric:
         raise QrcflowError(f"Model '{model}' sets inputs.symmetric, which cannot be exported.")
     return cell

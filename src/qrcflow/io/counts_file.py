@@ -1,35 +1,39 @@
 """The manifest of exported circuits, and the files that bring their counts back. Both are JSON."""
 
 import json
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from qrcflow.core.types import Nested
+from qrcflow.core.types import Array, Nested
 from qrcflow.errors import QrcflowError
-from qrcflow.io.counts import SOURCES, count_vector
+from qrcflow.io.counts import SOURCES, count_vector, entries_of, require_all_qubits, source_of
 from qrcflow.io.storage import write_text
 
 FORMAT_VERSION = 1
+# The name of a circuit starts with its qubits, as in q5-seed0.
+SEVERAL_QUBITS = re.compile(r"q(?!1-)\d+-")
 
 
-def save_counts(manifest: Any, counts: Any, path: Any, *, source: str) -> None:
+def save_counts(manifest: Any, counts: Any, path: Any, *, source: str | None = None) -> None:
     """Check a device's counts against the exported circuits, and save them for the model `device`.
 
     Parameters
     ----------
     manifest : path
         The `manifest.json` beside the circuits that were run.
-    counts : list or dict
-        One entry for each circuit, in the manifest's order. Or a dict from the circuits' file names
-        to their entries, which may cover only some. An entry is Qiskit's `get_counts()`, or Cirq's
-        result or one of its histograms.
+    counts : a job's result, a list, or a dict
+        The result of Qiskit's `SamplerV2` or of a back end, or Braket's batch. Or a list with one
+        entry for each circuit, in the manifest's order. Or a dict from the circuits' file names to
+        their entries, which may cover only some. An entry is one circuit's result or counts.
     path : path
         The JSON file to write. `counts.path` names it, or its folder.
-    source : {"qiskit", "cirq"}
-        Who wrote the outcomes. Qiskit puts qubit 0 last, and Cirq puts it first.
+    source : {"qiskit", "cirq", "braket"}, optional
+        Who wrote the outcomes. Qiskit puts qubit 0 last, and the others put it first. It is needed
+        only where the entries do not show it, as with plain dicts.
 
     Examples
     --------
@@ -40,62 +44,119 @@ def save_counts(manifest: Any, counts: Any, path: Any, *, source: str) -> None:
     >>> json.loads(pathlib.Path("counts.json").read_text())["counts"]
     {'a.qasm': {'01': 70, '11': 30}}
     """
-    if source not in SOURCES:
-        raise QrcflowError(f"`source` must be {' or '.join(SOURCES)}, not {source!r}.")
-    listed = _read_json(Path(manifest))
-    if listed.get("kind") != "circuits":
-        raise QrcflowError(f"{manifest} is not the manifest.json of exported circuits.")
+    listed = read_manifest(manifest)
     if Path(path).resolve() == Path(manifest).resolve():
         raise QrcflowError(f"{path} is the manifest. Save the counts under another name.")
-    names, qubits = [circuit["file"] for circuit in listed["circuits"]], listed["qubits"]
-    saved = {}
-    for name, entry in _by_name(counts, names, manifest).items():
-        vector = count_vector(entry, source, qubits, f"The entry for {name}")
-        order = -1 if source == "qiskit" else 1
-        saved[name] = {f"{k:0{qubits}b}"[::order]: int(vector[k]) for k in np.flatnonzero(vector)}
+    source, vectors = count_vectors(listed, counts, source, manifest)
+    qubits, order = listed["qubits"], -1 if source == "qiskit" else 1
+    saved = {
+        name: {f"{k:0{qubits}b}"[::order]: int(vector[k]) for k in np.flatnonzero(vector)}
+        for name, vector in vectors
+    }
     content = {"kind": "counts", "format_version": FORMAT_VERSION, "source": source}
     content |= {"settings": listed.get("settings", {}), "counts": saved}
-    try:
-        Path(path).parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise QrcflowError(f"{path}: its folder cannot be made: {error.strerror}.") from error
+    if "observables" in listed:
+        content["observables"] = listed["observables"]
+    make_folder(Path(path))
     write_text(path, json.dumps(content))
 
 
+def make_folder(file: Path) -> None:
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise QrcflowError(f"{file}: its folder cannot be made: {error.strerror}.") from error
+
+
+def read_manifest(manifest: Any) -> Nested:
+    listed = _read_json(Path(manifest))
+    if listed.get("kind") != "circuits":
+        raise QrcflowError(f"{manifest} is not the manifest.json of exported circuits.")
+    return listed
+
+
+def count_vectors(
+    listed: Nested, counts: Any, source: str | None, manifest: Any
+) -> tuple[str, Iterator[tuple[str, Array]]]:
+    """The source of `counts`, and each circuit's file name with its counts, (2^q,)."""
+    entries = _by_name(counts, [circuit["file"] for circuit in listed["circuits"]], manifest)
+    found = next(filter(None, map(source_of, entries.values())), None) if source is None else source
+    if found not in SOURCES:
+        raise QrcflowError(
+            f"`source` must be qiskit, cirq or braket, not {source!r}. It decides the bit order."
+        )
+    qubits = listed["qubits"]
+    if qubits > 1:
+        require_all_qubits(entries.values(), "`counts`")
+    return found, (
+        (name, count_vector(entry, found, qubits, f"The entry for {name}"))
+        for name, entry in entries.items()
+    )
+
+
 def _by_name(counts: Any, names: list[str], manifest: Any) -> Mapping[str, Any]:
-    if isinstance(counts, Mapping):
+    if isinstance(counts, Mapping) and not source_of(counts):
         if unknown := set(counts) - set(names):
             raise QrcflowError(
                 f"`counts` names {min(map(str, unknown))!r}, and {manifest} does not."
             )
         return counts
-    if not isinstance(counts, Sequence) or len(counts) != len(names):
-        given = f"{len(counts):,} entries" if isinstance(counts, Sequence) else "no list"
+    entries = [counts] if isinstance(counts, Mapping) else entries_of(counts)
+    if entries is None or len(entries) != len(names):
+        given = "no list" if entries is None else f"{len(entries):,} entries"
         raise QrcflowError(
             f"{manifest} lists {len(names):,} circuits, and `counts` has {given}. Give one entry "
             "for each in order, or a dict by file name."
         )
-    return dict(zip(names, counts, strict=True))
+    return dict(zip(names, entries, strict=True))
 
 
-def counts_files(path: str) -> list[Path]:
+def counts_files(path: str, what: str) -> list[Path]:
     """The file itself, or the JSON files of a folder."""
     place = Path(path).expanduser()
     files = sorted(place.glob("*.json")) if place.is_dir() else [place]
     if not (files and files[0].is_file()):
-        raise QrcflowError(
-            f"counts.path is {path}, which is no file, nor a folder with JSON files."
-        )
+        raise QrcflowError(f"{what} is {path}, which is no file, nor a folder with JSON files.")
     return files
 
 
-def read_counts(file: Path) -> Nested:
+class CountsOfCircuit(NamedTuple):
+    counts: Any
+    file: Path
+    source: str
+    settings: Any
+    observables: Any
+
+    def vector(self, name: str, qubits: int) -> Array:
+        return count_vector(self.counts, self.source, qubits, f"{self.file}: {name}")
+
+
+def read_entries(files: list[Path]) -> dict[str, CountsOfCircuit]:
+    """By the circuits' file names."""
+    entries: dict[str, CountsOfCircuit] = {}
+    for file in files:
+        content = _read_counts(file)
+        about = (
+            content["source"],
+            content.get("settings"),
+            content.get("observables", "probabilities"),
+        )
+        wide = [counts for name, counts in content["counts"].items() if SEVERAL_QUBITS.match(name)]
+        require_all_qubits(wide, str(file))
+        for name, counts in content["counts"].items():
+            if name in entries:
+                raise QrcflowError(f"{entries[name].file} and {file} both hold {name}.")
+            entries[name] = CountsOfCircuit(counts, file, *about)
+    return entries
+
+
+def _read_counts(file: Path) -> Nested:
     """With `source`, `counts` by the circuits' file names, and perhaps their `settings`."""
     content = _read_json(file)
     if content.get("source") not in SOURCES or not isinstance(content.get("counts"), dict):
         raise QrcflowError(
-            f'{file} must hold "source", which is "qiskit" or "cirq" and decides the bit order, '
-            'and "counts", by file name. qrcflow.save_counts writes such a file.'
+            f'{file} must hold "source", which is "qiskit", "cirq" or "braket" and decides the bit '
+            'order, and "counts", by file name. qrcflow.save_counts writes such a file.'
         )
     return content
 
