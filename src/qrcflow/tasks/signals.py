@@ -7,7 +7,7 @@ from typing import ClassVar, Generic, TypeVar
 
 import numpy as np
 
-from qrcflow.core.settings import MOST_QUBITS, Natural, SampleCount, Section, Seeds
+from qrcflow.core.settings import LONGEST_CHAIN, Natural, SampleCount, Section, Seeds
 from qrcflow.core.types import Array, Variable
 from qrcflow.tasks.problem import Physics, Problem, Sequence
 from qrcflow.tasks.systems import System
@@ -30,7 +30,7 @@ class Signal(System, Generic[Own]):
     """The size of a cell is its number of qubits, q. Each seed draws a signal of its own."""
 
     section: type[Own]
-    allowed_sizes = range(1, MOST_QUBITS + 1)
+    allowed_sizes = range(1, LONGEST_CHAIN + 1)
     size_is_qubits = True
     default_size: ClassVar[int] = 5
 
