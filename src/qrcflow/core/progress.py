@@ -32,10 +32,11 @@ class Progress:
         self.reported = now
         left = (now - self.started) * (self.total - self.done) / self.done
         message = f"{self.done} of {self.total} {self.unit}, about {left:.0f} s left"
+        is_nearly_done = left < SECONDS_BETWEEN_REPORTS / 5
         log = logging.getLogger("qrcflow")
         if log.isEnabledFor(logging.INFO) and log.hasHandlers():
             log.info("%s", message)
-        elif log.level <= logging.INFO and self._takes_turn(now):
+        elif log.level <= logging.INFO and not is_nearly_done and self._takes_turn(now):
             print(f"qrcflow: {message}", file=sys.stderr, flush=True)
 
     def _takes_turn(self, now: float) -> bool:
