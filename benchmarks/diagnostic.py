@@ -99,7 +99,7 @@ class Case(NamedTuple):
 
 def ar(phi: float, columns: int = 1) -> tuple[str, Callable[[Generator, int], Array]]:
     name = {0.0: "white noise", 1.0: "a random walk"}.get(phi, f"AR(1), φ = {phi}")
-    name += f", {columns} columns" * (columns > 1)
+    name += f", {columns} columns" if columns > 1 else ""
     return name, partial(autoregression, phi, columns=columns)
 
 

@@ -49,6 +49,11 @@ def windowed(features: Array, window: int) -> Array:
     return np.hstack([features[lag : lag + rows] for lag in range(window)])
 
 
+def column_means(matrix: Array, intercept: bool) -> Array:
+    """What a fit takes away from each row: nothing, without an intercept."""
+    return matrix.mean(axis=0) if intercept else np.zeros(matrix.shape[1])
+
+
 def factorize(
     features: Array, targets: Array, smallest_alpha: float, intercept: bool = False
 ) -> Factorization:
@@ -56,8 +61,8 @@ def factorize(
     rows, width = len(targets), features.shape[1]
     window = len(features) - rows + 1
     lags = [features[lag : lag + rows] for lag in range(window)]
-    means = np.array([lag.mean(axis=0) if intercept else np.zeros(width) for lag in lags])
-    target_mean = targets.mean(axis=0) if intercept else np.zeros(targets.shape[1])
+    means = np.array([column_means(lag, intercept) for lag in lags])
+    target_mean = column_means(targets, intercept)
     targets = targets - target_mean
 
     if rows < window * width:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from qrcflow.core.types import Array
+from qrcflow.readouts.linear.factorization import column_means
 
 # Added to matrices whose entries are known only to rounding, so that they stay invertible.
 JITTER = 1e-14
@@ -23,23 +24,25 @@ class LeftOutRidge:
 
     def __init__(self, features: Array, targets: Array, intercept: bool) -> None:
         rows, self.intercept = len(features), intercept
-        self.mean = features.mean(axis=0) * intercept
+        self.mean = column_means(features, intercept)
         if rows < features.shape[1]:
             right, values, left = _tall_svd((features - self.mean).T)
         else:
             left, values, right = _tall_svd(np.subtract(features, self.mean, order="F"))
-        rank = min(np.count_nonzero(values), rows - intercept)
+        rank = min(np.count_nonzero(values), rows - 1 if intercept else rows)
         self.values, self.right = values[:rank], right[:, :rank]
-        left = left[:, :rank] - left[:, :rank].mean(axis=0) * intercept
+        left = left[:, :rank] - column_means(left[:, :rank], intercept)
         self.left = np.hstack([left, np.full((rows, int(intercept)), rows**-0.5)])
         self.is_square = self.left.shape[1] == rows
         self.projected = self.left.T @ targets
-        self.unreached = (targets - self.left @ self.projected) * (not self.is_square)
+        self.unreached = targets - self.left @ self.projected
+        if self.is_square:  # U reaches everything, and what is left is rounding.
+            self.unreached[:] = 0
 
     def one_row_errors(self, alphas: Sequence[float]) -> Array:
         """The MSE when each row in turn is left out: (A, O)."""
         shrinkage, squares = self._shrinkage(alphas), self.left**2
-        outside = (1 - squares.sum(axis=1)).clip(JITTER) * (not self.is_square)
+        outside = 0 if self.is_square else (1 - squares.sum(axis=1)).clip(JITTER)
         divisors = outside + shrinkage @ squares.T
         errors = self._residuals(shrinkage, slice(None)) / divisors[..., None]
         return np.mean(errors**2, axis=1)

@@ -13,7 +13,7 @@ from scipy.linalg import lapack
 from qrcflow.core.types import Array
 from qrcflow.readouts.linear.contrasts import contrasts, later_rows, spread
 from qrcflow.readouts.linear.coordinates import extend_triangle
-from qrcflow.readouts.linear.factorization import BLOCK_ROWS, row_gram, windowed
+from qrcflow.readouts.linear.factorization import BLOCK_ROWS, column_means, row_gram, windowed
 from qrcflow.readouts.linear.penalized import is_safe, solve_gram, solve_triangle
 
 PANEL_COLUMNS, NARROW_PANEL_COLUMNS = 128, 64
@@ -95,12 +95,12 @@ class KeptColumns:
 
     def __init__(self, features: Array, intercept: bool) -> None:
         self.intercept = intercept
-        centred = np.subtract(features, features.mean(axis=0) * intercept, order="F")
+        centred = np.subtract(features, column_means(features, intercept), order="F")
         self.packed, self.factors, _ = lapack.dgeqrt(NARROW_PANEL_COLUMNS, centred, overwrite_a=1)
 
     def weights(self, targets: Array, alphas: Array) -> Array:
         columns = self.packed.shape[1]
-        centred = targets - targets.mean(axis=0) * self.intercept
+        centred = targets - column_means(targets, self.intercept)
         turned = lapack.dgemqrt(self.packed, self.factors, centred, trans="T")[0]
         return solve_triangle(np.triu(self.packed[:columns]), turned[:columns], alphas)
 
