@@ -5,7 +5,7 @@
     python benchmarks/forecasting.py --lorenz --file
 
 Each model is tuned on its training rows alone. A result has a star only if it beats every other
-model in a paired test, across the systems or the seeds. That takes at least 6 of them.
+model by the rule of docs/method.md.
 """
 
 import argparse
@@ -17,7 +17,6 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +27,8 @@ from qrcflow.core.settings import Settings
 from qrcflow.core.types import Array, Row
 from qrcflow.metrics.errors import valid_steps
 from qrcflow.report.tables.formats import markdown_text
+from qrcflow.stats.ranks import best_ranked
+from qrcflow.stats.rule import Errors, leaders
 from qrcflow.tasks import systems
 
 ROOT = Path(__file__).parents[1]
@@ -58,8 +59,24 @@ def valid_time(model: Forecaster) -> float:
     return float(np.median(steps)) * DT * LYAPUNOV_EXPONENT
 
 
-def one_step_nmse(series: Array, train: int, model: Forecaster) -> float:
-    return 1 - model.fit(series[:train]).score(series[train:])
+def lorenz_row(models: list[str], seeds: list[int]) -> Row:
+    """Each seed has a series of its own."""
+    times = {m: np.array([valid_time(Forecaster(m, seed=seed)) for seed in seeds]) for m in models}
+    with np.errstate(divide="ignore"):
+        best = leaders({name: Errors(1 / found[None]) for name, found in times.items()})
+    return {"task": "Lorenz-63: mean Lyapunov times"} | summed_up(times, np.mean, best)
+
+
+def one_step_row(task: str, series: Array, train: int, models: list[str], seeds: list[int]) -> Row:
+    """`series` is (T, 1)."""
+    errors, test = {}, series[train:]
+    for name in models:
+        fitted = (Forecaster(name, seed=seed).fit(series[:train]) for seed in seeds)
+        by_row = np.array([(m.predict(test) - test)[:, 0] ** 2 for m in fitted]) / test.var()
+        errors[name] = Errors.of(by_row.mean(axis=1)[None], [by_row])
+        print(task, name, *errors[name].totals[0].round(5), file=sys.stderr)
+    totals = {name: found.totals for name, found in errors.items()}
+    return {"task": f"{task}: mean NMSE"} | summed_up(totals, np.mean, leaders(errors))
 
 
 def time_a_file(cores: int) -> str:
@@ -75,11 +92,11 @@ def time_a_file(cores: int) -> str:
     return f"A file of {len(rows):,} rows with --cores {cores}: {wall:.0f} s, CPU {cpu:.0f} s"
 
 
-def summed_up(scores: dict[str, Array], average: Callable[[Array], float], sign: int = 1) -> Row:
-    """`sign` is −1 where higher is better."""
-    signed = {name: sign * values for name, values in scores.items()}
+def summed_up(scores: dict[str, Array], average: Callable[[Array], float], best: list[str]) -> Row:
+    """`best` is the leader, and the models that it does not beat."""
+    winner = best[0] if len(best) == 1 and len(scores) > 1 else None
     return {
-        name: f"{average(values):.4g}" + " *" * (len(scores) > 1 and wins_over_seeds(name, signed))
+        name: f"{average(values):.4g}{' *' if name == winner else ''}"
         for name, values in scores.items()
     }
 
@@ -111,7 +128,7 @@ def dysts(folder: Path, points: int, which: str, models: list[str], seed: int) -
         scores["N-BEATS"], seconds["N-BEATS"] = np.array([best[name] for name in frame]), ""
     task = f"{frame.shape[1]} dysts systems, {points} points a period"
     return [
-        {"task": f"{task}: median sMAPE"} | summed_up(scores, np.median),
+        {"task": f"{task}: median sMAPE"} | summed_up(scores, np.median, best_ranked(scores)),
         {"task": f"{task}: CPU seconds for one"} | seconds,
     ]
 
@@ -134,22 +151,14 @@ def main() -> None:
         given.lorenz = given.file = True
     warnings.simplefilter("ignore", RuntimeWarning)
 
-    tasks: dict[str, Callable[[Forecaster], float]] = {}
-    if given.lorenz:
-        tasks["Lorenz-63: mean Lyapunov times"] = valid_time
+    rows = [lorenz_row(given.models, given.seeds)] if given.lorenz else []
     if given.laser:
         laser = read_series(given.laser).to_numpy()[:2000]
-        tasks["laser: mean NMSE"] = partial(one_step_nmse, laser, 1400)
+        rows.append(one_step_row("laser", laser, 1400, given.models, given.seeds))
     if given.sunspots:
         spots = read_series(given.sunspots).to_numpy()
-        tasks["sunspots: mean NMSE"] = partial(one_step_nmse, spots, round(0.7 * len(spots)))
-    rows = []
-    for task, measure in tasks.items():
-        scores = {}
-        for name in given.models:
-            scores[name] = np.array([measure(Forecaster(name, seed=seed)) for seed in given.seeds])
-            print(task, name, *scores[name].round(5), file=sys.stderr)
-        rows.append({"task": task} | summed_up(scores, np.mean, -1 if measure is valid_time else 1))
+        train = round(0.7 * len(spots))
+        rows.append(one_step_row("sunspots", spots, train, given.models, given.seeds))
     if rows:
         print(markdown_text(rows))
     for points in POINTS_A_PERIOD if given.dysts else ():
