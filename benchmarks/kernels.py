@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import plain
+import qrcflow
 import simulators
 from measure import Work, function, row
 from qrcflow.core.types import Array
@@ -98,3 +99,13 @@ def esn() -> Iterator[str]:
     )
     yield row(work, ours, "reservoirpy", theirs, 1e-9)
     yield row(work, ours, "plain", function(esn_run, "plain"), 1e-9)
+
+
+def capacity_run(samples: int) -> Work:
+    qrcflow.capacity(qrcflow.IsingReservoir(4), samples=200, targets=1)  # to load the kernels
+    return lambda: qrcflow.capacity(qrcflow.IsingReservoir(4), samples=samples).total
+
+
+def capacity() -> Iterator[str]:
+    few, many = (function(capacity_run, samples) for samples in (20_000, 200_000))
+    yield row("the capacity of IsingReservoir(4), 20,000 samples", few, "200,000 samples", many)

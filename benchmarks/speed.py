@@ -12,7 +12,6 @@ import platform
 from pathlib import Path
 
 import kernels
-import release
 import workflows
 
 PARTS = {
@@ -22,15 +21,10 @@ PARTS = {
     "conditioning": workflows.conditioning,
     "paper": workflows.paper,
     "samples": workflows.samples,
-    "release-ridge": release.ridge,
-    "release-figure": release.figure,
-    "release-forecast": release.forecast,
+    "ridge": workflows.ridge,
+    "capacity": kernels.capacity,
 }
-ON_REQUEST = {
-    "large": workflows.large,
-    "studies": workflows.studies,
-    "release-studies": release.studies,
-}
+ON_REQUEST = {"large": workflows.large, "studies": workflows.studies}
 
 
 def processor() -> str:

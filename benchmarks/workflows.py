@@ -16,6 +16,20 @@ from measure import Measurement, Work, command, function, row
 
 SNAKEFILE = Path(__file__).parents[1] / "Snakefile"
 FIGURE = "figures/conditioning.pdf"
+# 10 qubits and a window of 3 give 3,072 columns.
+WIDE_RIDGE = """
+tasks:
+  wide:
+    system: l96
+    l96: {spinup: 3000, stride: 5, train_samples: 1000, test_samples: 500, perturbation: 0.01}
+    circuit: {scaling: global, span: 1.0}
+    readout:
+      {window: 3, target: delta, intercept: true, scaling: equal_norm,
+       alphas: [1e-13, 1e-12, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1,
+                10, 100, 1000]}
+studies:
+  wide: {task: wide, sizes: [10], models: [qrc], metrics: [teacher_mse]}
+"""
 
 
 @contextmanager
@@ -28,10 +42,10 @@ def snakemake(folder: Path, *arguments: str, snakefile: Path = SNAKEFILE) -> Mea
     return command([sys.executable, "-m", "snakemake", "-s", snakefile, "-d", folder, *arguments])
 
 
-def from_nothing(folder: Path, *arguments: str, snakefile: Path = SNAKEFILE) -> Measurement:
+def from_nothing(folder: Path, *arguments: str) -> Measurement:
     for name in ("results", "figures", ".snakemake"):
         shutil.rmtree(folder / name, ignore_errors=True)
-    return snakemake(folder, *arguments, snakefile=snakefile)
+    return snakemake(folder, *arguments)
 
 
 def job_seconds(folder: Path, result: str) -> float:
@@ -121,6 +135,16 @@ def samples() -> Iterator[str]:
     for stage in paths:
         work = f"the {stage} job, q = 8, 4 seeds, 10,000 samples"
         yield row(work, runs[stage, 10_000], "100,000 samples", runs[stage, 100_000])
+
+
+def ridge() -> Iterator[str]:
+    """The job's own time, from its log."""
+    path = "default/ridge/wide/10/qrc.h5"
+    with scratch() as folder:
+        (config := folder / "wide.yaml").write_text(WIDE_RIDGE)
+        run = snakemake(folder, f"results/{path}", "--configfile", str(config))
+        seconds = job_seconds(folder, path)
+    yield row("8 ridges with 17 validated α, 1,000 × 3,072", run._replace(seconds=seconds))
 
 
 def large() -> Iterator[str]:
