@@ -20,7 +20,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from qrcflow.report.stats.contest import wins_over_seeds
 
 from qrcflow import Forecaster, QrcflowError, read_series
 from qrcflow.core.settings import Settings
