@@ -33,3 +33,7 @@ studies:
     metrics: [valid_time, teacher_mse]
   rossler: {<<: *valid_time, task: rossler}
   henon: {<<: *valid_time, task: henon}
+  digits:
+    task: digits
+    models: [qrc_classifier, linear, fourier_classifier, gaussian_classifier]
+    metrics: [accuracy, balanced_accuracy]

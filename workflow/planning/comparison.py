@@ -34,6 +34,7 @@ DATA = "data"  # the case of a user's file
 NO_RESERVOIR = "Give yours with `--config reservoir=FILE.py:NAME`, or a .qasm file."
 # The keys of `dataset` that a comparison reads, beside the options of the reader.
 DATASET_KEYS = ("train", "modes", "exog", "groups", "budget", "reservoir")
+OF_DATA = ("target", "kind", "independent")  # the keys of `compare` that go with a file
 BYTES, SECONDS_PER_TRIAL = 5e8, 0.5
 
 
@@ -119,7 +120,9 @@ class ComparisonPlan:
 
     def _kind(self, case: str) -> Kind:
         if self._dataset:
-            return "forecast" if self._own.target is None else "regression"
+            return (
+                "forecast" if self._own.target is None else "regression"
+            )  # Classes have the same rivals.
         return kind_of(self._cell(case).system)
 
     def _definition(self, model: str) -> Definition:
@@ -132,7 +135,7 @@ class ComparisonPlan:
     def _case(self, case: str) -> tuple[JobPlan, Nested]:
         """The job that gives its series, and the settings that make a case of that."""
         if dataset := self._dataset:
-            options = {"title": dataset.name, "target": self._own.target}
+            options = {"title": dataset.name} | {key: getattr(self._own, key) for key in OF_DATA}
             return dataset.series, {
                 DATA: options | {k: dataset.entry[k] for k in ("train", "modes")}
             }
@@ -156,7 +159,7 @@ class ComparisonPlan:
             section, name = key.split(".")[0], key.split(".")[-1]
             if key in schema.model_keys():
                 yield f"Warning: {key} has no effect on `compare`; compare.search has."
-            elif key == ("compare.tasks" if self._dataset else "compare.target"):
+            elif section == "compare" and name in (["tasks"] if self._dataset else OF_DATA):
                 where = "with" if self._dataset else "without"
                 yield f"Warning: {key} has no effect {where} `data`."
             elif section == "dataset" and not self._dataset:

@@ -1,7 +1,7 @@
 """The keys of the target `compare`."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from qrcflow.core.settings import Count, Distinct, Section
 from qrcflow.core.validation import Name
@@ -15,6 +15,10 @@ class Compare(Section):
     """What the models compete on, where there is no `data`."""
     target: str | None = None
     """The column of `data` to predict from the others. Null forecasts the next row."""
+    kind: Literal["classification", "regression"] | None = None
+    """Null takes a target of words for classes, and one of numbers for measurements."""
+    independent: bool | None = None
+    """Whether the rows have no order. Null is true for classes without times or `groups`."""
     budget: Count | None = None
     """Settings that each model may try. Null leaves it to `dataset.budget`, or to `compare`."""
     search: dict[str, Any] = field(default_factory=dict)

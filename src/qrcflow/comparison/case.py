@@ -8,10 +8,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from qrcflow.core.checks import whole_number
+from qrcflow.core.machine import require_memory
 from qrcflow.core.types import Array, Nested, Variable
 from qrcflow.metrics import Predictions
 from qrcflow.models.catalogue.traits import Traits
-from qrcflow.models.forecaster.reduction import Reduction
+from qrcflow.models.forecaster.reduction import MOST_DIRECT_COLUMNS, Reduction
 from qrcflow.models.forecaster.runs import Runs
 from qrcflow.models.forecaster.scoring import in_users_units
 from qrcflow.models.forecaster.series_model import next_row_problem, usual_washout
@@ -23,7 +24,10 @@ from qrcflow.tasks.problem import Problem
 from qrcflow.tasks.signals import Signal
 from qrcflow.tasks.systems import System
 
-Kind = Literal["forecast", "regression", "classification"]
+Kind = Literal["forecast", "signal", "regression", "classification"]
+"""A signal is a task in which random inputs drive the target."""
+
+LIKE_RANGES = 0.5
 # System → the field's own score of it, which stands beside the NMSE.
 OWN_METRICS = {
     "memory": "memory_capacity",
@@ -49,10 +53,13 @@ class Data:
     given_range: list[list[float]] | None  # of each input in training, as the user has it
     notes: list[str] = field(default_factory=list)
     rows: RowNumbers | None = None  # None for a simulated task
+    steps: int | None = None  # if the rows are independent, the steps that each holds
+    classes: list[str] = field(default_factory=list)
 
     @property
     def columns(self) -> int:
-        return self.problem.sequences[0].inputs.shape[1]
+        """Of one step."""
+        return self.problem.sequences[0].inputs.shape[1] // (self.steps or 1)
 
 
 class About(NamedTuple):
@@ -66,6 +73,7 @@ class About(NamedTuple):
     train_rows: int
     test_rows: int
     notes: list[str]
+    classes: list[str]
     settings: Nested
 
 
@@ -87,12 +95,23 @@ class Case:
         sequences, washout = first.problem.sequences, first.problem.washout
         train = sum(max(0, each.train - washout) for each in sequences)
         test = sum(len(each.inputs) - each.train for each in sequences)
-        metrics = ["nmse"]
+        metrics = ["accuracy", "balanced_accuracy"] if first.classes else ["nmse"]
         if own := OWN_METRICS.get(settings.get("system", "")):
             metrics.append(own)
         targets = [each.problem.sequences[-1].targets for each in data.values()]
         shares_rows = all(np.array_equal(each, targets[0]) for each in targets)
-        about = About(name, title, kind, metrics, shares_rows, train, test, first.notes, settings)
+        about = About(
+            name,
+            title,
+            kind,
+            metrics,
+            shares_rows,
+            train,
+            test,
+            first.notes,
+            first.classes,
+            settings,
+        )
         return cls(about, lambda seed: data.get(seed, first))
 
 
@@ -107,15 +126,21 @@ def task_case(name: str, system: System, simulated: Mapping[str, Variable]) -> C
 
 
 def kind_of(system: System) -> Kind:
-    return "regression" if isinstance(system, Signal) else "forecast"
+    if not isinstance(system, Signal):
+        return "forecast"
+    return "classification" if system.has_classes else "signal"
 
 
 def _task_data(system: System, run: Mapping[str, Array]) -> Data:
     train = system.samples()[0]
-    if "targets" in run:
-        inputs = Runs.of(run["series"])
-        groups = np.arange(inputs.values.shape[1])
+    if kind_of(system) == "signal":
+        inputs, groups = Runs.of(run["series"]), np.arange(run["series"].shape[1])
         return driven(inputs, run["targets"], [train], groups, washout=system.washout)
+    if kind_of(system) == "classification":
+        # Principal components already, which keep their sizes.
+        groups, classes = np.zeros(run["series"].shape[1], int), range(run["targets"].shape[1])
+        data = separate(list(run["series"][:, None]), run["targets"], train, groups)
+        return replace(data, classes=list(map(str, classes)))
     values = run["fields" if isinstance(system, GriddedSystem) else "series"].astype(float)
     # The cells of a field share their scale.
     groups = np.repeat(np.arange(values.shape[1]), values[0, 0].size)
@@ -145,19 +170,44 @@ def driven(
         [np.arange(n) < k for n, k in zip(inputs.lengths, trained, strict=True)]
     )
     train = Runs.joined([run.rows(slice(k)) for run, k in zip(runs, trained, strict=True) if k])
+    if len(groups) > MOST_DIRECT_COLUMNS:
+        ranges = np.ptp(train.values, axis=0)
+        # Like ranges suggest one unit, as of pixels. Then a quiet column must not be blown up.
+        groups = 0 * groups if np.median(ranges) >= LIKE_RANGES * ranges.max() else groups
     reduction, scale = _reduction(train, groups, modes), standardizer(targets[is_trained])
     sequences = [
         problems.Sequence(reduction.project(run.values), scale(wanted), count)
         for run, wanted, count in zip(runs, np.split(targets, edges), trained, strict=True)
     ]
     if washout is None:
-        washout = usual_washout(train)
+        # Whole runs that are tested have no first rows to spare, and so neither have the others.
+        washout = usual_washout(train) if all(trained) else 0
 
     def restore(found: Predictions) -> Predictions:
         guesses = scale.mean + scale.std * found.teacher_forced
         return replace(found, truth=targets[~is_trained], teacher_forced=guesses)
 
     return _data(Problem(tuple(sequences), washout=washout), restore, train, reduction)
+
+
+def separate(
+    sequences: list[Array], targets: Array, train: int, groups: Array, modes: int | None = None
+) -> Data:
+    """Each sequence, (T, K), predicts its own row of `targets`. The first `train` of them train."""
+    lengths = np.array(list(map(len, sequences)))
+    steps = Runs.of(np.vstack(sequences))
+    # As one run, which scales the steps, and whose target repeats over each sequence.
+    joined = driven(steps, targets.repeat(lengths, 0), [lengths[:train].sum()], groups, modes, 0)
+    (whole,), last = joined.problem.sequences, lengths.cumsum() - 1
+    require_memory(24.0 * len(lengths) * lengths.max() * joined.columns, "These sequences")
+    rows = np.full((len(lengths), lengths.max(), joined.columns), np.nan)
+    rows[np.arange(lengths.max()) < lengths[:, None]] = whole.inputs
+    problem = Problem((problems.Sequence(rows.reshape(len(rows), -1), whole.targets[last], train),))
+
+    def restore(found: Predictions) -> Predictions:
+        return replace(joined.restore(found), truth=targets[train:])
+
+    return replace(joined, problem=problem, restore=restore, steps=int(lengths.max()))
 
 
 def _reduction(train: Runs, groups: Array, modes: int | None) -> Reduction:

@@ -10,7 +10,7 @@ from qrcflow.comparison.contestants import RIVALS, Contestant, entrants, rival, 
 from qrcflow.comparison.record import take_part
 from qrcflow.comparison.result import Comparison
 from qrcflow.comparison.standings import Standings
-from qrcflow.comparison.users_data import users_case
+from qrcflow.comparison.users_data import UsersData
 from qrcflow.core.checks import one_thread, whole_number
 from qrcflow.core.progress import Progress
 from qrcflow.core.settings import Seeds, Settings
@@ -18,7 +18,7 @@ from qrcflow.core.validation import validated
 from qrcflow.errors import QrcflowError
 from qrcflow.models import catalogue, schema
 from qrcflow.models.catalogue.choices import definition_of
-from qrcflow.models.forecaster.series_tuning import BUDGET, TRAIN
+from qrcflow.models.forecaster.series_tuning import BUDGET
 from qrcflow.tasks import systems
 
 MOST_SEEDS = 1000
@@ -30,6 +30,8 @@ def compare(
     on: Any,
     *,
     target: Any = None,
+    kind: str | None = None,
+    independent: bool | None = None,
     seeds: int | Sequence[int] = Seeds.seeds,
     budget: int = BUDGET,
     search: dict[str, Any] | None = None,
@@ -51,6 +53,12 @@ def compare(
         `Forecaster.fit` takes it.
     target
         What to predict from `on`, row by row, or the name of that column. By default, the next row.
+        If `on` is a list of arrays, or (sequences, times, columns), it has one for each sequence.
+    kind : {"classification", "regression"}, optional
+        By default, labels that are text, bools or categories make it a classification.
+    independent
+        Whether the rows have no order. By default those of a classification have none, unless
+        `groups` or a time index says otherwise.
     seeds
         The seeds, or how many. Every model is drawn, tuned and tested anew for each.
     budget
@@ -61,7 +69,8 @@ def compare(
     train
         The first rows, as a share or a count, that tune and train. By default 0.7.
     exog, groups, modes
-        Known inputs, the labels of runs, and the POD modes to keep, as for `Forecaster`.
+        Known inputs, the labels of runs, and the POD modes to keep, as for `Forecaster`. With a
+        `target`, whole groups are held out.
 
     Returns
     -------
@@ -80,15 +89,14 @@ def compare(
     """
     seeds, budget = _seed_list(seeds), whole_number("budget", budget, 1)
     yours = entrants(reservoir, search)
-    of_data = {"target": target, "train": train, "exog": exog, "groups": groups, "modes": modes}
-    if names := _task_names(on):
-        if given := [name for name, value in of_data.items() if value is not None]:
-            raise QrcflowError(f"`{given[0]}` goes with your own data, and not with a named task.")
-        cases = [_named_case(name, seeds) for name in names]
-    else:
-        cases = [
-            users_case(on, "Your data", **of_data | {"train": TRAIN if train is None else train})
-        ]
+    options = {"target": target, "kind": kind, "independent": independent, "train": train}
+    options |= {"exog": exog, "groups": groups, "modes": modes}
+    given = {name: value for name, value in options.items() if value is not None}
+    if (names := _task_names(on)) and given:
+        raise QrcflowError(f"`{next(iter(given))}` goes with your own data, not with a named task.")
+    cases = [_named_case(name, seeds) for name in names] or [
+        UsersData(on, **given).case("Your data")
+    ]
     progress = Progress(sum(len(yours) + len(RIVALS[case.about.kind]) for case in cases), "models")
     return Comparison(
         [_hold(case, yours, seeds, budget, progress) for case in cases], seeds, budget

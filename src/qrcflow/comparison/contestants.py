@@ -22,8 +22,11 @@ YOURS, BLIND, CLASSICAL = "yours", "blind", "classical"
 MATCHED = ("esn", "fourier")
 RIVALS: dict[Kind, tuple[str, ...]] = {
     "forecast": (BLIND, "linear", *MATCHED, "polynomial", "analogues", "persistence"),
-    "regression": (BLIND, "linear", *MATCHED, "polynomial"),
+    "signal": (BLIND, "linear", *MATCHED, "polynomial"),
+    "regression": (BLIND, "linear", *MATCHED, "polynomial", "gaussian_kernel"),
+    "classification": (BLIND, "linear", *MATCHED, "polynomial", "gaussian_kernel"),
 }
+MOST_ANCHORS = 1000  # of the Gaussian kernel, whose cost grows as their cube
 FEWEST_CONNECTIONS = 8  # of an ESN's unit; at the usual density a small one would have hardly any
 
 
@@ -78,6 +81,7 @@ def rival(definition: Definition, width: int, name: str) -> Contestant:
     sizes: dict[str, Space] = {
         "esn": {"esn.units": [width], "esn.density": [density]},
         "fourier": {"fourier.width": [width]},
+        "gaussian_kernel": {"gaussian_kernel.anchors": [MOST_ANCHORS]},
     }
     return Contestant(name, definition.given(sizes.get(definition.name, {})))
 

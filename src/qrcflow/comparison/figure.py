@@ -10,10 +10,10 @@ from matplotlib.lines import Line2D
 
 from qrcflow.comparison.record import ROUNDING
 from qrcflow.comparison.standings import Standings
-from qrcflow.comparison.verdict import OUTCOMES, SCORE_WORDS
+from qrcflow.comparison.verdict import OUTCOMES
 from qrcflow.report.plots.style import BLACK, BLUE, GREY, PAGE, VERMILION, log_axis, new_figure
 
-LABELS = {"esn": "ESN", "fourier": "random Fourier"}
+LABELS = {"esn": "ESN", "fourier": "random Fourier", "gaussian_kernel": "Gaussian kernel"}
 LOOKS = {True: (BLUE, "<"), None: (GREY, "o"), False: (VERMILION, ">")}
 HEADLINES = {
     True: "beats every classical model",
@@ -43,10 +43,10 @@ def draw(cases: Sequence[Standings]) -> Figure:
 
 
 def _errors(axes: Axes, standings: Standings) -> None:
-    metric, labels = standings.about.metrics[0], []
+    labels = []
     for place, (name, record) in enumerate(standings.records.items()):
         values, colour = (
-            record.errors(metric).totals[0],
+            record.errors(standings.about).totals[0],
             BLACK if name in standings.entrants else GREY,
         )
         axes.plot(values, [place] * len(values), "o", color=colour, alpha=0.6, markeredgewidth=0)
@@ -56,7 +56,8 @@ def _errors(axes: Axes, standings: Standings) -> None:
         )
     axes.set_yticks(range(len(labels)), labels)
     axes.set(ylim=(len(labels) - 0.5, -0.5), title=standings.about.title)
-    axes.set_xlabel(f"{SCORE_WORDS[metric]} (a dot for each seed)")
+    score = "share of wrong classes" if standings.about.classes else "test NMSE"
+    axes.set_xlabel(f"{score} (a dot for each seed)")
     _finish(axes)
 
 

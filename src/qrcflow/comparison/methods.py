@@ -21,6 +21,7 @@ RIVAL_METHODS = {
     "esn": "an echo state network with as many units as the reservoir has features (Jaeger, 2001)",
     "fourier": "as many random Fourier features (Rahimi and Recht, 2007)",
     "polynomial": "polynomials of the latest rows (Gauthier et al., 2021)",
+    "gaussian_kernel": "a Gaussian kernel",
     "analogues": "the method of analogues (Lorenz, 1969)",
     "persistence": "persistence",
 }
@@ -64,6 +65,11 @@ def methods(cases: Sequence[Standings], seeds: Sequence[int], budget: int) -> st
         "the interval leaves out 1. The intervals are not corrected for the number of rivals, "
         "since a win over the best is a win over each.",
     ]
+    if any(each.about.classes for each in cases):
+        parts.append(
+            "The ridge had a column for each class, and the largest output named the class. An "
+            "accuracy has Wilson's interval."
+        )
     if any("capacity" in portrait for portrait in portraits):
         parts.append(
             "Capacities were measured with independent uniform inputs (Dambre et al., 2012)."

@@ -11,6 +11,7 @@ from qrcflow.diagnostics.capacity import Search, capacity_of_features
 from qrcflow.models.model import Model
 from qrcflow.models.rows import features_of, first_row
 from qrcflow.readouts import Rows, Target
+from qrcflow.reservoirs.delays import Inputs
 
 ASSESSED_ROWS = 3000  # on each side of the split
 # A quick measurement. `qrcflow.capacity` tries many more targets.
@@ -25,8 +26,9 @@ def portrait(model: Model, recorded: list[Array] | None) -> Nested:
         return found
     inputs = model.problem.training_inputs()
     width, has_memory = probe(model.settings, inputs, model.seed)
-    found["has_memory"] = has_memory
-    if has_memory and width <= WIDEST_MEASURED:
+    if model.settings[Inputs].steps != 1:  # Single rows leave no room for a memory.
+        found["has_memory"] = has_memory
+    if found.get("has_memory") and width <= WIDEST_MEASURED:
         found["capacity"] = _capacity(model, inputs, width)
     return found
 
@@ -37,7 +39,7 @@ def _directions(model: Model, features: list[Array]) -> Nested:
     first, trained, tested = first_row(model.settings, problem.washout) - window + 1, [], []
     for sequence, own in zip(problem.sequences, features, strict=True):
         wanted = sequence.targets - problem.base(sequence, model.settings[Target].target)
-        rows = np.hstack([own[: len(wanted)], sequence.inputs, wanted])
+        rows = np.hstack([own[: len(wanted)], np.nan_to_num(sequence.inputs), wanted])
         trained.append(rows[first : sequence.train])
         tested.append(rows[sequence.train :])
     train, test = np.vstack(trained)[-ASSESSED_ROWS:], np.vstack(tested)[:ASSESSED_ROWS]

@@ -6,16 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qrcflow.comparison.case import Case
+from qrcflow.comparison.case import About, Case, Data
 from qrcflow.comparison.contestants import Contestant
 from qrcflow.comparison.portrait import portrait
-from qrcflow.comparison.search import OF_ONE_STEP, first_point, recorded_space, search_space
+from qrcflow.comparison.search import OF_ONE_STEP, first_point, probe, recorded_space, search_space
 from qrcflow.core.checks import one_thread
 from qrcflow.core.types import Array, Nested, Point
 from qrcflow.errors import QrcflowError
 from qrcflow.metrics import Predictions, metric_named, score
+from qrcflow.metrics.classes import confusion
 from qrcflow.models.catalogue.spaces import FIXED, Space
+from qrcflow.models.model import Model
 from qrcflow.models.protocol import Tested, each_seed, tune_and_test
+from qrcflow.models.scoring import predict
 from qrcflow.stats.rule import Errors
 
 # Errors below this share of the targets' variance are rounding, and count as equal.
@@ -39,11 +42,16 @@ class Record:
     trials: list[int]
     scores: dict[str, list[float]]
     by_row: list[list[float]] | None  # the parts of the deciding score, if the seeds share the rows
+    confusion: list[list[float]] | None  # the mean over the seeds, by true and by predicted class
     portrait: Nested  # of a user's reservoir
 
-    def errors(self, metric: str) -> Errors:
-        by_row = None if self.by_row is None else [np.maximum(self.by_row, ROUNDING)]
-        return Errors(np.maximum([self.scores[metric]], ROUNDING), by_row, self.is_random)
+    def errors(self, about: About) -> Errors:
+        """By the deciding score. With no wrong class at all, half of one is counted."""
+        metric = metric_named(about.metrics[0])
+        least = 0.5 / about.test_rows if about.classes else ROUNDING
+        totals = metric.as_errors(np.array([self.scores[metric.name]])).clip(least)
+        by_row = self.by_row and [metric.as_errors(np.array(self.by_row)).clip(ROUNDING)]
+        return Errors(totals, by_row, self.is_random)
 
 
 class _OfSeed(NamedTuple):
@@ -60,16 +68,21 @@ def take_part(
     definition, metrics = contestant.definition, list(map(metric_named, case.about.metrics))
     fixed = OF_ONE_STEP | {"tuning.budget": budget}
     recorded = _by_sequence(contestant, case)
-    if recorded:
-        space = recorded_space(definition, case.data(seeds[0]), recorded[0].shape[1])
+    done: list[_OfSeed] = []
 
     def run(seed: int) -> _OfSeed:
         data = case.data(seed)
         seed = seed if contestant.own_seed is None else contestant.own_seed
-        own = space if recorded else search_space(definition, data, seed)
-        settings = definition.at(fixed | first_point(own) | {"search": own})
+        if len(done) == 1 and _repeats(done[0].tested, data, seed, recorded):
+            return done[0]
+        if recorded:
+            space = recorded_space(definition, data, recorded[0].shape[1])
+        else:
+            space = search_space(definition, data, seed)
+        settings = definition.at(fixed | first_point(space) | {"search": space})
         tested = tune_and_test(data.problem, settings, seed, recorded)
-        return _OfSeed(own, tested, data.restore(tested.predictions))
+        done.append(_OfSeed(space, tested, data.restore(tested.predictions)))
+        return done[-1]
 
     results, is_random = each_seed(run, seeds, lambda found: found.predictions.teacher_forced)
     first, scores = results[0], [score(found.predictions, metrics) for found in results]
@@ -88,12 +101,25 @@ def take_part(
         trials=[found.tested.tuned.trials for found in results],
         scores={each.name: [found[each.name] for found in scores] for each in metrics},
         by_row=by_row if case.about.shares_rows else None,
+        confusion=np.mean([confusion(found.predictions) for found in results], axis=0).tolist()
+        if case.about.classes
+        else None,
         portrait=portrait(first.tested.model, recorded) if is_portrayed else {},
     )
 
 
+def _repeats(first: Tested, data: Data, seed: int, recorded: list[Array] | None) -> bool:
+    """Whether another seed changes nothing. One fit tells, and spares a whole search."""
+    if data.problem is not first.model.problem:
+        return False
+    again = predict(Model.fit(data.problem, first.model.settings, seed, recorded), recorded)
+    return np.array_equal(again.teacher_forced, first.predictions.teacher_forced)
+
+
 def _width(tested: Tested) -> int:
-    return tested.model.reservoir.features(tested.model.problem.training_inputs()[:1]).shape[1]
+    return probe(
+        tested.model.settings, tested.model.problem.training_inputs(), tested.model.seed
+    ).width
 
 
 def _by_sequence(contestant: Contestant, case: Case) -> list[Array] | None:

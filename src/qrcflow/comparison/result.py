@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qrcflow.comparison import methods, verdict
+from qrcflow.comparison.contestants import YOURS
 from qrcflow.comparison.standings import Standings
+from qrcflow.core.checks import one_of
 from qrcflow.core.types import Row
 from qrcflow.errors import QrcflowError
 from qrcflow.io import storage
@@ -79,6 +81,19 @@ class Comparison:
             raise QrcflowError(f"`reservoir` must be one of {', '.join(names)}, not {reservoir!r}.")
         outcomes = {each.beats(reservoir or names[0], name) for each in self._cases}
         return outcomes.pop() if len(outcomes) == 1 else None
+
+    def confusion(self, model: str = YOURS) -> "pd.DataFrame":
+        """Of a classification: the test rows by true class and by predicted class (the columns).
+
+        The counts are means over the seeds.
+        """
+        import pandas as pd
+
+        standings = next((each for each in self._cases if each.about.classes), None)
+        if standings is None:
+            raise QrcflowError("Only a classification has a confusion matrix.")
+        record = standings.records[one_of("model", model, standings.records)]
+        return pd.DataFrame(record.confusion, standings.about.classes, standings.about.classes)
 
     def plot(self) -> "Figure":
         """Each model's error, and the reservoir's error over each rival's with its interval."""
@@ -156,4 +171,7 @@ class Comparison:
                 answer, *others = map(markdown_escape, verdict.sentences(standings, name))
                 parts += [f"**{answer}**\n", "".join(f"- {line}\n" for line in others)]
             parts.append(markdown_text(verdict.table(standings)))
+            for name in standings.entrants if standings.about.classes else ():
+                parts.append(f"Confusion matrix of {markdown_escape(name)}:\n")
+                parts.append(markdown_text(verdict.confusion_table(standings, name)))
         return "\n".join([*parts, "![The errors and their ratios](figure.png)\n"])

@@ -12,9 +12,15 @@ from qrcflow.errors import QrcflowError
 from qrcflow.models.catalogue.definition import Definition
 from qrcflow.models.catalogue.spaces import DELAYED, RANGES, READOUT, Space, feeding_space
 from qrcflow.models.catalogue.traits import FULL_STATE_FROM
+from qrcflow.models.descent import most_lookback
+from qrcflow.models.folds import typical_length
 from qrcflow.reservoirs.delays import Delayed
+from qrcflow.reservoirs.separate import Separate
+from qrcflow.reservoirs.span import PRECISION
 
 WINDOWS = (1, 2, 3, 5, 8, 13)
+POOLINGS, SEGMENTS = (1, 0, 2, 4), (1, 2, 4, 8, 16, 32, 64, 128)
+OF_THE_PAST = ("inputs.delays", "polynomial.delays", "esn.spectral_radius", "esn.leak")
 # The columns that a window may give a readout, unless it is one of the short ones.
 MOST_COLUMNS, SHORT_WINDOW, MOST_SHORT_COLUMNS = 320, 3, 4096
 PROBE_ROWS, SINGLE_PRECISION = 64, 1e-6
@@ -45,15 +51,23 @@ def search_space(definition: Definition, data: Data, seed: int) -> Space:
     if not is_forecast:
         space = {k: v for k, v in space.items() if k not in feeding_space(data.traits)}
         space["readout.target"] = ["state"]
+    if data.steps:
+        space["inputs.steps"] = [data.steps]
     if reservoirs.is_users(definition.kind):
         space = _with_ranges(definition, space, data, seed)
-    if definition.kind == "identity":
+    if data.steps:
+        space = _for_separate_rows(space, definition.kind, data.steps, data.columns)
+    elif definition.kind == "identity":
         windows = space["readout.window"]
         space["readout.window"] = [w for w in windows if w == 1 or w * data.columns <= MOST_COLUMNS]
-    elif definition.kind in ("blind", "polynomial"):
+    elif definition.kind in ("blind", "polynomial", "gaussian_kernel"):
         space["readout.window"] = [1]
     else:
         space = _with_windows(definition, space | definition.space, data, seed)
+    if reservoirs.works_from_gram(definition.at(first_point(space))):
+        # At equal norm, σ²_max is at most the number of rows times the window.
+        least = PRECISION * len(data.problem.training_inputs()) * max(space["readout.window"])
+        space["readout.alpha"] = [alpha for alpha in space["readout.alpha"] if alpha >= least]
     read = definition.keys()
     own = {key: values for key, values in definition.space.items() if key in read}
     # The model's own keys come early, so that a small budget reaches them.
@@ -65,9 +79,10 @@ def search_space(definition: Definition, data: Data, seed: int) -> Space:
 def recorded_space(definition: Definition, data: Data, width: int) -> Space:
     """For features that were measured elsewhere, only the readout can be chosen."""
     targets = READOUT["readout.target"] if data.problem.fed_back else ["state"]
-    return (
-        READOUT | {"readout.window": _windows(width), "readout.target": targets} | definition.space
-    )
+    # A window reaches back into the training rows, which a run that is all test does not have.
+    has_past = not data.steps and all(each.train for each in data.problem.sequences)
+    windows = _windows(width, data) if has_past else [1]
+    return READOUT | {"readout.window": windows, "readout.target": targets} | definition.space
 
 
 def first_point(space: Space) -> Point:
@@ -90,6 +105,8 @@ def bare_reservoir(
 ) -> tuple[reservoirs.Reservoir, Array]:
     """The reservoir without its delays and scaling, and what those feed it for these inputs."""
     built = reservoirs.build(settings, inputs, seed)
+    if isinstance(built, Separate):
+        built, inputs = built.inner, built.fed(inputs)
     return (built.inner, built.delayed(inputs)) if isinstance(built, Delayed) else (built, inputs)
 
 
@@ -127,17 +144,43 @@ def _with_windows(definition: Definition, space: Space, data: Data, seed: int) -
     settings = definition.at(first_point(space))
     width, has_memory = probe(settings, data.problem.training_inputs(), seed)
     if data.problem.fed_back or not has_memory:
-        windows = _windows(width)
+        windows = _windows(width, data)
         is_shown_past = has_memory or space.keys() & {"inputs.history", "inputs.delays"}
         if not is_shown_past and data.columns < FULL_STATE_FROM:
             windows.sort(key=lambda window: window != SHORT_WINDOW)
         return space | {"readout.window": windows}
-    space = space | {"readout.window": [1]}
-    if "inputs.history" in space:  # One row may still have to be mixed into its inputs.
-        space["inputs.history"] = [None if None in space["inputs.history"] else 1]
-    return space
+    return _without_history(space) | {"readout.window": [1]}
 
 
-def _windows(width: int) -> list[int]:
+def _for_separate_rows(space: Space, kind: Any, steps: int, columns: int) -> Space:
+    """No row is shown another. A sequence is pooled: after a reservoir, or before a plain model."""
+    space = {key: v for key, v in space.items() if key != "readout.washout"} | {
+        "readout.window": [1]
+    }
+    is_plain = kind in ("identity", "gaussian_kernel", "blind")
+    if steps == 1 or is_plain:
+        space = {key: v for key, v in _without_history(space).items() if key not in OF_THE_PAST}
+        space |= {"esn.leak": [1.0]} if kind == "esn" else {}
+        space |= {"polynomial.delays": [1]} if kind == "polynomial" else {}
+    if steps == 1:
+        return space
+    if not is_plain:
+        return {"inputs.pooling": [parts for parts in POOLINGS if parts <= steps]} | space
+    counts = sorted(
+        {min(steps, parts) for parts in SEGMENTS if parts == 1 or parts * columns <= MOST_COLUMNS}
+    )
+    return {"inputs.segments": counts[::-1]} | space
+
+
+def _without_history(space: Space) -> Space:
+    """One row may still have to be mixed into the number of inputs that a reservoir takes."""
+    if "inputs.history" not in space:
+        return space
+    must_mix = "inputs.mixtures" in space and None not in space["inputs.history"]
+    return space | {"inputs.history": [1 if must_mix else None]}
+
+
+def _windows(width: int, data: Data) -> list[int]:
+    longest = most_lookback(typical_length([each.train for each in data.problem.sequences]))
     most = {w: MOST_SHORT_COLUMNS if w <= SHORT_WINDOW else MOST_COLUMNS for w in WINDOWS}
-    return [window for window in WINDOWS if window == 1 or window * width <= most[window]]
+    return [w for w in WINDOWS if w == 1 or (w <= longest and w * width <= most[w])]

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from qrcflow.comparison.case import About
 from qrcflow.comparison.contestants import CLASSICAL, RIVALS, rival_name
 from qrcflow.comparison.record import Record
@@ -32,8 +30,8 @@ class Standings:
         return self.entrants | self.rivals
 
     def error(self, record: Record) -> float:
-        """The deciding score, as the geometric mean over the seeds."""
-        return float(typical(np.array(record.scores[self.about.metrics[0]])))
+        """The geometric mean over the seeds."""
+        return float(typical(record.errors(self.about).totals[0]))
 
     def matches(self, entrant: str) -> dict[str, Match]:
         """Against each kind of rival, and the user's other reservoirs."""
@@ -42,9 +40,8 @@ class Standings:
             k: self.rivals[rival_name(k, ours.width, widths)] for k in RIVALS[self.about.kind]
         }
         others |= {name: record for name, record in self.entrants.items() if name != entrant}
-        metric = self.about.metrics[0]
         return {
-            name: Match(other, duel(ours.errors(metric), other.errors(metric)))
+            name: Match(other, duel(ours.errors(self.about), other.errors(self.about)))
             for name, other in others.items()
         }
 

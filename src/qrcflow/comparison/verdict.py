@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from qrcflow.comparison.contestants import BLIND, YOURS
 from qrcflow.comparison.record import Record
 from qrcflow.comparison.search import COMMON_KEYS
@@ -10,7 +12,8 @@ from qrcflow.comparison.standings import Match, Standings
 from qrcflow.core.types import Row
 from qrcflow.report.pages.wording import listed, number
 from qrcflow.report.tables.numbers import interval, rounded
-from qrcflow.stats.paired import FEWEST_VALUES
+from qrcflow.stats.paired import FEWEST_VALUES, Interval
+from qrcflow.stats.shares import share_interval
 
 RIVAL_WORDS = {
     "blind": "a blind reservoir",
@@ -18,6 +21,7 @@ RIVAL_WORDS = {
     "esn": "the ESN of its own width",
     "fourier": "random Fourier features of its own width",
     "polynomial": "the polynomial",
+    "gaussian_kernel": "the Gaussian kernel",
     "analogues": "the method of analogues",
     "persistence": "persistence",
 }
@@ -29,8 +33,8 @@ KEY_WORDS = {
     "inputs.history": "length of history",
     "inputs.compression": "input compression",
     "inputs.changes": "differencing",
+    "inputs.pooling": "pooling over time",
 }
-SCORE_WORDS = {"nmse": "test NMSE"}
 TUNED = RIVAL_WORDS.keys() - {"blind", "persistence"}
 OUTCOMES = {True: "wins", False: "loses", None: "cannot tell"}
 
@@ -39,7 +43,11 @@ def setting(standings: Standings) -> str:
     """What was asked of the models."""
     about = standings.about
     job = "Each row is predicted from the true rows before it"
-    if about.kind != "forecast":
+    if about.kind == "classification":
+        job = (
+            f"The inputs are sorted into {len(about.classes)} classes, and an error is a wrong one"
+        )
+    elif about.kind != "forecast":
         job = "The target is predicted from the inputs"
     each = "" if about.shares_rows else " Each seed has data of its own."
     sizes = f"{about.train_rows:,} rows train and tune each model, and {about.test_rows:,} test it"
@@ -61,6 +69,8 @@ def sentences(standings: Standings, entrant: str) -> list[str]:
         f"{_effect(matches[best])}."
     )
     parts = [_against(RIVAL_WORDS.get(kind, kind), match) for kind, match in matches.items()]
+    if record.confusion:
+        parts.append(_accuracy(record))
     parts += [_dimension(record, matches), *_memory(record), _tuning(standings, record)]
     if any(match.duel.seeds and match.duel.seeds.of < FEWEST_VALUES for match in matches.values()):
         parts.append(f"It takes {FEWEST_VALUES} seeds or more to decide about a random model.")
@@ -80,6 +90,21 @@ def _against(rival: str, match: Match) -> str:
         None: "The test cannot tell it from",
     }[match.is_won]
     return f"{opening} {rival}: {_effect(match)}."
+
+
+def _accuracy(record: Record) -> str:
+    value, low, high = (f"{100 * share:.1f}" for share in _accuracy_interval(record))
+    balanced = 100 * np.mean(record.scores["balanced_accuracy"])
+    return (
+        f"Its accuracy is {value} % (95 % interval {low} to {high}), and its balanced accuracy "
+        f"{balanced:.1f} %."
+    )
+
+
+def _accuracy_interval(record: Record) -> Interval:
+    """Of the mean over the seeds, for the luck of the test rows."""
+    assert record.by_row, "All seeds of a classification share its split."
+    return share_interval(np.mean(record.by_row, axis=0))
 
 
 def _dimension(record: Record, matches: dict[str, Match]) -> str:
@@ -149,7 +174,7 @@ def _trials(counts: list[int]) -> str:
 
 def table(standings: Standings) -> list[Row]:
     """A row for each model, as text."""
-    metric, rows = standings.about.metrics[0], []
+    rows = []
     against = {
         entrant: {match.rival.name: match for match in standings.matches(entrant).values()}
         for entrant in standings.entrants
@@ -160,10 +185,25 @@ def table(standings: Standings) -> list[Row]:
             "features": record.width if name in standings.entrants or record.model in TUNED else "",
         }
         row |= {"trials": max(record.trials), "seeds": len(record.seeds)}
-        row[SCORE_WORDS[metric]] = rounded(standings.error(record))
+        if record.confusion:
+            shares = _accuracy_interval(record).as_columns("share")
+            row["accuracy [95 % interval]"] = interval(shares, "share")
+            row["balanced"] = rounded(float(np.mean(record.scores["balanced_accuracy"])))
+        else:
+            row["test NMSE"] = rounded(standings.error(record))
         for entrant, matches in against.items():
             match, ratio = matches.get(name), f"{entrant} / model [95 % interval]"
             row[ratio] = interval(match.duel.ratio.as_columns("ratio"), "ratio") if match else ""
             row[f"{entrant} against it"] = OUTCOMES[match.is_won] if match else ""
         rows.append(row)
     return rows
+
+
+def confusion_table(standings: Standings, entrant: str) -> list[Row]:
+    """Test rows by their true class, and then by the predicted one, as the mean over the seeds."""
+    classes, counts = standings.about.classes, standings.entrants[entrant].confusion or []
+    return [
+        {"true class": name}
+        | {f"as {guess}": f"{round(n, 1):g}" for guess, n in zip(classes, row, strict=True)}
+        for name, row in zip(classes, counts, strict=True)
+    ]

@@ -58,7 +58,7 @@ class Metric:
     closed_loop: bool = False  # whether it needs one
     stage: str = "ridge"
     units: str = "1"
-    is_signed: bool = False  # whether it can be below 0
+    values: Literal["positive", "signed", "share"] = "positive"  # a share is at most 1
     # Its parts, (n,), by test row or by closed loop, for the rule that says who won.
     parts: Callable[[Predictions], Array] | None = None
 
@@ -79,13 +79,14 @@ class Metric:
         return f"{self.name}_by_row"
 
     def as_errors(self, scores: Array) -> Array:
-        """The scores, such that lower is better and a ratio means something.
-
-        Where higher is better that is 1 / score, or e^−score for a score that can be below 0.
-        """
+        """The scores, such that lower is better and a ratio means something."""
         if self.better != "higher":
             return scores
-        return np.exp(-scores.clip(-100)) if self.is_signed else 1 / np.maximum(scores, 1e-60)
+        if self.values == "share":
+            return 1 - scores
+        return (
+            np.exp(-scores.clip(-100)) if self.values == "signed" else 1 / np.maximum(scores, 1e-60)
+        )
 
 
 @cache

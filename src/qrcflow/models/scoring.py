@@ -39,7 +39,7 @@ class Forecast(Section):
     def leads(self, rows: int) -> int:
         """The length of the loops in a test of so many rows."""
         longest = rows if self.starts == 1 else (rows + 1) // 2
-        return min(self.horizon or longest, longest) * self.closed_loop
+        return min(self.horizon or longest, longest) if self.closed_loop else 0
 
 
 def predict(
@@ -60,7 +60,7 @@ def predict(
     one_step, starts, rollouts = list[Array](), [], []
     for (k, sequence), truth in zip(tested, truths, strict=True):
         own = np.unique(
-            np.linspace(0, len(truth) - leads, forecast.starts * bool(leads), dtype=int)
+            np.linspace(0, len(truth) - leads, forecast.starts if leads else 0, dtype=int)
         )
         starts.append(own + sum(len(part) for part in one_step))
         # The reservoir reads the training rows once, and only if something needs its state.

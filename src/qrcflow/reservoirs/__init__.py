@@ -15,7 +15,7 @@ The workflow imports these files to plan its jobs, so heavy imports belong insid
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from importlib import import_module
 from types import ModuleType
 from typing import Annotated, Any, NamedTuple
@@ -29,7 +29,7 @@ from qrcflow.errors import QrcflowError
 State = Any
 """An array whose first axis is the batch, or a tuple of states."""
 
-HELPERS = ("custom", "delays", "embedding", "quantum_memory", "shot_streams", "span")
+HELPERS = ("custom", "delays", "embedding", "quantum_memory", "separate", "shot_streams", "span")
 
 
 @dataclass(frozen=True)
@@ -185,18 +185,23 @@ def cost(settings: Settings, components: int) -> Cost:
 
 
 def build(settings: Settings, train: Array, seed: int) -> Reservoir:
-    """The kind of reservoir that is named, inside any delays and symmetry set under `inputs`."""
+    """The kind of reservoir that is named, inside all that is set under `inputs`."""
     from qrcflow.reservoirs.delays import Delayed, Inputs
     from qrcflow.reservoirs.embedding import Odd
+    from qrcflow.reservoirs.separate import Separate
+
+    own = settings[Inputs]
 
     def inner(inputs: Array) -> Reservoir:
         return module(settings).build(settings, inputs, seed)
 
     def fed(inputs: Array) -> Reservoir:
-        is_plain = replace(settings[Inputs], symmetric=False) == Inputs()
-        return inner(inputs) if is_plain else Delayed(settings, inputs, seed, inner)
+        return Delayed(settings, inputs, seed, inner) if own.reshapes else inner(inputs)
 
-    return Odd(train, fed) if settings[Inputs].symmetric else fed(train)
+    def mirrored(inputs: Array) -> Reservoir:
+        return Odd(inputs, fed) if own.symmetric else fed(inputs)
+
+    return Separate(settings, train, mirrored) if own.steps else mirrored(train)
 
 
 def qubit_count(settings: Settings, components: int) -> int:

@@ -9,7 +9,7 @@ from annotated_types import Ge, Len
 from numpy.lib.stride_tricks import sliding_window_view
 
 from qrcflow.core.checks import require
-from qrcflow.core.settings import Count, NonNegative, Section, Settings, Several
+from qrcflow.core.settings import Count, Natural, NonNegative, Section, Settings, Several
 from qrcflow.core.types import Array
 from qrcflow.reservoirs import Reservoir, State, qubit_count, standardizer
 from qrcflow.reservoirs.embedding import principal_mixtures
@@ -40,16 +40,32 @@ class Inputs(Section):
     of its own. Null feeds the values as they are."""
     clip: bool = False
     """Hold what `range` gives within [0, 1], for a reservoir that takes nothing else."""
+    steps: Count | None = None
+    """If set, rows are independent. Each holds a sequence of so many steps, read from the start."""
+    pooling: Natural = 0
+    """Such a sequence gives its features' means over so many equal parts; 0 gives the last ones."""
+    segments: Count | None = None
+    """Or it is first averaged over so many equal parts itself, which are fed as one step."""
 
     def unused(self, settings: Settings) -> dict[str, str]:
         if self.history:
             unused = dict.fromkeys(("delays", "stretch"), "inputs.history")
         else:
             unused = {"mixtures": "inputs.history"}
+        if not self.steps:
+            unused |= dict.fromkeys(("pooling", "segments"), "inputs.steps")
         return unused | ({} if self.range else {"clip": "inputs.range"})
+
+    @property
+    def reshapes(self) -> bool:
+        """Whether a step is fed otherwise than it comes."""
+        is_delayed = self.history or self.reach > 1
+        return bool(is_delayed or self.compression or self.range)
 
     def count(self, settings: Settings, components: int) -> int:
         """The number of values that the reservoir is fed."""
+        if self.steps:
+            components = components // self.steps * (self.segments or 1)
         if self.history:
             return self.mixtures or qubit_count(settings, components)
         return components * self.delays

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from qrcflow.core.types import Array
 from qrcflow.stats.paired import DIVERGED, FEWEST_VALUES, TIE, Interval, centre_of
+from qrcflow.stats.shares import independent_rows
 
 MOST_BLOCKS = 10
 INDEPENDENT_ROWS_PER_BLOCK = 8
@@ -117,13 +118,7 @@ def _block_log_ratios(first: Sequence[Array], second: Sequence[Array]) -> Array:
 
 
 def _block_count(pair: Array) -> int:
-    """Fewer and longer blocks where the lead persists from row to row. `pair` is (2, seeds, n).
-
-    With a lag-1 autocorrelation ρ, n rows count as n (1 − ρ) / (1 + ρ) independent ones.
-    """
-    lead, rows = np.mean((pair[0] - pair[1]) / (pair[0] + pair[1]), axis=0), pair.shape[2]
-    lead = lead - lead.mean()
-    persistence = max(0.0, lead[1:] @ lead[:-1] / (lead @ lead or 1.0))
-    independent = rows * (1 - persistence) / (1 + persistence)
-    count = np.clip(independent // INDEPENDENT_ROWS_PER_BLOCK, FEWEST_VALUES, MOST_BLOCKS)
-    return min(rows, int(count))
+    """Fewer and longer blocks where the lead persists from row to row. `pair` is (2, seeds, n)."""
+    lead = np.mean((pair[0] - pair[1]) / (pair[0] + pair[1]), axis=0)
+    count = independent_rows(lead) // INDEPENDENT_ROWS_PER_BLOCK
+    return min(len(lead), int(np.clip(count, FEWEST_VALUES, MOST_BLOCKS)))

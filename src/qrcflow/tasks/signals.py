@@ -33,6 +33,7 @@ class Signal(System, Generic[Own]):
     allowed_sizes = range(1, LONGEST_CHAIN + 1)
     size_is_qubits = True
     default_size: ClassVar[int] = 5
+    has_classes: ClassVar[bool] = False  # if so, its rows are independent, and its targets one-hot
 
     @abstractmethod
     def draw(self, seed: int, samples: int) -> tuple[Array, Array]:
@@ -66,9 +67,12 @@ class Signal(System, Generic[Own]):
         values = self.samples()[1] * len(self.settings.seeds)
         return 1e3 * values, 1e-5 * values
 
+    def seeds_of_runs(self) -> abc.Sequence[int]:
+        return self.settings.seeds
+
     def simulate(self) -> dict[str, Variable]:
         samples = self.samples()[1]
-        runs = [self.draw(seed, samples) for seed in self.settings.seeds]
+        runs = [self.draw(seed, samples) for seed in self.seeds_of_runs()]
         inputs, targets = (np.array(part, float) for part in zip(*runs, strict=True))
         return {
             "time": Variable(np.arange(samples, dtype=float), ("sample",), "steps"),

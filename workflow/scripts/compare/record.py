@@ -36,10 +36,13 @@ def _case(job: Job) -> Case:
         with job.read("series") as file:
             simulated = {name: storage.variable(file, name) for name in file}
         return task_case(task, systems.load(job.settings), simulated)
-    from qrcflow.comparison.users_data import users_case  # With pandas, which is slow to import.
+    from qrcflow.comparison.users_data import UsersData  # With pandas, which is slow to import.
 
     data, options = read_series(job), dict(job.values["data"])
+    title = options.pop("title")
     try:
-        return users_case(data.frame(), exog=data.exog(), groups=data.run_labels(), **options)
+        return UsersData(data.frame(), exog=data.exog(), groups=data.run_labels(), **options).case(
+            title
+        )
     except QrcflowError as error:
         raise QrcflowError(f"{data.about['path']}: {error}") from None

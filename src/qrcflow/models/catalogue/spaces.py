@@ -61,6 +61,10 @@ DELAYED: dict[str, Space] = {
         "inputs.delays": [1, 2, 3, 4, 6, 8, 12, 16, 21],
         "fourier.length_scale": [1.0, 0.1, 0.3, 3.0, 10.0, 30.0],
     },
+    "gaussian_kernel": {
+        "gaussian_kernel.length_scale": [1.0, 0.1, 0.25, 0.5, 2.0, 5.0],
+        "inputs.delays": [1, 2, 3, 4, 6, 8, 12, 16, 21],
+    },
     "polynomial": {
         "polynomial.delays": [1, 2, 3, 4, 6, 8, 12, 16, 21],
         "polynomial.degree": [2, 3, 4, 5, 7],

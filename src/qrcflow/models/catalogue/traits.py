@@ -47,12 +47,13 @@ class Traits:
         half_period = np.pi * spread / speed if speed else 0.0
         early, late = (part.mean(axis=0) for part in np.array_split(max(runs, key=len), 2))
         has_trend = bool(np.mean((late - early) ** 2) > series.values.var(axis=0).mean())
-        guess = (
-            1.0 if inputs >= FULL_STATE_FROM else max(USUAL_HISTORY, half_period * (not has_trend))
-        )
+        guess = USUAL_HISTORY if has_trend else max(USUAL_HISTORY, half_period)
+        guess = 1.0 if inputs >= FULL_STATE_FROM else guess
         guess = min(guess, KNOWN_INPUT_HISTORY) if series.known.size else guess
         histories.sort(key=lambda history: abs(np.log(history / guess)))
-        qubits = [9] if rows <= FEW_ROWS else [7, 8] if rows <= MANY_ROWS else [7 + (inputs > 1), 9]
+        qubits = [9] if rows <= FEW_ROWS else [7, 8]
+        if rows > MANY_ROWS:
+            qubits = [8 if inputs > 1 else 7, 9]
         qubits = list(dict.fromkeys(max(count, min(inputs, 9)) for count in qubits))
         skew = np.mean((series.values - series.values.mean(axis=0)) ** 3)
         is_smooth, is_spiky = (

@@ -99,7 +99,7 @@ class HeldOutLoops:
         then = float(self.volatility[is_late][0])
         widths = self.widths(self.to_middle.clip(max=leads), then, level)
         factors = _at_least_one(self.volatility, then)[:, None]
-        tests = zip(self.sizes(self.room * is_late), widths, strict=False)
+        tests = zip(self.sizes(np.where(is_late, self.room, 0)), widths, strict=False)
         return np.array([np.mean(sizes <= factors[loops] * w) for (loops, sizes), w in tests])
 
 

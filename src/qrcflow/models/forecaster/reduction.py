@@ -50,7 +50,8 @@ class Reduction:
         if not runs.known.size:
             return found
         known = standardizer(runs.known)
-        return replace(found, known_mean=known.mean * (not keeps_zero), known_scale=known.std)
+        mean = np.zeros_like(known.mean) if keeps_zero else known.mean
+        return replace(found, known_mean=mean, known_scale=known.std)
 
     @classmethod
     def _of_values(

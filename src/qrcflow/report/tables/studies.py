@@ -76,7 +76,7 @@ def _whole_sweep(study: Study) -> list[Row]:
         test, kind = contrast(study, metric, model, [against], points).test, metric_named(metric)
         row = dict.fromkeys([*study.swept, study.size_symbol], "all")
         row |= {"metric": metric, "model": model, "against": against}
-        if not kind.is_signed:
+        if kind.values == "positive":
             ratio = test.ratio if kind.better == "lower" else test.ratio.inverted()
             row["effect [95 % interval]"] = f"ratio {interval(ratio.as_columns('ratio'), 'ratio')}"
         rows.append(row | {"who won": test.winner(model, against), "note": "over all cells"})
