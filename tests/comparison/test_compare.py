@@ -67,6 +67,14 @@ def test_a_referee_gets_every_setting_and_the_rivals_have_its_width(exact, tmp_p
     pd.testing.assert_frame_equal(saved, exact.scores, check_exact=True)
 
 
+def test_wide_rivals_get_their_whole_budget(tmp_path):
+    def wide(series):
+        return np.sin(series * np.arange(700))
+
+    models = models_of(compare(wide, NOISE[:60], target=NOISE[1:61], seeds=1, budget=2), tmp_path)
+    assert {name for name, model in models.items() if model["trials"] != [2]} == {"blind"}
+
+
 def test_features_that_know_nothing_new_do_not_win():
     series = np.sin(np.arange(400) / 2) + 0.05 * NOISE
     given = {"flat": lambda x: np.ones((len(x), 4)), "copies": lambda x: x * [1, 2, 3, 4]}

@@ -9,7 +9,13 @@ import numpy as np
 from qrcflow.comparison.case import About, Case, Data
 from qrcflow.comparison.contestants import Contestant
 from qrcflow.comparison.portrait import portrait
-from qrcflow.comparison.search import OF_ONE_STEP, first_point, probe, recorded_space, search_space
+from qrcflow.comparison.search import (
+    first_point,
+    probe,
+    recorded_space,
+    search_space,
+    tuning_settings,
+)
 from qrcflow.core.checks import one_thread
 from qrcflow.core.types import Array, Nested, Point
 from qrcflow.errors import QrcflowError
@@ -66,7 +72,7 @@ def take_part(
 ) -> Record:
     """Tune on the training rows, train and test, anew for each seed."""
     definition, metrics = contestant.definition, list(map(metric_named, case.about.metrics))
-    fixed = OF_ONE_STEP | {"tuning.budget": budget}
+    fixed = tuning_settings(budget, case.about.shares_rows)
     recorded = _by_sequence(contestant, case)
     done: list[_OfSeed] = []
 

@@ -16,7 +16,6 @@ from qrcflow.models.descent import most_lookback
 from qrcflow.models.folds import typical_length
 from qrcflow.reservoirs.delays import Delayed
 from qrcflow.reservoirs.separate import Separate
-from qrcflow.reservoirs.span import PRECISION
 
 WINDOWS = (1, 2, 3, 5, 8, 13)
 POOLINGS, SEGMENTS = (1, 0, 2, 4), (1, 2, 4, 8, 16, 32, 64, 128)
@@ -27,7 +26,6 @@ PROBE_ROWS, SINGLE_PRECISION = 64, 1e-6
 MOST_MODERATE = 5.0
 # Keys that say how a reservoir is fed and read. They are on offer to all.
 COMMON_KEYS = ("inputs.", "readout.")
-OF_ONE_STEP = {"tuning.horizon": 1, "tuning.widest": MOST_COLUMNS}
 
 
 class Probe(NamedTuple):
@@ -64,10 +62,6 @@ def search_space(definition: Definition, data: Data, seed: int) -> Space:
         space["readout.window"] = [1]
     else:
         space = _with_windows(definition, space | definition.space, data, seed)
-    if reservoirs.works_from_gram(definition.at(first_point(space))):
-        # At equal norm, σ²_max is at most the number of rows times the window.
-        least = PRECISION * len(data.problem.training_inputs()) * max(space["readout.window"])
-        space["readout.alpha"] = [alpha for alpha in space["readout.alpha"] if alpha >= least]
     read = definition.keys()
     own = {key: values for key, values in definition.space.items() if key in read}
     # The model's own keys come early, so that a small budget reaches them.
@@ -83,6 +77,12 @@ def recorded_space(definition: Definition, data: Data, width: int) -> Space:
     has_past = not data.steps and all(each.train for each in data.problem.sequences)
     windows = _windows(width, data) if has_past else [1]
     return READOUT | {"readout.window": windows, "readout.target": targets} | definition.space
+
+
+def tuning_settings(budget: int, shares_rows: bool) -> Point:
+    """A polynomial may grow wider where all seeds share the rows, since it is then tuned once."""
+    widest = 2 * MOST_COLUMNS if shares_rows else MOST_COLUMNS
+    return {"tuning.budget": budget, "tuning.horizon": 1, "tuning.widest": widest}
 
 
 def first_point(space: Space) -> Point:

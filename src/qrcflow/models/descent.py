@@ -168,9 +168,12 @@ class Descent(Strategy):
         used = self._effective(point)
         if any(used == earlier for earlier, _ in self.proposed):
             return False
-        width = reservoirs.cost(self.settings.at(used), self.components).width
-        fits = QUBITS in used or width <= self.settings[Tuning].widest
+        widest = max(self.settings[Tuning].widest, self._width(self._effective(self.start)))
+        fits = QUBITS in used or self._width(used) <= widest
         return fits and self._first_row(point) <= self.first
+
+    def _width(self, point: Point) -> int:
+        return reservoirs.cost(self.settings.at(point), self.components).width
 
     def _propose(self, point: Point) -> Point:
         self.proposed.append((self._effective(point), point))

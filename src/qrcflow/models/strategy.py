@@ -27,7 +27,7 @@ class Tuning(Section):
     horizon: Count | None = None
     """Steps of the closed loops that judge a descent. Null is a tenth of the rows, up to 100."""
     widest: Count = 4096
-    """A descent tries no point with more features than this, unless qubits set their number."""
+    """A descent adds no features beyond so many, unless qubits set their number."""
 
     def unused(self, settings: Settings) -> dict[str, str]:
         return (
