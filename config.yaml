@@ -36,7 +36,8 @@ swe:
 
 # Your own data (docs/your-data.md) ----------------------------------------------------------------
 
-data: null                 # a file for `snakemake forecast`; its results are named after it
+data: null                 # a file for `forecast` or `compare`
+reservoir: null            # FILE.py:NAME or FILE.qasm, for `compare` (docs/compare.md)
 datasets: {}               # name → {path: FILE}, with any key of `dataset` or docs/data-files.md
 
 dataset:                   # what holds for each unless it says otherwise

@@ -49,12 +49,17 @@ nav:
   - Tutorials:
       - tutorials/paper.md
       - tutorials/reservoir.md
+      - tutorials/circuit.md
       - tutorials/forecast.md
   - Guides:
+      - compare.md
+      - circuits.md
+      - hamiltonians.md
       - configuration.md
       - your-data.md
       - library.md
       - forecaster-inputs.md
+      - forecaster-search.md
       - hardware.md
       - cluster.md
       - reruns.md
@@ -63,6 +68,7 @@ nav:
       - method.md
       - paper.md
       - studies.md
+      - scale.md
       - chaos.md
       - diagnostic.md
       - memory.md

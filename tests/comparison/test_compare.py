@@ -136,6 +136,15 @@ def test_a_reservoir_that_is_drawn_already_counts_once():
     assert (found.scores.model == "yours").sum() == 1
 
 
+@pytest.mark.parametrize(("gate", "bond"), [("cx q[0], q[1];", 2), ("", 1)])
+def test_a_circuit_gets_a_history_for_its_inputs_and_a_bond_dimension(gate, bond, tmp_path):
+    text = f"""OPENQASM 3; include "stdgates.inc"; input float a; input float b; qubit[2] q;
+        ry(a) q[0]; {gate} ry(b) q[1];"""
+    found = compare(text, sine_map(200), **QUICK)
+    assert models_of(found, tmp_path)["yours"]["chosen"][0]["inputs.mixtures"] == 2
+    assert f"bond dimension of {bond}, of the 2 that" in found.verdict
+
+
 def test_names_stay_text(tmp_path):
     found = compare({"=<b>$x_1$ 5%": waves}, sine_map(60), seeds=1, budget=1)
     found.save(tmp_path)

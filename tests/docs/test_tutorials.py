@@ -67,10 +67,11 @@ def test_the_paper(tmp_path):
 
 def test_a_reservoir_of_ones_own(tmp_path):
     folder, printed = follow("reservoir", tmp_path)
-    assert "waves_shuffled" in printed[0]
-    scores = "results/default/scores/mine.csv"
-    errors = [first_score(folder, scores, model=name) for name in ("waves", "waves_shuffled")]
+    assert "Your reservoir" in printed[0] and "the rivals had more" in printed[0]
+    scores = "results/compare/features/scores.csv"
+    errors = [first_score(folder, scores, model=name) for name in ("yours", "linear")]
     assert errors[0] < errors[1] / 10
+    assert "Beats the linear model: True" in printed[1] and "rivals had more" not in printed[1]
 
 
 def test_a_series_of_ones_own(tmp_path):

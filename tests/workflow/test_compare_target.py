@@ -51,9 +51,15 @@ def test_on_a_file_and_an_edit_reruns_only_what_depends_on_it(folder):
 
 
 @pytest.mark.slow
-def test_with_a_target(folder):
+@pytest.mark.parametrize("has_words", [False, True])
+def test_with_a_target(folder, has_words):
+    table = pd.read_csv(folder.path / "wave.csv", float_precision="round_trip")
+    if has_words:
+        table["y"] = np.where(table.y > 0.5, "high", "low")
+    table.to_csv(folder.path / "wave.csv", index=False)
     folder.run("compare", base=BASE, config={"data": "wave.csv", "compare": {"target": "y"}})
-    assert_same_as_the_library(folder, read_series(folder.path / "wave.csv"), target="y")
+    scores = assert_same_as_the_library(folder, table, target="y").scores
+    assert ("accuracy" in set(scores.metric)) == has_words
 
 
 @pytest.mark.slow

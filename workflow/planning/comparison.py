@@ -53,7 +53,7 @@ class ComparisonPlan:
             for case in self._cases
             for model in (YOURS, *RIVALS[self._kind(case)])
         ]
-        inputs = {"models": records, "series": [self._dataset.series] if self._dataset else []}
+        inputs = {"models": records, "series": [self._case(DATA)[0]] if self._dataset else []}
         settings = {"seeds": self.plan.config["seeds"], "budget": self._budget}
         path = f"results/compare/{name}/verdict.md"
         return JobPlan(
@@ -136,7 +136,7 @@ class ComparisonPlan:
         """The job that gives its series, and the settings that make a case of that."""
         if dataset := self._dataset:
             options = {"title": dataset.name} | {key: getattr(self._own, key) for key in OF_DATA}
-            return dataset.series, {
+            return dataset.labelled if self._own.target else dataset.series, {
                 DATA: options | {k: dataset.entry[k] for k in ("train", "modes")}
             }
         cell = self._cell(case)

@@ -63,6 +63,13 @@ class DatasetPlan:
         layout |= {"groups": self.entry["groups"], "collection": self.entry["collection"]}
         return self._reading("series", options | {k: v for k, v in layout.items() if v}, "path")
 
+    @property
+    def labelled(self) -> JobPlan:
+        """For `compare`: the table beside its column `compare.target`, which may hold words."""
+        options = self.series.settings | {"target": self.config["compare"]["target"]}
+        # A pixel that is always dark is an input too.
+        return self._reading("labelled", {"constant": "keep"} | options, "path")
+
     @cached_property
     def features(self) -> JobPlan:
         given = self.entry["features"]
@@ -73,7 +80,7 @@ class DatasetPlan:
         return self._reading("features", options, "features.path")
 
     def table(self, table: str) -> JobPlan:
-        return self.series if table == "series" else self.features
+        return getattr(self, table)
 
     @property
     def models(self) -> list[str]:

@@ -26,7 +26,7 @@ DATA_REPORT = {"caption": "../report/data.rst", "category": "Your data", "subcat
 wildcard_constraints:
     variant=r"(?!data/)[^/]+" if "compare" in config["variants"] else r"(?!data/|compare/)[^/]+",
     name=r"[^/]+",
-    table="series|features",
+    table="series|features|labelled",
 
 
 onsuccess:

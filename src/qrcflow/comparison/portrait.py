@@ -8,14 +8,18 @@ from qrcflow.comparison.search import bare_reservoir, probe
 from qrcflow.core.types import Array, Nested
 from qrcflow.diagnostics.assessment import assess
 from qrcflow.diagnostics.capacity import Search, capacity_of_features
+from qrcflow.diagnostics.entanglement import bond_dimension
 from qrcflow.models.model import Model
 from qrcflow.models.rows import features_of, first_row
 from qrcflow.readouts import Rows, Target
+from qrcflow.reservoirs import Reservoir
 from qrcflow.reservoirs.delays import Inputs
+from qrcflow.simulators.circuits.reservoir import CircuitReservoir
 
 ASSESSED_ROWS = 3000  # on each side of the split
 # A quick measurement. `qrcflow.capacity` tries many more targets.
 QUICK = Search(samples=4000, max_delay=60, max_degree=5, targets=250)
+MOST_STATES, AMPLITUDES_AT_ONCE = 200, 2**21  # for the bond dimension
 SAMPLES_PER_FEATURE, WIDEST_MEASURED = 10, 1024
 
 
@@ -25,12 +29,26 @@ def portrait(model: Model, recorded: list[Array] | None) -> Nested:
     if recorded:
         return found
     inputs = model.problem.training_inputs()
+    reservoir, fed = bare_reservoir(model.settings, inputs, model.seed)
     width, has_memory = probe(model.settings, inputs, model.seed)
     if model.settings[Inputs].steps != 1:  # Single rows leave no room for a memory.
         found["has_memory"] = has_memory
     if found.get("has_memory") and width <= WIDEST_MEASURED:
-        found["capacity"] = _capacity(model, inputs, width)
+        found["capacity"] = _capacity(reservoir, fed, width, model.seed)
+    if isinstance(circuit := getattr(reservoir, "quantum", None), CircuitReservoir):
+        found |= _bond(circuit, fed)
     return found
+
+
+def _bond(circuit: CircuitReservoir, fed: Array) -> Nested:
+    """Of one pass through the gates without noise, if that gives a state vector."""
+    pure = circuit.replace(memory=(), depolarizing=0.0, damping=0.0)
+    if pure.program.has_channels:
+        return {}
+    count = np.clip(AMPLITUDES_AT_ONCE // 2**pure.qubits, 1, min(len(fed), MOST_STATES))
+    states = pure.states(fed[np.linspace(0, len(fed) - 1, count, dtype=int)])
+    about = {"qubits": pure.qubits, "is_whole": not circuit.has_memory}
+    return {"bond": bond_dimension(states)._asdict() | about}
 
 
 def _directions(model: Model, features: list[Array]) -> Nested:
@@ -57,13 +75,12 @@ def _directions(model: Model, features: list[Array]) -> Nested:
     }
 
 
-def _capacity(model: Model, inputs: Array, width: int) -> Nested:
+def _capacity(reservoir: Reservoir, fed: Array, width: int, seed: int) -> Nested:
     """One uniform signal drives all inputs, each over the range that it had in training."""
     search = replace(QUICK, samples=max(QUICK.samples, SAMPLES_PER_FEATURE * width))
-    reservoir, fed = bare_reservoir(model.settings, inputs, model.seed)
-    signal = search.inputs(model.seed)
+    signal = search.inputs(seed)
     features = reservoir.features(fed.min(axis=0) + signal * np.ptp(fed, axis=0))
-    found = capacity_of_features(features, signal, search, model.seed)
+    found = capacity_of_features(features, signal, search, seed)
     return {
         "total": found.total,
         "rank": found.rank,

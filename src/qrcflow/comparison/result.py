@@ -37,6 +37,13 @@ class Comparison:
     """How a reservoir fared against the classical models.
 
     In a notebook it shows as its verdict, a table and a figure.
+
+    Examples
+    --------
+    >>> import numpy as np, qrcflow
+    >>> found = qrcflow.compare(np.tanh, np.sin(np.arange(100.0)), seeds=1, budget=1)
+    >>> list(found.scores)
+    ['model', 'seed', 'metric', 'value']
     """
 
     def __init__(self, cases: Sequence[Standings], seeds: Sequence[int], budget: int) -> None:

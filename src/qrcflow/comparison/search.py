@@ -112,13 +112,13 @@ def bare_reservoir(
 
 def _with_ranges(definition: Definition, space: Space, data: Data, seed: int) -> Space:
     """The input scales that a user's reservoir accepts, and the same changes as its rivals get."""
-    if "inputs.range" in space:  # It has told us which it accepts.
+    if "inputs.range" in definition.space:
         return space
     inputs, ranges, refusals = data.problem.training_inputs(), [], []
     if data.problem.fed_back:
         space = space | feeding_space(data.traits)
-    candidates: list[Any] = list(RANGES)
-    if data.given_range and not definition.space.keys() & {"inputs.history", "inputs.delays"}:
+    candidates: list[Any] = list(space.get("inputs.range", RANGES))
+    if data.given_range and not space.keys() & {"inputs.history", "inputs.delays"}:
         # The user's own units are the best first guess, unless their numbers are large.
         is_moderate = np.abs(data.given_range).max() <= MOST_MODERATE
         candidates.insert(0 if is_moderate else 2, data.given_range)
@@ -176,8 +176,7 @@ def _without_history(space: Space) -> Space:
     """One row may still have to be mixed into the number of inputs that a reservoir takes."""
     if "inputs.history" not in space:
         return space
-    must_mix = "inputs.mixtures" in space and None not in space["inputs.history"]
-    return space | {"inputs.history": [1 if must_mix else None]}
+    return space | {"inputs.history": [1 if "inputs.mixtures" in space else None]}
 
 
 def _windows(width: int, data: Data) -> list[int]:

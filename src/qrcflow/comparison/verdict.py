@@ -140,8 +140,9 @@ def _memory(record: Record) -> Iterator[str]:
     elif "has_memory" in found:
         yield "It has no memory of its own: it sees the past only through a window or a history."
     if bond := found.get("bond"):
+        states = "its states need" if bond["is_whole"] else "one step from |0…0⟩ needs"
         yield (
-            f"On these inputs its states need a bond dimension of {bond['needed']}, of the "
+            f"On these inputs {states} a bond dimension of {bond['needed']}, of the "
             f"{bond['most']} that {bond['qubits']} qubits allow. The lower that is, the more "
             "easily a matrix product state simulates them."
         )

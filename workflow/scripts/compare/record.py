@@ -5,7 +5,7 @@ from qrcflow.comparison.case import Case, task_case
 from qrcflow.comparison.contestants import YOURS, Contestant, rival
 from qrcflow.comparison.record import take_part
 from qrcflow.core.checks import one_thread
-from qrcflow.core.types import Variable
+from qrcflow.core.types import Array, Variable
 from qrcflow.errors import QrcflowError
 from qrcflow.io import storage
 from qrcflow.reservoirs import is_users
@@ -40,9 +40,18 @@ def _case(job: Job) -> Case:
 
     data, options = read_series(job), dict(job.values["data"])
     title = options.pop("title")
+    options |= {"exog": data.exog(), "groups": data.run_labels()}
+    if options["target"]:
+        stored = read_all(job, "series")
+        options |= {"target": _numbers_or_words(stored["target"]), "groups": stored.get("labels")}
     try:
-        return UsersData(data.frame(), exog=data.exog(), groups=data.run_labels(), **options).case(
-            title
-        )
+        return UsersData(data.frame(), **options).case(title)
     except QrcflowError as error:
         raise QrcflowError(f"{data.about['path']}: {error}") from None
+
+
+def _numbers_or_words(cells: Array) -> Array:
+    try:
+        return cells.astype(float)
+    except ValueError:
+        return cells

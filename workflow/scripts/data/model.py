@@ -3,6 +3,7 @@ from dataclasses import replace
 from qrcflow.core.checks import row_count
 from qrcflow.core.types import Point
 from qrcflow.models import catalogue
+from qrcflow.models.catalogue.choices import as_choices
 from qrcflow.models.catalogue.definition import Definition
 from qrcflow.models.forecaster import saving
 from qrcflow.models.forecaster.estimator import Forecaster
@@ -22,7 +23,7 @@ def main(job: Job) -> None:
     parameters = {
         "model": replace(model, is_tuned=True),
         "seed": best["settings"]["seed"],
-        "settings": best["chosen"]["settings"],
+        "settings": as_choices(best["chosen"]["settings"]),
         "modes": best["chosen"]["modes"],
         "holdout": len(data.values) - row_count("train", job.values["train"], len(data.values)),
         "bounds": best["settings"].get("bounds"),

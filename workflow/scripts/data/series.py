@@ -9,7 +9,7 @@ import pandas as pd
 from qrcflow.core.checks import require_finite
 from qrcflow.core.types import Variable
 from qrcflow.errors import QrcflowError
-from qrcflow.io.readers.series import read_ragged, read_runs, read_series
+from qrcflow.io.readers.series import read_labelled, read_ragged, read_runs, read_series
 from qrcflow.models.forecaster.inputs.layout import column_groups, encode_index
 from scripts.job import Job
 
@@ -21,7 +21,14 @@ def main(job: Job) -> None:
     if exog and (chosen := options.get("columns")) is not None:
         chosen = chosen if isinstance(chosen, list) else [chosen]
         options["columns"] = [*chosen, *(name for name in exog if name not in chosen)]
-    if groups:
+    if target := options.pop("target", None):
+        frame, texts = read_labelled(labels=[target, *([groups] if groups else [])], **options)
+        extra = {
+            name: Variable(list(texts[column]), ("sample",))
+            for name, column in (("target", target), ("labels", groups))
+            if column
+        }
+    elif groups:
         frame, labels = read_runs(groups=groups, **options)
         extra["lengths"] = Variable(np.bincount(pd.factorize(labels)[0]), ("run",))
     else:

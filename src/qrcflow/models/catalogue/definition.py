@@ -12,12 +12,13 @@ from qrcflow.models.catalogue.spaces import (
     FIXED,
     READOUT,
     Space,
+    design_space,
     searched_keys,
     usual_space,
 )
 from qrcflow.models.catalogue.traits import Traits
 from qrcflow.readouts import ReadoutChoice, Target
-from qrcflow.reservoirs import Qubits
+from qrcflow.reservoirs import Qubits, custom
 
 CUSTOM, MEASURED = "custom", "measured"  # a user's reservoir, and features from a file
 
@@ -87,7 +88,7 @@ class Definition:
             return self.space
         own: Space = {"readout.window": [1], "readout.target": ["delta"], "readout.alpha": [1.0]}
         if self.learns:
-            own = {k: v for k, v in (READOUT | usual_space(self.kind, traits)).items() if k in keys}
+            own = {k: v for k, v in (READOUT | self._usual(traits)).items() if k in keys}
         if self.kind == "identity" and all(
             each[ReadoutChoice].kind == "ridge" for each in self._with_each_readout()
         ):
@@ -99,6 +100,13 @@ class Definition:
             left_out |= {"circuit.qubits"} if is_polynomial else set()
             own = ({} if is_polynomial else DELAYS) | {k: own[k] for k in own if k not in left_out}
         return own | {key: values for key, values in self.space.items() if key in keys}
+
+    def _usual(self, traits: Traits) -> Space:
+        if reservoirs.is_users(self.kind):
+            first = self.at({key: values[0] for key, values in self.space.items()})
+            if custom.is_users_design(own := custom.configured(first, traits.inputs, 0)):
+                return design_space(own, traits)
+        return usual_space(self.kind, traits)
 
     def _with_each_readout(self) -> list[Settings]:
         kinds = self.space.get("readout.kind", [ReadoutChoice.kind])

@@ -7,6 +7,7 @@ from typing import Any
 
 from qrcflow.core.types import Point
 from qrcflow.models.catalogue.traits import Traits
+from qrcflow.simulators.memory.base import MemoryReservoir
 
 Space = dict[str, list[Any]]
 """Dotted key → its values. The search starts from the first of each, and takes keys in order."""
@@ -47,6 +48,7 @@ DELAYS: Space = {"inputs.stretch": [1.0, 1.4, 3.0, 8.0, 14.0], "inputs.delays": 
 WINDOWS = [1, 2, 3, 4, 6, 9, 13, 18, 25, 36, 54, 80, 128]
 ANY_OTHER: Space = {"readout.window": [1, 2, 3, 5, 8]}
 LONGEST_WASHOUT = 40
+WIDEST_WINDOW = 1024  # columns
 # For a user's reservoir: the intervals that the training range of its inputs may be mapped onto.
 RANGES = [[0, 1], [-1, 1], [-0.2, 0.2], [-3, 3], [0.4, 0.6], [0, 3], [-0.02, 0.02], [-10, 10]]
 # In `compare`, for inputs that drive a target. The past then comes as it is, and not as a history.
@@ -127,6 +129,19 @@ def usual_space(kind: Any, traits: Traits) -> Space:
         "readout.window": [1],
         "readout.scaling": ["equal_norm"],
     }
+
+
+def design_space(reservoir: MemoryReservoir, traits: Traits) -> Space:
+    """For a user's circuit or Hamiltonian. A history is mixed into any number of columns."""
+    low, high = reservoir.input_range
+    space: Space = {"readout.target": ["delta"]} if traits.is_smooth else {}
+    if reservoir.columns != traits.inputs:
+        space |= {"inputs.history": traits.histories, "inputs.mixtures": [reservoir.columns]}
+    space["inputs.range"] = [pair for pair in RANGES if low <= pair[0] and pair[1] <= high]
+    windows = [
+        w for w in ANY_OTHER["readout.window"] if w == 1 or w * reservoir.width <= WIDEST_WINDOW
+    ]
+    return space | feeding_space(traits) | {"readout.window": windows}
 
 
 def searched_keys(kind: Any) -> set[str]:
