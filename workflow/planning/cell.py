@@ -10,7 +10,7 @@ from planning import needs
 from planning.job import JobPlan, Needs
 from planning.labels import label, reservoir_name
 from planning.layers import Layer, Layers
-from planning.user_files import counts_files, ignored_keys, reservoir_files
+from planning.user_files import counts_files, ignored_keys, reservoir_files, source_files
 from qrcflow import readouts, reservoirs
 from qrcflow.core.nested import flatten, nest, overlay
 from qrcflow.core.settings import Section, Seeds, Settings
@@ -234,7 +234,8 @@ class CellPlan:
     ) -> JobPlan:
         sections: Sections = [SystemChoice, *self.system.sections(), *more]
         job = self._job(stage, name, sections, {}, estimate, also)
-        return replace(job, modules=(type(self.system).__module__,))
+        files = tuple(file for name in self.system.user_code() for file in source_files(name))
+        return replace(job, modules=(type(self.system).__module__,), files=files)
 
     def _driven(
         self, stage: str, more: Sections, inputs: NamedInputs, estimate: Estimate

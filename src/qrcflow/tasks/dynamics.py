@@ -149,7 +149,8 @@ class Map(System, Generic[Own]):
                 for field in fields(self.own)
                 if field.name not in common and isinstance(getattr(self.own, field.name), float)
             ]
-            raise QrcflowError(f"The run is unstable with {', '.join(given)}. {self.remedy()}")
+            cause = f" with {', '.join(given)}" if given else ""
+            raise QrcflowError(f"The run is unstable{cause}. {self.remedy()}")
         return values
 
 

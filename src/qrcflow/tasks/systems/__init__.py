@@ -37,6 +37,10 @@ class System(ABC):
         """First samples, which are not trained on."""
         return 0
 
+    def user_code(self) -> list[str]:
+        """The functions of the user's that it runs, each as FILE.py:NAME or MODULE:NAME."""
+        return []
+
     def components(self) -> int:
         """K, the number of inputs."""
         return self.settings.size
