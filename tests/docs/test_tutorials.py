@@ -78,3 +78,14 @@ def test_a_series_of_ones_own(tmp_path):
     folder, printed = follow("forecast", tmp_path)
     assert "2024-06-25" in printed[-1], "The seventh day after the 900 of the file"
     assert folder.rows("results/data/counts/forecast.csv")[0]["day"] == "2024-06-19"
+
+
+def test_a_circuit_of_ones_own(tmp_path):
+    folder, printed = follow("circuit", tmp_path)
+    errors = {
+        name: first_score(folder, "simulated/scores.csv", model=name, metric="nmse")
+        for name in ("exact", "noisy", "linear")
+    }
+    assert errors["exact"] < errors["noisy"] < errors["linear"] / 5
+    assert len(list(tmp_path.glob("circuits/*.qasm"))) == 900
+    assert float(re.search(r"simulation: ([\d.]+)", printed[1])[1]) < 5 / 2000**0.5

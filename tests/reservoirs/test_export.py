@@ -12,7 +12,7 @@ from qiskit.circuit import ParameterVector
 from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import SparsePauliOp, Statevector, random_unitary
-from qiskit_aer.primitives import SamplerV2
+from qiskit_aer import AerSimulator
 
 from qrcflow import (
     CircuitReservoir,
@@ -80,7 +80,11 @@ def test_aer_measures_the_simulated_features(observables, tmp_path):
     reservoir = CircuitReservoir(circuit, observables=observables)
     noisy = reservoir.replace(shots=3, depolarizing=0.3, readout_error=0.2)
     manifest = export_circuits(noisy, ROWS, tmp_path / "out")
-    result = SamplerV2(seed=0).run(map(qasm2.loads, texts(manifest)), shots=4000).result()
+    result = (
+        AerSimulator(seed_simulator=0)
+        .run([*map(qasm2.loads, texts(manifest))], shots=4000)
+        .result()
+    )
     features = features_from_counts(manifest, result)
     np.testing.assert_allclose(features, reservoir.run(ROWS), atol=5 / np.sqrt(4000))
     save_counts(manifest, result, tmp_path / "counts.json")

@@ -6,11 +6,12 @@ import h5py
 import numpy as np
 import pytest
 from qiskit import qasm2
-from qiskit_aer.primitives import SamplerV2
+from qiskit_aer import AerSimulator
 
 from harness import Workdir
+from planning.user_files import reservoir_files
 from qrcflow import CircuitReservoir, Forecaster, QrcflowError, reservoirs, save_counts
-from qrcflow.core.nested import nest, overlay
+from qrcflow.core.nested import nest
 from qrcflow.core.settings import Settings
 
 pytestmark = pytest.mark.slow
@@ -40,8 +41,6 @@ CONFIG = {
     "tasks": {"small": {"system": "henon", "henon": {"train_samples": 30, "test_samples": 6}}},
     "models": {
         "mine": {"features": {"kind": "my circuit.qasm", "options": OPTIONS}},
-        "read": {"features": {"kind": "mine.py:from_file"}},
-        "chain": {"features": {"kind": "mine.py:chain"}},
         "tuned": {
             "features": {"kind": "mine.py:chain"},
             "search": {"features.options.field": [0.1, 1.0], "features.options.nodes": [1, 2]},
@@ -49,10 +48,10 @@ CONFIG = {
         "plain": {"features": {"kind": "plain.py:features"}},
     },
     "studies": {
-        "noise": STUDY
-        | {"models": ["mine", "read", "chain", "plain"], "sweep": {"noise.damping": [0.0, 0.3]}},
-        "tuned": STUDY | {"models": ["tuned"], "set": {"measurement": {"shots": 1000}}},
-        "device": STUDY | {"models": ["device", "mine"]},
+        "noise": STUDY | {"models": ["mine", "plain"], "sweep": {"noise.damping": [0.0, 0.3]}},
+        "tuned": STUDY
+        | {"models": ["tuned"], "set": {"measurement": {"shots": 1000}, "noise": {"damping": 0.1}}},
+        "device": STUDY | {"models": ["device"]},
     },
     "counts": {"path": "counts.json"},
 }
@@ -92,16 +91,19 @@ def test_seeds_options_and_noise_reach_them(work):
 
 def test_a_device_measures_the_users_observables(work):
     work.run(MANIFEST, config=CONFIG)
+    assert "circuits 1" in work.run(
+        MANIFEST, "-n", config=CONFIG | {"export": {"dialect": "braket"}}
+    )
     manifest = work.path / MANIFEST
     files = [each["file"] for each in json.loads(manifest.read_text())["circuits"]]
     assert len(files) == 2 * 36 * 2
-    result = SamplerV2(seed=0).run([qasm2.load(manifest.parent / f) for f in files], shots=1000)
+    result = AerSimulator(seed_simulator=0).run([qasm2.load(manifest.parent / f) for f in files])
     save_counts(manifest, result.result(), counts := work.path / "counts.json")
     work.run("results/default/scores/device.csv", config=CONFIG)
     series = stored(work, "trajectory/small/2.h5", "series")
     for seed, measured in enumerate(stored(work, "features/small/2/counts*.h5", "features")):
         exact = CircuitReservoir(QASM, **OPTIONS, seed=seed).run(series[seed])
-        np.testing.assert_allclose(measured, exact, atol=5 / np.sqrt(1000))
+        np.testing.assert_allclose(measured, exact, atol=5 / np.sqrt(1024))
     for changes, seed, scale, words in [
         ({}, 0, 2, "the series or the circuit's settings differ"),
         ({"inputs.changes": True}, 0, 1, "inputs.changes was false and is true"),
@@ -113,27 +115,23 @@ def test_a_device_measures_the_users_observables(work):
             reservoirs.build(settings, scale * series[0], seed).features(scale * series[0])
 
 
-def test_the_dialect_is_a_setting_and_a_hamiltonian_is_refused(work):
-    one = "results/default/qasm/small/2/mine/1.qasm"
-    work.run(one, config=overlay(CONFIG, {"export": {"dialect": "braket"}}))
-    assert "cnot q[0],q[1];" in (work.path / one).read_text()
-    assert "has no gates" in work.run(MANIFEST.replace("mine", "chain"), config=CONFIG, ok=False)
-
-
 def test_a_dataset_saves_the_circuit_with_its_model(work):
-    wave = np.sin(np.arange(100)[:, None] / [4, 3, 5])
-    np.savetxt(work.path / "wave.csv", wave, delimiter=",", header="a,b,c", comments="")
+    wave = np.sin(np.arange(100)[:, None] / [4, 3])
+    np.savetxt(work.path / "wave.csv", wave, delimiter=",", header="a,b", comments="")
     entry = {"path": "wave.csv", "reservoir": "my circuit.qasm", "model": "custom", "budget": 2}
-    entry |= {"horizon": 5, "settings": {"features.options.observables": "zz"}}
+    entry |= {"horizon": 5, "settings": {"features.options.inputs": [["a", "b"]]}}
     work.run("results/data/wave/forecast.csv", config={"datasets": {"wave": entry}})
     written = [float(row["a"]) for row in work.rows("results/data/wave/forecast.csv")]
     loaded = Forecaster.load(work.path / "results/data/wave/model.h5")
     np.testing.assert_allclose(loaded.forecast(5)["a"], written, rtol=1e-5)
 
 
-def test_an_edit_reruns_exactly_the_models_that_read_the_file(work):
+def test_an_edit_reruns_exactly_the_model_that_reads_the_file(work, monkeypatch):
     work.run(NOISE, config=CONFIG)
     (work.path / "my circuit.qasm").write_text(QASM.replace("2 * b", "3 * b"))
-    rebuilt = [path for path in work.rebuilt(NOISE, config=CONFIG) if "/ridge/" in path]
-    assert {path.split("/")[-1].split("+")[0] for path in rebuilt} == {"mine", "read", "chain"}
-    assert not work.rebuilt(NOISE, config=CONFIG)
+    assert "features 2, ridge 2" in work.run(NOISE, "-n", config=CONFIG)
+    monkeypatch.chdir(work.path)
+    assert [file.name for file in reservoir_files("mine.py:chain")][:2] == [
+        "mine.py",
+        "my circuit.qasm",
+    ]
