@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qrcflow import readouts, reservoirs
+from qrcflow.core.progress import Progress
 from qrcflow.core.settings import Settings
 from qrcflow.core.types import Array
 from qrcflow.models.rows import features_of, over_window, training_rows
@@ -118,22 +119,33 @@ class Model:
         steps: int,
         known: Array | None = None,
         bounds: Bounds | None = None,
+        progress: Progress | None = None,
     ) -> Rollout:
         """Feed each prediction back, for a batch of runs. Each input enters the reservoir once.
 
         `known` holds the inputs after the position, (B, steps − 1, I), unless all are fed back.
+        `progress` counts B × steps, for a caller whose work has several such loops.
         """
         batch = len(position.inputs)
+        progress = progress or Progress(batch * steps, "steps")
         parts = (
             [slice(None)]
             if self.reservoir.is_batched
             else map(slice, range(batch), range(1, batch + 1))
         )
-        rollouts = [self._roll_out(position, runs, steps, known, bounds) for runs in parts]
+        rollouts = [
+            self._roll_out(position, runs, steps, known, bounds, progress) for runs in parts
+        ]
         return Rollout(*join([tuple(rollout) for rollout in rollouts]))
 
     def _roll_out(
-        self, start: Position, runs: slice, steps: int, known: Array | None, bounds: Bounds | None
+        self,
+        start: Position,
+        runs: slice,
+        steps: int,
+        known: Array | None,
+        bounds: Bounds | None,
+        progress: Progress,
     ) -> Rollout:
         (state, recent, inputs), fed_back = take(tuple(start), runs), list(self.problem.fed_back)
         update = self.problem.update(self.settings[Target].target)
@@ -147,7 +159,9 @@ class Model:
             is_alive &= (np.abs(values) < DIVERGED).all(axis=1)
             predictions[is_alive, step] = values[is_alive]
             if step == steps - 1 or not is_alive.any():
+                progress.advance(len(inputs) * (steps - step))
                 break
+            progress.advance(len(inputs))
             inputs = np.array(inputs if known is None else known[runs, step])
             inputs[:, fed_back] = np.where(is_alive[:, None], values, 0.0)
             features, state = self.reservoir.advance(inputs[:, None], state)

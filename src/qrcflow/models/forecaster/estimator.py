@@ -4,9 +4,10 @@ import json
 import warnings
 from numbers import Real
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
@@ -16,13 +17,23 @@ from qrcflow.core.types import Array, Nested, Point
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.times.future import future_index
 from qrcflow.metrics.errors import normalized
-from qrcflow.models.catalogue.choices import checked_committee, checked_space, definition_of
+from qrcflow.models.catalogue.choices import (
+    as_choices,
+    checked_committee,
+    checked_space,
+    definition_of,
+)
 from qrcflow.models.catalogue.spaces import Space
 from qrcflow.models.forecaster import saving
 from qrcflow.models.forecaster.band import LEVEL, calibrate
 from qrcflow.models.forecaster.committee import around, as_settings
-from qrcflow.models.forecaster.inputs import given
-from qrcflow.models.forecaster.inputs.cautions import treat_outliers, warn_of_y
+from qrcflow.models.forecaster.inputs import given, search_fold
+from qrcflow.models.forecaster.inputs.cautions import (
+    treat_outliers,
+    warn_of_lost_frequency,
+    warn_of_other_start,
+    warn_of_y,
+)
 from qrcflow.models.forecaster.inputs.layout import Layout, decode_index, encode_index, index_of
 from qrcflow.models.forecaster.inputs.time_index import as_times, rows_before, warn_of_gaps
 from qrcflow.models.forecaster.runs import Runs
@@ -36,6 +47,8 @@ from qrcflow.models.forecaster.series_tuning import (
 )
 from qrcflow.models.rows import lookback
 from qrcflow.simulators.quantum_reservoir import QuantumReservoir
+
+MOST_STEPS = 10_000_000
 
 
 class Band(NamedTuple):
@@ -103,6 +116,11 @@ class Forecaster(BaseEstimator):
     True
     """
 
+    # With scikit-learn's metadata routing on, a search passes these on without being asked.
+    __metadata_request__fit: ClassVar = {"exog": True, "groups": True}
+    __metadata_request__predict: ClassVar = {"exog": True, "groups": True}
+    __metadata_request__score: ClassVar = {"exog": True, "groups": True}
+
     def __init__(
         self,
         model: Any = "qrc",
@@ -140,8 +158,11 @@ class Forecaster(BaseEstimator):
         bounds = given.bounds_of(self.bounds, values, layout.columns)
         runs, index = Runs.of(values[order], known[order], lengths), index_of(X)
         if index is not None:
-            warn_of_gaps(index := index[order[-lengths[-1] :]], "X")
-            index = decode_index(*encode_index(as_times(index)))
+            warn_of_other_start(index_of(exog), index)
+            index = as_times(index if len(lengths) == 1 else index[order[-lengths[-1] :]])
+            warn_of_gaps(index, "X")
+            if not (isinstance(index, pd.DatetimeIndex) and index.freq):
+                index = decode_index(*encode_index(index))
         space = checked_space({} if self.settings is None else self.settings)
         definition = definition_of(self.model).given(space)
         differences = checked_committee(self.settings)
@@ -193,7 +214,7 @@ class Forecaster(BaseEstimator):
         """The `steps` rows after `history`, or after the fitted rows, each fed back as input.
 
         `exog` has a row for each step, after one for each row of `history`. A loop that runs away
-        is held near the range of the data, with a RuntimeWarning.
+        is held near the range of the data, with a RuntimeWarning. The limit is ten million steps.
         """
         predictions, index, _ = self._roll(steps, history, exog)
         return self._layout_like(history).dress(predictions, index)
@@ -221,6 +242,7 @@ class Forecaster(BaseEstimator):
     def save(self, path: str | Path) -> None:
         """Write one HDF5 file. It holds the fitted rows too, to forecast from."""
         check_is_fitted(self)
+        warn_of_lost_frequency(self.fitted_.index)
         parameters = self.get_params(deep=False) | {"model": self.fitted_.definition.name}
         plain = json.dumps(parameters, default=lambda number: number.tolist())
         saving.write(path, json.loads(plain), self.fitted_)
@@ -228,12 +250,16 @@ class Forecaster(BaseEstimator):
     @classmethod
     @one_thread()
     def load(cls, path: str | Path, model: Any = None) -> Self:
-        """A file holds no code, so a reservoir of your own must be given again as `model`."""
+        """A circuit or a Hamiltonian is saved whole.
+
+        A file holds no code, so any other reservoir of your own must be given again as `model`.
+        One that gives other features is refused.
+        """
         parameters, fitted = saving.read(path, model)
         return cls(**parameters)._adopt(fitted)
 
     def _adopt(self, fitted: saving.Fitted) -> Self:
-        self.fitted_, self.settings_ = fitted, as_settings(fitted.tuned.committee)
+        self.fitted_, self.settings_ = fitted, as_choices(as_settings(fitted.tuned.committee))
         self.validation_error_, self.n_trials_ = fitted.tuned.error, fitted.tuned.trials
         self.horizon_, self.n_features_in_ = fitted.tuned.horizon, fitted.held.values.shape[1]
         self.n_components_ = fitted.model.series.values.shape[1]
@@ -249,26 +275,31 @@ class Forecaster(BaseEstimator):
         """The predictions of X, and its values."""
         check_is_fitted(self)
         fitted, model = self.fitted_, self.fitted_.model
+        before = gap = 0
+        if groups is None:
+            X, exog, gap = search_fold.completed(self, fitted.layout, X, exog)
         values, known, order, lengths = _rows(fitted.layout, fitted.known_layout, X, exog, groups)
-        before = 0
         if groups is None:
             reduced = model.reduction.project(values)
             before = rows_before(index_of(X), reduced, fitted.index, model.series.last.values)
+        if before:
+            _require_later_inputs(fitted, exog, known)
         past, last = _fitted_rows(fitted, before)
         runs, predictions = Runs.of(values[order], known[order], lengths), np.empty_like(values)
         predictions[order] = np.vstack([model.one_step(past, last, run) for run in runs.each()])
-        return predictions, values
+        return predictions[gap:], values[gap:]
 
     @one_thread()
     def _roll(self, steps: int, history: Any, exog: Any) -> tuple[Array, Any, Array | None]:
         """The forecast, its index, and the values of `history`."""
         check_is_fitted(self)
         fitted, model = self.fitted_, self.fitted_.model
-        steps = whole_number("steps", steps, 1)
+        steps = whole_number("steps", steps, 1, MOST_STEPS)
         require_memory(100.0 * steps * self.n_features_in_, f"A forecast of {steps:,} steps")
         if history is None:
             values, index = None, fitted.index
             known = given.known_values(fitted.known_layout, exog, steps, "the steps to forecast")
+            _require_later_inputs(fitted, exog, known)
             past, last = _fitted_rows(fitted, model.series.lengths[-1])
         else:
             values = fitted.layout.values(history, "`history`")
@@ -277,15 +308,19 @@ class Forecaster(BaseEstimator):
             rows, both = len(values) + steps, "the rows of `history` and then the steps"
             known = given.known_values(fitted.known_layout, exog, rows, both)
             past, last = model.reduction.reduce(Runs.of(values, known[:-steps])), values[-1]
-        index = None if index is None else future_index(index, steps)
-        given.require_same_dates(exog, index)
+        future = None if index is None else future_index(index, steps)
+        if (labels := index_of(exog)) is not None and not given.counts_from_zero(labels):
+            given.require_same_times(labels[:-steps], None if history is None else index)
+            # Labels that do not rise are no times, so nothing says which ones come next.
+            if index is not None and index.is_monotonic_increasing:
+                given.require_same_times(labels[-steps:], future)
         predictions, diverged = model.forecast(past, last, known[-steps:])
         if diverged:
             message = (
                 f"The forecast diverged at step {diverged}, and is held near the data's range."
             )
             warnings.warn(message, RuntimeWarning, stacklevel=4)
-        return predictions, index, values
+        return predictions, future, values
 
 
 def _rows(
@@ -298,8 +333,14 @@ def _rows(
     values = layout.values(X, "X", groups)
     order, lengths = given.run_order(groups, len(values))
     known = given.known_values(known_layout, exog, len(values), "the rows of X", groups)
-    given.require_same_dates(exog, index)
+    given.require_same_times(index_of(exog), index)
     return values, known, order, lengths
+
+
+def _require_later_inputs(fitted: saving.Fitted, exog: Any, known: Array) -> None:
+    if exog is not None and len(fitted.model.series.lengths) == 1:
+        scaled = fitted.model.reduction.scale_known(known)
+        given.require_later_rows(index_of(exog), scaled, fitted.model.series.known)
 
 
 def _fitted_rows(fitted: saving.Fitted, count: int) -> tuple[Runs | None, Array]:

@@ -67,7 +67,7 @@ def one_column_per_series(table: Table, options: ReadingOptions, ragged: bool) -
 def _refuse_gaps(table: Table, is_due: Array, ragged: bool, identifiers: list[Column]) -> None:
     """The file may have no row for a gap, so the message gives its time."""
     absent = np.column_stack([np.isnan(column.cells) for column in table.columns])
-    is_inside = between_values(absent if ragged else absent.all(axis=1, keepdims=True))
+    is_inside = between_values(absent if ragged else np.asarray(absent.all(axis=1))[:, None])
     gaps = absent & is_inside & is_due[:, None] & ~absent.all(axis=0)
     if not (has_gap := gaps.any(axis=0)).any():
         return

@@ -50,7 +50,7 @@ def without_short_series(runs: list[Block], table: Table, options: ReadingOption
 def _are_short(absent: Array) -> Array:
     """(T, C) → (C,)"""
     first, last = absent.argmin(axis=0), len(absent) - 1 - absent[::-1].argmin(axis=0)
-    is_short = absent.all(axis=0)
+    is_short = np.asarray(absent.all(axis=0))
     longest = np.where(is_short, -1, last - first).argmax()
     late, early = first - first[longest], last[longest] - last
     spare = max(SPARE_ROWS, SPARE_SHARE * len(absent))

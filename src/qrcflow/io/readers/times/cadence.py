@@ -1,4 +1,4 @@
-"""The step of a rising time axis: fixed, in calendar months, or in business days."""
+"""The step of a rising time axis: fixed, in months or half months, or in business days."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -39,6 +39,7 @@ def find_cadence(times: pd.Index) -> Cadence:
     if not isinstance(times, pd.DatetimeIndex):
         return _numeric_cadence(times.to_numpy())
     candidates = [_monthly_cadence(times), _clock_cadence(times), _business_cadence(times)]
+    candidates.append(_half_monthly_cadence(times))
     return min(filter(None, candidates), key=lambda cadence: len(cadence.breaks))
 
 
@@ -132,33 +133,51 @@ def _days(times: pd.DatetimeIndex) -> Array:
     return times.tz_localize(None).to_numpy().astype("datetime64[D]")
 
 
+def _nth_day(months: Array, day: int | Array) -> Array:
+    """Or the last day, of a month that is shorter."""
+    first, following = ((months + k).astype("M8[M]").astype("M8[D]") for k in (0, 1))
+    return np.minimum(first + (day - 1), following - 1)
+
+
 def _monthly_cadence(times: pd.DatetimeIndex) -> Cadence | None:
     days = _days(times)
     months = days.astype("datetime64[M]").astype(int)
     if (np.diff(months) < 1).any():
         return None
 
-    def nth_day(months: Array, day: int) -> Array:
-        first, following = ((months + k).astype("M8[M]").astype("M8[D]") for k in (0, 1))
-        return np.minimum(first + (day - 1), following - 1)
-
     rules: list[Callable[[Array], Array]] = [
-        lambda months: nth_day(months, 31),
-        lambda months: nth_day(months, int(times.day.max())),
-        lambda months: np.busday_offset(nth_day(months, 1), 0, "forward"),
-        lambda months: np.busday_offset(nth_day(months, 31), 0, "backward"),
+        lambda months: _nth_day(months, 31),
+        lambda months: _nth_day(months, int(times.day.max())),
+        lambda months: np.busday_offset(_nth_day(months, 1), 0, "forward"),
+        lambda months: np.busday_offset(_nth_day(months, 31), 0, "backward"),
     ]
     for rule in rules:
         if (rule(months) == days).all():
             return _counted_cadence(times, months, "month", rule)
     # Mid-month stamps and last trading days wander a little; so does a step of 30 days.
     usual_day = int(np.median(times.day))
-    wander = np.abs(days - nth_day(months, usual_day)).astype(int)
+    wander = np.abs(days - _nth_day(months, usual_day)).astype(int)
     if np.quantile(wander, 0.9) > MONTH_DAY_SPREAD + 1 or wander.max() > 2 * MONTH_DAY_SPREAD:
         return None
     if len(set(np.diff(days))) == 1:
         return None
-    return _counted_cadence(times, months, "month", lambda months: nth_day(months, usual_day))
+    return _counted_cadence(times, months, "month", lambda months: _nth_day(months, usual_day))
+
+
+def _half_monthly_cadence(times: pd.DatetimeIndex) -> Cadence | None:
+    """Two days of each month, such as the 1st and the 15th, or the 15th and the last."""
+    days, (first, last) = _days(times), (times.day.min(), times.day.max())
+    if len(days) < 4 or not 10 <= last - first <= 20 or (np.diff(days).astype(int) < 1).any():
+        return None
+
+    def day_of(halves: Array) -> Array:
+        months, is_second = np.divmod(halves, 2)
+        return _nth_day(months, np.where(is_second, last, first))
+
+    halves = 2 * days.astype("datetime64[M]").astype(int) + np.asarray(times.day > first)
+    if (day_of(halves) != days).any():
+        return None
+    return _counted_cadence(times, halves, "half month", day_of)
 
 
 def _business_cadence(times: pd.DatetimeIndex) -> Cadence | None:

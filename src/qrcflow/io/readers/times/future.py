@@ -1,5 +1,7 @@
 """future_index: a time axis continued past its end."""
 
+from itertools import accumulate, repeat
+
 import numpy as np
 import pandas as pd
 
@@ -15,7 +17,13 @@ def future_index(index: pd.Index, steps: int) -> pd.Index:
     if steps < 0:
         raise QrcflowError(f"The number of steps cannot be negative, but it is {steps}.")
     index = pd.Index(index)
-    return _continued(index, steps).rename(index.name)
+    try:
+        return _continued(index, steps).rename(index.name)
+    except (OverflowError, pd.errors.OutOfBoundsDatetime, pd.errors.OutOfBoundsTimedelta):
+        raise QrcflowError(
+            f"{steps:,} steps after {index[-1]} lie past the last date that pandas can hold. Take "
+            "fewer steps, or number the rows in place of their dates."
+        ) from None
 
 
 def _continued(index: pd.Index, steps: int) -> pd.Index:
@@ -49,6 +57,10 @@ def _continued_dates(index: pd.DatetimeIndex, steps: int) -> pd.Index:
         inferred = pd.infer_freq(index)
         if inferred and (inferred.startswith("WOM") or not find_cadence(rising).is_even):
             frequency = inferred
+    if type(frequency) is pd.DateOffset:
+        # n times such an offset may not be n steps of it, which date_range takes for granted.
+        dates = accumulate(repeat(frequency, steps), initial=index[-1])
+        return pd.DatetimeIndex(list(dates), dtype=index.dtype)[1:]
     if frequency is not None:
         return pd.date_range(index[-1], periods=steps + 1, freq=frequency, unit=index.unit)[1:]
     if index.tz is not None and (local - local.normalize()).nunique() == 1:

@@ -9,6 +9,8 @@ import pandas as pd
 from qrcflow.core.outliers import find_outliers
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
+from qrcflow.models.forecaster.inputs.frequency import encode_frequency
+from qrcflow.models.forecaster.inputs.given import counts_from_zero
 from qrcflow.models.forecaster.inputs.layout import Layout
 
 OUTLIER_RULES = ("warn", "fill", "keep")
@@ -20,6 +22,25 @@ def warn_of_y(y: Any, X: Any) -> None:
             "`y` is not used: a Forecaster predicts X from its own past. To predict y with the "
             "help of X, pass y as the series and X as `exog`: fit(y, exog=X).",
             stacklevel=4,
+        )
+
+
+def warn_of_other_start(labels: pd.Index | None, index: pd.Index) -> None:
+    """Both are row numbers, but only those of `exog`, the `labels`, count from 0."""
+    if counts_from_zero(labels) and isinstance(index, pd.RangeIndex) and index[0]:
+        warnings.warn(
+            f"X starts at row {index[0]} and `exog` at row 0. They are matched by position. If "
+            "that is right, give `exog` as an array.",
+            stacklevel=4,
+        )
+
+
+def warn_of_lost_frequency(index: pd.Index | None) -> None:
+    if isinstance(index, pd.DatetimeIndex) and index.freq and not encode_frequency(index.freq):
+        warnings.warn(
+            f"The file cannot hold the index's `freq`, {index.freq!r}. After `load`, forecasts are "
+            "dated by the usual step of the fitted rows.",
+            stacklevel=3,
         )
 
 

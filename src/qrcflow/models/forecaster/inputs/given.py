@@ -9,8 +9,8 @@ import pandas as pd
 
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
-from qrcflow.models.forecaster.inputs.layout import Layout, index_of
-from qrcflow.models.forecaster.inputs.time_index import DATED, as_times
+from qrcflow.models.forecaster.inputs.layout import Layout
+from qrcflow.models.forecaster.inputs.time_index import DATED, FEWEST_MATCHING, as_times
 
 BOUNDS_FORM = "a pair (lowest, highest), with None for no bound, or map columns to such pairs"
 
@@ -56,16 +56,49 @@ def known_values(
     return known
 
 
-def require_same_dates(exog: Any, wanted: pd.Index | None) -> None:
-    """For the last rows of `exog`. Numbers may be mere labels, so only dates count."""
-    if wanted is None or (index := index_of(exog)) is None:
+def require_same_times(labels: pd.Index | None, wanted: pd.Index | None) -> None:
+    """`labels` are those of the rows of `exog`. If they count from 0, they are mere positions."""
+    if labels is None or wanted is None:
         return
-    given, wanted = as_times(index)[-len(wanted) :], as_times(wanted)
-    is_comparable = isinstance(given, DATED) and type(given) is type(wanted)
-    if is_comparable and len(apart := np.flatnonzero(given != wanted)):
+    given, wanted = as_times(labels), as_times(wanted)
+    if isinstance(given, DATED) and type(given) is type(wanted):
+        is_apart = given != wanted
+    elif given.dtype.kind not in "iuf" or wanted.dtype.kind not in "iuf" or counts_from_zero(given):
+        return
+    elif given.dtype.kind != "f" and wanted.dtype.kind != "f":
+        is_apart = given != wanted
+    else:
+        # Times that were continued by their step differ from the user's by rounding.
+        slack = np.abs(np.diff(wanted)).min() / 2 if len(wanted) > 1 else np.inf
+        is_apart = np.abs(given.to_numpy(float) - wanted.to_numpy(float)) > slack
+    if len(apart := np.flatnonzero(is_apart)):
         raise QrcflowError(
             f"`exog` has the time {given[apart[0]]} where {wanted[apart[0]]} is due. Its row t "
-            "goes with row t of the series."
+            "goes with row t of the series. To match the rows by position, give an array."
+        )
+
+
+def counts_from_zero(labels: pd.Index | None) -> bool:
+    return labels is not None and labels.equals(pd.RangeIndex(len(labels)))
+
+
+def require_later_rows(labels: pd.Index | None, known: Array, fitted: Array) -> None:
+    """Refuse `exog[:n]` for rows after the fitted ones. Both are scaled alike, (rows, E).
+
+    Its labels count from 0, as those of a new table do, so only its values give it away.
+    """
+    count = min(len(known), len(fitted))
+    if not counts_from_zero(labels) or not np.allclose(known[:count], fitted[:count], 1e-10, 1e-10):
+        return
+    # Inputs that repeat, such as the day of the week, may truly start again.
+    starts = np.arange(1, len(fitted))
+    for lag, row in enumerate(known[: min(count, FEWEST_MATCHING)]):
+        starts = starts[starts + lag < len(fitted)]
+        starts = starts[np.isclose(fitted[starts + lag], row, 1e-10, 1e-10).all(axis=1)]
+    if not len(starts):
+        raise QrcflowError(
+            "`exog` has the labels and the values of the first fitted rows, where later rows are "
+            "due. To match the rows by position, give an array."
         )
 
 

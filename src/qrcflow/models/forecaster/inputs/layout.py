@@ -11,6 +11,7 @@ import pandas as pd
 from qrcflow.core.checks import as_numbers, require_finite
 from qrcflow.core.types import Array, Nested
 from qrcflow.errors import QrcflowError
+from qrcflow.models.forecaster.inputs.frequency import decode_frequency, encode_frequency
 from qrcflow.models.forecaster.inputs.other_tables import (
     form_of,
     from_polars,
@@ -170,7 +171,8 @@ def encode_index(index: pd.Index) -> tuple[Nested, Array]:
             pd.api.types.pandas_dtype(about["dtype"])
         except TypeError:
             return encode_index(index.tz_convert("UTC"))
-        return about | {"frequency": index.freqstr}, index.asi8
+        frequency = {"frequency": index.freqstr, "offset": encode_frequency(index.freq)}
+        return about | frequency, index.asi8
     if isinstance(index, pd.PeriodIndex | pd.TimedeltaIndex):
         return about, index.asi8
     is_numeric = index.dtype.kind in "iuf" and not index.hasnans
@@ -185,7 +187,8 @@ def decode_index(about: Nested, numbers: Array) -> pd.Index:
         return pd.PeriodIndex.from_ordinals(numbers, freq=dtype.freq, name=name)
     index = pd.Index(pd.Index(numbers).astype(dtype), name=name)
     if about.get("frequency"):
-        # A calendar of holidays has no name that would bring it back.
-        with suppress(ValueError):
-            return pd.DatetimeIndex(index, freq=about["frequency"])
+        # Older files have only the name, which may not bring the frequency back.
+        with suppress(TypeError, ValueError):
+            frequency = decode_frequency(about["offset"]) if about.get("offset") else None
+            return pd.DatetimeIndex(index, freq=frequency or about["frequency"])
     return index

@@ -70,7 +70,7 @@ def warn_of_gaps(index: pd.Index | None, what: str, stacklevel: int = 4) -> None
         times = times.to_timestamp()
     if not isinstance(times, pd.DatetimeIndex) or len(times) < 3 or not _rises(times):
         return
-    if not pd.infer_freq(times) and not (cadence := find_cadence(times)).is_even:
+    if not (times.freq or pd.infer_freq(times)) and not (cadence := find_cadence(times)).is_even:
         row = cadence.breaks[0]
         warnings.warn(
             f"The time of {what} jumps from {time_text(times[row - 1])} to "
