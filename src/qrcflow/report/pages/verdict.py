@@ -1,25 +1,26 @@
 """The answer to the paper's title, and then each claim with its verdict and evidence."""
 
 from qrcflow.core.types import Row
-from qrcflow.report.pages import memory_verdict
+from qrcflow.report.pages import memory_verdict, scale_verdict
 from qrcflow.report.pages.answer import answer
 from qrcflow.report.pages.claims import CLASSICAL, SECTIONS, Claim
 from qrcflow.report.pages.wording import listed, name, number
-from qrcflow.report.stats.contrasts import leaders, points_of, scores_at, typical
+from qrcflow.report.stats.contrasts import leaders, points_of, scores_at
 from qrcflow.report.stats.study import Study
 from qrcflow.report.tables.formats import markdown_escape, markdown_text
-from qrcflow.stats.paired import SIGNIFICANT
+from qrcflow.stats.rule import typical
 
-METHOD = f"""\
+METHOD = """\
 ## How the claims are tested
 
-Each comparison has one test over its whole sweep. Every seed gives one number, the mean log ratio
-of the two errors over the sweep, and those go into an exact two-sided Wilcoxon test at
-{SIGNIFICANT}. The ratio is its Hodges–Lehmann estimate, and the brackets hold the 95 % interval.
-Where there are several rivals, the strongest at each point counts. Exceptions are single points
-that the same test gives to the other side. No p is corrected for the number of claims or points.
-With five seeds or fewer, no test can decide. On the paper's Lorenz-96 data a seed changes only the
-reservoir, so those tests say nothing about other trajectories.
+Each comparison has one test over its whole sweep, by one rule. The ratio of two errors is averaged
+geometrically over the sweep. Its 95 % interval, in brackets, joins the spread over the seeds (an
+exact signed-rank test) with that over blocks of test rows, where the seeds share those rows. A
+model wins if the interval leaves out 1. Where there are several rivals, the strongest at each point
+counts. Exceptions are single points that the same rule gives to the other side. Nothing is
+corrected for the number of claims or points. With two seeds or fewer, no test of a random model can
+decide. The paper's Lorenz-96 data have 20 test rows of one trajectory, so only large differences
+show there.
 """
 TUNED_STUDIES = "tuned_sizes", "tuned_qubits"
 
@@ -32,6 +33,7 @@ def page(variant: str, studies: dict[str, Study], figures: dict[str, str], pictu
         f"![The errors behind this answer]({picture})\n",
         f"Everything here is computed from the scores of variant {markdown_escape(variant)}.\n",
     ]
+    parts += scale_verdict.sections(studies, figures)
     for heading, (scope, claims) in SECTIONS.items():
         if claims := [claim for claim in claims if claim.study in studies]:
             parts += [f"## {heading}\n", f"{scope}\n", _table(claims, studies, figures)]
