@@ -72,7 +72,24 @@ def test_labelled_rows_keep_their_order(saved, load):
 
 def test_labels_stay_with_their_rows(saved):
     text = "site,t,x\np,3,5\nnone,1,\nq,1,4\nnone,0,9\n"
-    frame, labels = read_labelled(saved(text), ["site"], time="t", missing="drop")
-    assert (frame.to_dict("list"), list(labels["site"])) == ({"x": [5, 4, 9]}, ["p", "q", "none"])
+    frame, labels = read_labelled(saved(text), ["site"], time=False, missing="drop")
+    assert (frame.to_dict("list"), list(labels["site"])) == (
+        {"t": [3, 1, 0], "x": [5, 4, 9]},
+        ["p", "q", "none"],
+    )
     with pytest.raises(QrcflowError, match="row 4, column 'site' has no label"):
         read_labelled(saved(text.replace("q", "")), ["site"])
+
+
+@pytest.mark.parametrize(
+    ("name", "template", "is_time"),
+    [("when", "2020-01-{:02}", True), ("time", "{}", True), ("width", "{}", False)],
+)
+def test_labelled_rows_with_a_time_come_oldest_first(saved, name, template, is_time):
+    days = range(24, 4, -2)
+    rows = [f"{template.format(day)},{day % 7},{day}\n" for day in days]
+    frame, labels = read_labelled(saved(f"{name},x,year\n" + "".join(rows)), ["year"])
+    days = days[::-1] if is_time else days
+    assert (frame.index.name, list(frame)) == ((name, ["x"]) if is_time else (None, [name, "x"]))
+    assert frame["x"].tolist() == [day % 7 for day in days]
+    assert labels["year"].tolist() == list(map(str, days))

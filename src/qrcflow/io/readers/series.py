@@ -26,6 +26,7 @@ from qrcflow.io.readers.tables.spans import without_empty_ends, without_short_se
 from qrcflow.io.readers.tables.wide_table import one_row_per_time
 from qrcflow.io.readers.times.time_axis import (
     has_forbidden_repeats,
+    oldest_first,
     put_on_even_steps,
     refuse_repeats,
 )
@@ -103,12 +104,15 @@ def read_labelled(
     columns: Iterable[str] | str | None = None,
     **options: Any,
 ) -> tuple[pd.DataFrame, dict[str, Array]]:
-    """The rows in the file's own order, and for each column of `labels` their cells as text.
+    """The rows, and for each column of `labels` their cells as text.
 
-    The rows need not be a series, so nothing is taken for a time unless `time` names it.
+    The rows need not be a series. If they have dates, or a column that is named as a time, they
+    come oldest first with that as their index, at any steps. Otherwise they keep the file's order.
     """
-    options = options | {"time": options.get("time") or False}
-    frame = _read(path, columns, options, partial(_beside_labels, names=labels))
+    time = options.get("time")
+    # The time is looked for only once the labels are out of the table.
+    arrange = partial(_beside_labels, names=labels, time=time)
+    frame = _read(path, columns, options | {"time": time or False}, arrange)
     return frame, frame.attrs.pop("labels")
 
 
@@ -200,7 +204,9 @@ def _run_by_run(table: Table, options: ReadingOptions, groups: str) -> pd.DataFr
     return frame
 
 
-def _beside_labels(table: Table, options: ReadingOptions, names: Sequence[str]) -> pd.DataFrame:
+def _beside_labels(
+    table: Table, options: ReadingOptions, names: Sequence[str], time: Any
+) -> pd.DataFrame:
     for name in ("identifier", "repeated_times", "uneven_times"):
         if getattr(options, name) != getattr(ReadingOptions, name):
             options.notes.append(f"`{name}` has no effect on rows with labels.")
@@ -211,10 +217,14 @@ def _beside_labels(table: Table, options: ReadingOptions, names: Sequence[str]) 
             place = table.place(int(is_absent.argmax()), labels[name])
             raise QrcflowError(f"{place} has no label. Mend the row, or delete it.")
     others = [column for column in table.columns if column not in labels.values()]
-    table = replace(table, columns=others, times=None)
+    table = replace(table, columns=others)
+    if time is None:
+        found = find_time(table, replace(options, time=None), by_steps=False)
+        table.times, table.time_columns = found
     series = choose_series(table, options)
-    block = treat_missing(block_of(table, series), options)
-    frame, kept = frame_of(block, table, series, options), np.isin(table.rows, block.rows)
+    block = block_of(table, series)
+    block = treat_missing(block if block.times is None else oldest_first(block, options), options)
+    frame, kept = frame_of(block, table, series, options), np.searchsorted(table.rows, block.rows)
     frame.attrs["labels"] = {name: cells[kept] for name, cells in texts.items()}
     return frame
 

@@ -52,7 +52,7 @@ def refuse_repeats(block: Block, separating: list[str]) -> NoReturn:
 def put_on_even_steps(block: Block, options: ReadingOptions) -> Block:
     if block.times is None:
         return block
-    block = _merge_repeats(_oldest_first(block, options), options)
+    block = _merge_repeats(oldest_first(block, options), options)
     times = _times(block)
     if len(times) < 2:
         return block
@@ -85,7 +85,7 @@ def _place(block: Block, position: int) -> str:
     return f"row {block.rows[position]}, column {quoted(_times(block).name)}"
 
 
-def _oldest_first(block: Block, options: ReadingOptions) -> Block:
+def oldest_first(block: Block, options: ReadingOptions) -> Block:
     times = _times(block)
     if times.is_monotonic_increasing:
         return block

@@ -28,8 +28,13 @@ SUMMER_TIME = re.compile(r"(A[CEK]|NZ|[ACEMNP])DT|[CEW]EST|BST|MESZ")
 DOTTED_CLOCK = re.compile(r"[0-2]\d\.[0-5]\d\.[0-5]\d")
 
 
-def find_time(table: Table, options: ReadingOptions) -> tuple[pd.Index | None, list[Column]]:
-    """The times in the file's order, and the columns that they came from."""
+def find_time(
+    table: Table, options: ReadingOptions, by_steps: bool = True
+) -> tuple[pd.Index | None, list[Column]]:
+    """The times in the file's order, and the columns that they came from.
+
+    With `by_steps`, a first column of any name is the time if it changes in even steps.
+    """
     if options.time is False:
         return None, []
     columns = [column for column in table.columns if not column.grid]
@@ -46,7 +51,7 @@ def find_time(table: Table, options: ReadingOptions) -> tuple[pd.Index | None, l
         dated.sort(key=lambda c: (_is_clock(c), not is_named(c.name, TIME, MAYBE_TIME)))
         if all(map(_is_clock, dated)) and (assembled := dates_from_parts(table, options)):
             return assembled
-        chosen = dated[0] if dated else _numeric_time(table, options)
+        chosen = dated[0] if dated else _numeric_time(table, options, by_steps)
         if chosen and _is_clock(chosen):
             chosen = next((c for c in columns if _is_compact_date(c)), chosen)
     if chosen is None:
@@ -129,7 +134,7 @@ def _is_compact_date(column: Column) -> bool:
     return numbers is not None and is_named(column.name, TIME) and 1e7 < numbers[0] < 1e8
 
 
-def _numeric_time(table: Table, options: ReadingOptions) -> Column | None:
+def _numeric_time(table: Table, options: ReadingOptions, by_steps: bool) -> Column | None:
     """A column of numbers that is the time: by its name, its digits, or its even steps."""
     asked_for = {i for name in options.columns or [] for i in matches(name, table.names)}
     numeric = [c for c in table.columns if c.numbers is not None and np.isfinite(c.numbers).any()]
@@ -153,6 +158,8 @@ def _numeric_time(table: Table, options: ReadingOptions) -> Column | None:
         # T is a temperature more often than a time.
         if not column.name.startswith("T") or column is numeric[0] or _is_mostly_even(steps):
             return column
+    if not by_steps:
+        return None
     first = numeric[1] if is_row_counter(numeric[0], is_first=True) else numeric[0]
     least = ROWS_TO_OVERRULE_A_NAME if first.has_name else 3
     if first in steps_of and first is not numeric[-1] and len(table.rows) >= least:
