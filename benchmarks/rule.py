@@ -1,6 +1,6 @@
 """How often the rule for who won names a winner: between equally good models, and unequal ones.
 
-    python benchmarks/rule.py [--repeats 1000]
+    python benchmarks/rule.py [--repeats 2000]
 
 A model's error at a row is the square of an AR(1) series, part of which both models share. A seed
 redraws another part, and scales the model's errors by a random factor. Between equally good
@@ -59,7 +59,7 @@ def signs(repeats: int, seeds: tuple[int, int], rows: int, phi: float, freedom: 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=1000)
+    parser.add_argument("--repeats", type=int, default=2000)
     repeats = parser.parse_args().repeats
     wins = " | ".join(f"wins at {ratio:g}" for ratio in RATIOS[1:])
     print(f"| random models | test rows | misses | false wins | {wins} |")

@@ -47,7 +47,9 @@ def each_seed(
     progress, results = Progress(len(seeds), "seeds"), list[Result]()
     for seed in seeds if len(seeds) > 1 else [seeds[0], seeds[0] + 1]:
         results.append(run(seed))
-        if len(results) == 2 and np.array_equal(*map(errors_of, results), equal_nan=True):
+        if len(results) == 2 and np.array_equal(
+            errors_of(results[0]), errors_of(results[1]), equal_nan=True
+        ):
             return results[:1], False
         progress.advance()
     return results[: len(seeds)], True

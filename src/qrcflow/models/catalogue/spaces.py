@@ -50,6 +50,7 @@ ANY_OTHER: Space = {"readout.window": [1, 2, 3, 5, 8]}
 LONGEST_WASHOUT = 40
 WIDEST_WINDOW = 1024  # columns
 # For a user's reservoir: the intervals that the training range of its inputs may be mapped onto.
+RANGES: list[list[float]]
 RANGES = [[0, 1], [-1, 1], [-0.2, 0.2], [-3, 3], [0.4, 0.6], [0, 3], [-0.02, 0.02], [-10, 10]]
 # In `compare`, for inputs that drive a target. The past then comes as it is, and not as a history.
 DELAYED: dict[str, Space] = {
