@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from planning import needs
 from planning.config_schema import DEFAULT_VARIANT, General
 from planning.job import JobPlan, Needs
 from planning.study import StudyPlan, Variant
@@ -12,6 +13,7 @@ from qrcflow.core.nested import nest
 from qrcflow.core.settings import Settings
 from qrcflow.core.types import Nested
 from qrcflow.core.validation import unknown
+from qrcflow.errors import QrcflowError
 from qrcflow.simulators.quantum_reservoir import Circuit
 
 PAPER_STUDIES = ["conditioning", "l96", "block_a", "block_b"]
@@ -29,6 +31,8 @@ REPRODUCED_STUDIES = [*PAPER_STUDIES, "controls", "controls_block_a", "controls_
 SIDE_STUDIES = ["forcing", "training_time", "training_time_swe"]
 OTHER_PAPERS = [f"{name}_published" for name in ("memory", "parity", "narma", "equalisation")]
 VERDICT_FIGURE_STUDIES = ["controls", "tuned_qubits", "tuned_sizes", "shots"]
+# figures/scale.pdf shows them all.
+SCALE_STUDIES = ["scale", "scale_kernel", "scale_kernel_attractor", "scale_tuned"]
 REFERENCE = Path(__file__).parents[1] / "reference"
 DRAWING = partial(Needs, seconds=3.0)
 
@@ -39,6 +43,7 @@ class Plan:
         self.general = Settings(config)[General]
         self.jobs: dict[str, JobPlan] = {}
         self._variants: dict[str, Variant] = {}
+        self._ruled_out: dict[str, dict[str, str]] = {}
         self._studies: dict[tuple[str, str], StudyPlan] = {}
 
     def variant(self, name: str) -> Variant:
@@ -85,7 +90,7 @@ class Plan:
         return self._presentation(figures, PAPER_STUDIES)
 
     def studies(self) -> list[str]:
-        names = self.study_names(self.general.variant)
+        names = self._possible_studies(self.general.variant)
         return [*self._presentation(names, names), *self.verdict_files()]
 
     def verdict_files(self) -> list[str]:
@@ -130,6 +135,8 @@ class Plan:
         elif figure in self.study_names(variant):
             drawn_by = self.study(variant, figure).entry.plot
             plot, names = f"qrcflow.report.plots.studies.{drawn_by}", [figure]
+            if figure == drawn_by == "scale":
+                names += [n for n in SCALE_STUDIES[1:] if n in self._possible_studies(variant)]
         elif figure == "verdict":
             plot = "qrcflow.report.plots.paper.verdict"
             names = [name for name in VERDICT_FIGURE_STUDIES if name in self.study_names(variant)]
@@ -152,12 +159,17 @@ class Plan:
     def verdict(self, variant: str) -> JobPlan:
         from qrcflow.report.pages import claims, memory_verdict
 
-        judged = claims.STUDIES | memory_verdict.STUDIES
-        names = [name for name in self.study_names(variant) if name in judged]
+        judged = claims.STUDIES | memory_verdict.STUDIES | set(SCALE_STUDIES)
+        names = [name for name in self._possible_studies(variant) if name in judged]
         figures = {name: figure_path(variant, name) for name in names}
         settings, path = {"variant": variant, "figures": figures}, f"results/{variant}/verdict.md"
         settings["picture"] = figure_path(variant, "verdict", "png")
-        return JobPlan(path, "verdict", settings, self.study_inputs([variant], names))
+        notes = [
+            f"Note: studies.{name} is left out. {why}"
+            for name, why in self._beyond_mps(variant).items()
+        ]
+        inputs = self.study_inputs([variant], names)
+        return JobPlan(path, "verdict", settings, inputs, messages=lambda: notes)
 
     def study_inputs(self, variants: list[str], names: list[str]) -> dict[str, list[JobPlan]]:
         """What a table, figure or page reads of these studies."""
@@ -166,6 +178,25 @@ class Plan:
             "scores": [study.scores for study in studies],
             "statistics": [study.statistics for study in studies],
         }
+
+    def _possible_studies(self, variant: str) -> list[str]:
+        return [name for name in self.study_names(variant) if name not in self._beyond_mps(variant)]
+
+    def _beyond_mps(self, variant: str) -> dict[str, str]:
+        """The studies of scale that the config rules out, as four layers do, each with the reason.
+
+        They must not stop the targets that build many studies. Asked for by name, they are refused.
+        """
+        if variant not in self._ruled_out:
+            self._ruled_out[variant] = found = {}
+            for name in set(SCALE_STUDIES).intersection(self.study_names(variant)):
+                largest = {cell.model: cell for _, cell in self.study(variant, name).cells}
+                try:
+                    for cell in largest.values():
+                        needs.readout(cell.settings)
+                except QrcflowError as error:
+                    found[name] = str(error)
+        return dict(sorted(self._ruled_out[variant].items()))
 
     @staticmethod
     def _drawing(path: str, name: str, settings: Nested, inputs: Nested) -> JobPlan:

@@ -10,7 +10,7 @@ METRICS = [
     # It measures the size of the features, so neither end of it wins.
     Metric("kappa_excess", "κ − 1", better=None, stage="conditioning"),
     _of_kernel("kernel_overlap", "median overlap of two samples"),
-    _of_kernel("narrow_span", "span of the angles for an overlap of ½", units="rad"),
+    _of_kernel("narrow_span", "span for an overlap of ½", units="rad"),
     _of_kernel("shots_to_resolve", "shots to tell two samples apart"),
     _of_kernel("narrow_shots_to_resolve", "shots to tell two samples apart, at the narrow span"),
 ]

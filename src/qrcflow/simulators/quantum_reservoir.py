@@ -5,11 +5,11 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from qrcflow.core.checks import one_of, real_number, whole_number
+from qrcflow.core.checks import checked_section, whole_number
 from qrcflow.core.machine import require_memory, thread_count, within_memory
 from qrcflow.core.settings import (
     LONGEST_CHAIN,
@@ -23,7 +23,7 @@ from qrcflow.core.settings import (
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.simulators import mps
-from qrcflow.simulators.ansatz import ENTANGLERS, Ansatz
+from qrcflow.simulators.ansatz import Ansatz
 from qrcflow.simulators.installed import NO_QSIM, installed_backend
 
 if TYPE_CHECKING:
@@ -151,23 +151,25 @@ class QuantumReservoir:
         damping: float = Noise.damping,
     ) -> None:
         qubits = whole_number("qubits", qubits, 1, LONGEST_CHAIN)
-        seed, layers = whole_number("seed", seed, 0), whole_number("layers", layers, 1)
-        coupling = real_number("coupling", coupling)
-        depolarizing = real_number("depolarizing", depolarizing, 0, 1)
-        damping = real_number("damping", damping, 0, 1)
-        if ring not in (False, True):
-            raise QrcflowError(f"`ring` must be True or False, not {ring!r}.")
-        one_of("backend", backend, get_args(Backend))
-        one_of("encoding", encoding, get_args(Encoding))
-        one_of("entangler", entangler, ENTANGLERS)
+        seed = whole_number("seed", seed, 0)
+        circuit = checked_section(
+            Circuit,
+            layers=layers,
+            coupling=coupling,
+            ring=ring,
+            encoding=encoding,
+            entangler=entangler,
+        )
+        noise = checked_section(Noise, depolarizing=depolarizing, damping=damping)
+        checked_section(Simulator, backend=backend)
         self.qubits, self.seed, self.backend = qubits, seed, installed_backend(backend)
-        self._noise = (depolarizing, damping) if depolarizing or damping else None
+        self._noise = (noise.depolarizing, noise.damping) if noise.affects_gates else None
         if self.backend != backend and not self._noise:
             warnings.warn(NO_QSIM, RuntimeWarning, stacklevel=2)
-        theta = np.random.default_rng(seed).uniform(0, 2 * np.pi, (layers, qubits, 3))
-        self._ansatz = Ansatz(theta, coupling, bool(ring), entangler, encoding)
+        theta = np.random.default_rng(seed).uniform(0, 2 * np.pi, (circuit.layers, qubits, 3))
+        self._ansatz = Ansatz(theta, circuit.coupling, circuit.ring, entangler, encoding)
         if self._is_chain:
-            mps.require_supported(layers, encoding)
+            mps.require_supported(circuit.layers, encoding)
         else:
             self._room_for(0)
 

@@ -6,13 +6,14 @@ tasks:
     l96: {spinup: 1000, stride: 5, train_samples: 300, test_samples: 100, perturbation: 0.01}
 
 models:
-  esn_limit:               # so sparse a network estimates the same limit, and is built sooner
-    features: {kind: esn_limit}
-    esn: &narrow {units: 2048, connections: 20, connections_above: 0}
-  esn_limit_equal_norm: {features: {kind: esn_limit}, esn: *narrow, readout: {scaling: equal_norm}}
+  esn_limit: {features: {kind: esn_limit}}
+  esn_limit_equal_norm: {features: {kind: esn_limit}, readout: {scaling: equal_norm}}
   gaussian_kernel: {features: {kind: gaussian_kernel}}
+  polynomial_kernel: {features: {kind: polynomial_kernel}}
   # Unscaled, it grows with K², until an ordinary α is below the Gram matrix's precision.
-  polynomial_kernel: {features: {kind: polynomial_kernel}, readout: {scaling: equal_norm}}
+  polynomial_kernel_equal_norm:
+    features: {kind: polynomial_kernel}
+    readout: {scaling: equal_norm}
   local_gaussian: {features: {kind: identity}, readout: {kind: local}}
   local_polynomial: {features: {kind: identity}, readout: {kind: local}, local: {kernel: polynomial}}
   # Tuned, with the same budget and the same α each, which a Gram matrix has the digits for
@@ -28,7 +29,7 @@ models:
       circuit.layers: [1, 2]
   esn_limit_tuned:
     features: {kind: esn_limit}
-    esn: {<<: *narrow, bias: 0.5}
+    esn: {connections: 20, connections_above: 0, bias: 0.5}
     readout: *validated
     search:
       readout.window: *windows

@@ -49,6 +49,7 @@ MODELS = {
     "esn_limit_equal_norm": ("ESN (wide limit), equal norm", ORANGE, "s", "--"),
     "gaussian_kernel": ("Gaussian kernel (limit)", PURPLE, "v", "-"),
     "polynomial_kernel": ("polynomial kernel (limit)", OLIVE, "p", "-"),
+    "polynomial_kernel_equal_norm": ("polynomial kernel (limit), equal norm", OLIVE, "p", "-."),
     "local_gaussian": ("local Gaussian kernel (limit)", PURPLE, "^", "--"),
     "local_polynomial": ("local polynomial kernel (limit)", OLIVE, "*", "--"),
     "qrc_mps": ("QRC", BLUE, "o", "-"),
