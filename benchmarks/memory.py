@@ -72,7 +72,7 @@ def dissipative() -> Iterator[str]:
     for jumps in ("local", "collective"):
         for qubits in range(5, 9):
             solvers = {
-                f"QuTiP, {method}{', matrix form' * matrix_form}": peers.dissipative(
+                f"QuTiP, {method}{', matrix form' if matrix_form else ''}": peers.dissipative(
                     qubits, jumps, method, matrix_form
                 )
                 for method, matrix_form in QUTIP_OPTIONS[: 4 if qubits <= 6 else 2]

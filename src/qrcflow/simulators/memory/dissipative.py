@@ -1,15 +1,13 @@
 """The reservoir of Sannia and colleagues (2024): driven spins that forget by losing energy."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
-from qrcflow.core.checks import one_of, real_number
+from qrcflow.core.checks import checked_section
 from qrcflow.core.machine import require_memory
 from qrcflow.core.settings import NonNegative, Section
 from qrcflow.simulators.memory.base import Simulator
 from qrcflow.simulators.memory.spin_network import Reading, SpinNetwork, Spins
-
-Jumps = Literal["local", "collective"]
 
 
 @dataclass(frozen=True)
@@ -18,7 +16,7 @@ class Loss(Section):
 
     loss: NonNegative = 1.0
     """γ, the rate of loss."""
-    jumps: Jumps = "local"
+    jumps: Literal["local", "collective"] = "local"
     """Each qubit loses energy alone, or all do through one operator."""
 
 
@@ -64,8 +62,8 @@ class DissipativeReservoir(SpinNetwork):
         couplings: Any = None,
     ) -> None:
         super().__init__(qubits, seed, coupling, field, time, nodes, observables, shots, couplings)
-        self.loss = real_number("loss", loss, 0)
-        self.jumps = one_of("jumps", jumps, get_args(Jumps))
+        checked = checked_section(Loss, loss=loss, jumps=jumps)
+        self.loss, self.jumps = checked.loss, checked.jumps
         needed = dissipative_bytes(self.qubits, self.nodes)
         require_memory(needed, f"A dissipative reservoir of {qubits} qubits")
 

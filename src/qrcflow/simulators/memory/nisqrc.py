@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from qrcflow.core.checks import real_number, whole_number
+from qrcflow.core.checks import checked_section, whole_number
 from qrcflow.core.machine import require_memory
 from qrcflow.core.settings import MOST_QUBITS, Positive, Section
 from qrcflow.simulators.memory.arguments import per_pair, per_qubit
@@ -91,7 +91,7 @@ class NisqrcReservoir(MemoryReservoir):
         self.readout = whole_number("readout", readout, 1, LARGEST_REGISTER)
         qubits = self.memory + self.readout
         super().__init__(qubits, whole_number("seed", seed, 0, 2**32 - 1), shots)
-        self.time = real_number("time", time, 0, above=True)
+        self.time = checked_section(Hamiltonian, time=time).time
         needed = nisqrc_bytes(self.memory, self.readout, self.shots)
         require_memory(needed, f"A NISQRC reservoir of {memory} + {readout} qubits")
         rng = np.random.RandomState(self.seed)

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from qrcflow.core.checks import one_of, real_number, whole_number
+from qrcflow.core.checks import checked_section
 from qrcflow.core.settings import Count, NonNegative, Positive, Section
 from qrcflow.core.types import Array
 from qrcflow.simulators.measurement import frequencies
@@ -66,15 +66,14 @@ class SpinNetwork(RestartedReservoir):
         couplings: Any,
     ) -> None:
         super().__init__(qubits, seed, shots)
-        coupling = real_number("coupling", coupling, 0)
-        self.field = real_number("field", field)
-        self.time = real_number("time", time, 0, above=True)
-        self.nodes = whole_number("nodes", nodes, 1)
-        self.observables = one_of("observables", observables, paulis.OBSERVABLES)
+        spins = checked_section(Spins, coupling=coupling, field=field, time=time)
+        reading = checked_section(Reading, nodes=nodes, observables=observables)
+        self.field, self.time = spins.field, spins.time
+        self.nodes, self.observables = reading.nodes, reading.observables
         self.bases = paulis.OBSERVABLES[observables][0]
         couplings = None if couplings is None else per_pair("couplings", couplings, self.qubits)
-        self.couplings = network_couplings(self.qubits, self.seed, coupling, couplings)
-        self._given_couplings = coupling, couplings
+        self.couplings = network_couplings(self.qubits, self.seed, spins.coupling, couplings)
+        self._given_couplings = spins.coupling, couplings
 
     def _keywords(self) -> dict[str, Any]:
         coupling, couplings = self._given_couplings or (1.0, self.couplings)
