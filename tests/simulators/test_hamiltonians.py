@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 
 from qrcflow import DissipativeReservoir, IsingReservoir, QrcflowError
 from qrcflow.core.machine import thread_count
-from qrcflow.simulators.hamiltonians import simulator
+from qrcflow.simulators.hamiltonians import kernel, simulator
 from qrcflow.simulators.hamiltonians.reservoir import HamiltonianReservoir
 from qrcflow.simulators.hamiltonians.spin_networks import as_hamiltonian
 
@@ -74,6 +74,18 @@ def test_operators_may_be_zero(memory):
         close(still.replace(**changes).run([0.25]), [[1, 0.5]])
     copy = HamiltonianReservoir.from_description(still.replace(inject=(), drive=[0]).description())
     close(copy.run([3]), [[1, 1]])
+
+
+def test_qubits_that_the_input_never_reaches_stay_pure():
+    apart = HamiltonianReservoir({"IYI": 0.35, "IIX": 1.1}, 1, inject=0, observables=["IZI", "IIZ"])
+    close(apart.run(np.full(40_000, 0.3)), np.cos(np.outer(np.arange(1, 40_001), [0.7, 2.2])))
+
+
+def test_no_hamiltonian_needs_a_compilation_of_its_own():
+    for seed, way in enumerate(WAYS):
+        case, inputs = random_case(seed, 1 + seed % 4, *way)
+        HamiltonianReservoir(**case).run(np.asfortranarray(inputs)[: 1 + seed % 3])
+    assert len(kernel.run_steps.signatures) == len(kernel.add_product.signatures) == 1
 
 
 def as_qiskit(terms):

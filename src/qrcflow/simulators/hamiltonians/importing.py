@@ -36,7 +36,7 @@ def read_operators(given: dict[str, Any]) -> dict[str, PauliOperator]:
     """All on the same number of qubits. Zero, or a sum of Cirq's, takes that of the others."""
     sums = {name: g for name, g in given.items() if _is(g, "cirq", "PauliSum", "PauliString")}
     numbers = _cirq_numbers({qubit for each in sums.values() for qubit in each.qubits})
-    unsized = sums | {name: [] for name, each in given.items() if _is_zero(each)}
+    unsized: dict[str, Any] = sums | {name: [] for name, each in given.items() if _is_zero(each)}
     read = {name: _read(name, each) for name, each in given.items() if name not in unsized}
     sizes = {operator.qubits: name for name, operator in reversed(read.items())}
     if len(sizes) > 1:
@@ -48,6 +48,11 @@ def read_operators(given: dict[str, Any]) -> dict[str, PauliOperator]:
     qubits = max(sizes, default=max(numbers.values(), default=-1) + 1)
     if not qubits:
         raise QrcflowError("Every operator is empty, so the number of qubits is unknown.")
+    if 0 < len(numbers) < qubits and not _are_on_a_line(numbers):
+        raise QrcflowError(
+            f"Cirq's operators name {len(numbers)} qubits and the others have {qubits}, so their "
+            "places are unknown. Use LineQubits, which keep their numbers."
+        )
     for name, each in unsized.items():
         read[name] = _from_terms(name, _cirq_terms(name, each, numbers, qubits), qubits)
     return {name: read[name] for name in given}
@@ -152,9 +157,13 @@ def _from_matrix(name: str, given: Any) -> PauliOperator:
     return PauliOperator.from_entries(qubits, matrix.row, matrix.col, matrix.data)
 
 
+def _are_on_a_line(qubits: Iterable[Any]) -> bool:
+    return all(_is(qubit, "cirq", "LineQubit") and qubit.x >= 0 for qubit in qubits)
+
+
 def _cirq_numbers(qubits: set[Any]) -> dict[Any, int]:
     """A LineQubit keeps its number. Others are counted in Cirq's order."""
-    if all(_is(qubit, "cirq", "LineQubit") and qubit.x >= 0 for qubit in qubits):
+    if _are_on_a_line(qubits):
         return {qubit: qubit.x for qubit in qubits}
     return {qubit: k for k, qubit in enumerate(sorted(qubits))}
 

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from qrcflow.core.machine import require_memory
 from qrcflow.core.types import Array
 from qrcflow.simulators.memory.paulis import parity, walsh_transform
 
@@ -95,6 +96,7 @@ class PauliOperator:
 
     def tensor(self, other: Self) -> Self:
         """self ⊗ other"""
+        _require_room(self, other)
         return self.collected(
             self.qubits + other.qubits,
             (self.flips[:, None] << other.qubits | other.flips).ravel(),
@@ -103,6 +105,7 @@ class PauliOperator:
         )
 
     def __matmul__(self, other: Self) -> Self:
+        _require_room(self, other)
         swaps = 1 - 2 * parity(self.flips[:, None] & other.signs)
         return self.collected(
             self.qubits,
@@ -121,6 +124,13 @@ class PauliOperator:
 
     def __mul__(self, factor: complex) -> Self:
         return type(self)(self.qubits, self.flips, self.signs, factor * self.weights)
+
+
+def _require_room(one: PauliOperator, other: PauliOperator) -> None:
+    """For all products of their terms, and for making those into bands."""
+    counts = len(one.flips), len(other.flips)
+    what = f"The product of operators with {counts[0]:,} and {counts[1]:,} Pauli strings"
+    require_memory(400.0 * counts[0] * counts[1], what)
 
 
 def string_on(qubits: int, letter: str, *sites: int) -> str:

@@ -131,8 +131,11 @@ class HamiltonianReservoir(RestartedReservoir):
     @classmethod
     def from_description(cls, description: dict[str, Any]) -> Self:
         """The reservoir that gave this `description()`."""
-        operators = {name: [*map(_terms, description[name])] for name in ("drive", "jumps")}
-        return cls(**description | operators | {"hamiltonian": _terms(description["hamiltonian"])})
+        keywords = description.copy()
+        keywords["hamiltonian"] = _terms(description["hamiltonian"])
+        for name in "drive", "jumps":
+            keywords[name] = [_terms(operator) for operator in description[name]]
+        return cls(**keywords)
 
     def _keywords(self) -> dict[str, Any]:
         names = "hamiltonian", "time", "drive", "inject", "jumps", "observables", "nodes", "memory"

@@ -36,7 +36,7 @@ class HamiltonianSimulator:
         batch, length = inputs.shape[:2]
         features = np.empty((batch, length, self.width))
         rows = max(1, ENTRIES_AT_ONCE // self.steps.entries)
-        runs = max(1, rows // length)
+        runs = max(1, rows // max(1, length))
 
         def follow(first: int) -> None:
             part = slice(first, first + runs)

@@ -100,7 +100,11 @@ class UnitarySteps(Steps):
 
     def _outcomes(self, kets: Array, before: Array) -> Array:
         kept, size, rows = self.shape[0], self.bases.size, kets[..., 0].size
-        factors = np.linalg.cholesky(before + JITTER * np.eye(kept))
+        try:
+            factors = np.linalg.cholesky(before + JITTER * np.eye(kept))
+        except np.linalg.LinAlgError:  # Rounding adds up in qubits that never forget.
+            weights, vectors = np.linalg.eigh(before)
+            factors = vectors * np.sqrt(weights.clip(0))[..., None, :]
         factors /= np.linalg.norm(factors, axis=(2, 3), keepdims=True)
         columns = factors.mT @ (kets @ self.first).reshape(*kets.shape[:2], kept, size)
         columns = columns.reshape(-1, size)
