@@ -5,11 +5,18 @@ from dataclasses import asdict
 from qrcflow.core.settings import Settings
 from qrcflow.core.types import Array
 from qrcflow.reservoirs import Cost, Qubits, qubit_count
-from qrcflow.reservoirs.quantum_memory import InputSpan, ScaledMemory, require_qubit_each
+from qrcflow.reservoirs.quantum_memory import (
+    InputSpan,
+    ScaledMemory,
+    measured,
+    measured_cost,
+    require_qubit_each,
+)
 from qrcflow.simulators.measurement import Shots
 from qrcflow.simulators.memory.arguments import per_pair
 from qrcflow.simulators.memory.dissipative import DissipativeReservoir, Loss, dissipative_bytes
 from qrcflow.simulators.memory.spin_network import Reading, Spins
+from qrcflow.simulators.wrappers.protocols import BackAction
 
 DissipativeSpins, DissipativeReading = (
     Spins.under("dissipative", __name__),
@@ -17,7 +24,7 @@ DissipativeSpins, DissipativeReading = (
 )
 DissipativeSpan = InputSpan.under("dissipative", __name__)
 
-SETTINGS = (Qubits, DissipativeSpins, Loss, DissipativeReading, DissipativeSpan, Shots)
+SETTINGS = (Qubits, DissipativeSpins, Loss, DissipativeReading, DissipativeSpan, Shots, BackAction)
 
 
 def width(settings: Settings, components: int) -> int:
@@ -31,12 +38,13 @@ def cost(settings: Settings, components: int) -> Cost:
         per_pair("dissipative.couplings", spins.couplings, qubits)
     nodes, is_collective = settings[DissipativeReading].nodes, settings[Loss].jumps == "collective"
     terms = 12 * nodes + 10 * qubits * spins.time * max(1, spins.coupling, settings[Loss].loss)
-    return Cost(
+    restarting = Cost(
         width(settings, components),
         dissipative_bytes(qubits, nodes),
         1e-4 + (4e-9 if is_collective else 1e-9) * terms * qubits * 4.0**qubits,
         advice="Use fewer qubits.",
     )
+    return measured_cost(restarting, settings, qubits, nodes)
 
 
 def build(settings: Settings, train: Array, seed: int) -> ScaledMemory:
@@ -48,4 +56,4 @@ def build(settings: Settings, train: Array, seed: int) -> ScaledMemory:
         **asdict(settings[Loss]),
         shots=settings[Shots].shots,
     )
-    return ScaledMemory(quantum, train, settings[DissipativeSpan])
+    return ScaledMemory(measured(quantum, settings), train, settings[DissipativeSpan])

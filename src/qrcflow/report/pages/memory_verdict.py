@@ -1,5 +1,6 @@
 """Who wins the field's benchmarks, and how many of its features each reservoir can use."""
 
+from qrcflow.core.settings import Settings
 from qrcflow.core.types import Row
 from qrcflow.metrics import metric_named
 from qrcflow.report.pages.wording import number, support, with_interval
@@ -8,6 +9,7 @@ from qrcflow.report.stats.study import Study
 from qrcflow.report.tables.formats import markdown_text
 from qrcflow.report.tables.numbers import setting
 from qrcflow.reservoirs import Features, is_custom
+from qrcflow.simulators.hamiltonians.atoms import Atoms
 
 # Study → its metric.
 BENCHMARKS = {
@@ -15,6 +17,8 @@ BENCHMARKS = {
     "parity": "parity_capacity",
     "narma": "nmse",
     "equalisation": "error_rate",
+    "feedback": "nmse",
+    "rydberg": "accuracy",
 }
 # Metric → its column.
 EIGENTASKS = {
@@ -31,13 +35,14 @@ FEATURES = {
     "capacity": ("Information processing capacity, with one input", CAPACITIES),
 }
 STUDIES = {*BENCHMARKS, *FEATURES}
-QUANTUM = "qrc", "ising", "dissipative", "nisqrc", "counts"
+QUANTUM = "qrc", "ising", "dissipative", "nisqrc", "feedback", "rydberg", "counts"
 
-SCOPE = """## Reservoirs with quantum memory
+SCOPE = """## Quantum memory, feedback and Rydberg atoms
 
 Each row gives the mean test score of the best quantum model and of the best classical one, and the
 winner by the rule below. Tuned models had grids of the same size, and saw only training rows. The
-ESN has as many features as the quantum reservoir.
+ESN, the random Fourier features and the classical spins have as many features as the quantum
+reservoir.
 """
 
 
@@ -58,7 +63,7 @@ def _contests(study: Study) -> list[Row]:
     metric, rows = metric_named(BENCHMARKS[study.name]), []
     present = study.distinct("model", metric=metric.name)
     is_quantum = {
-        cell.labels["model"]: cell.settings[Features].kind in QUANTUM
+        cell.labels["model"]: _is_quantum(cell.settings)
         for cell in study.cells
         if cell.labels["model"] in present and not is_custom(cell.settings)
     }
@@ -79,6 +84,11 @@ def _contests(study: Study) -> list[Row]:
         )
         rows.append(row)
     return rows
+
+
+def _is_quantum(settings: Settings) -> bool:
+    kind = settings[Features].kind
+    return kind in QUANTUM and not (kind == "rydberg" and settings[Atoms].classical)
 
 
 def _largest_size(study: Study, columns: dict[str, str]) -> list[Row]:
