@@ -1,4 +1,4 @@
-"""Store a file of each kind, for a new format version. Those of older versions stay as they are.
+"""Store a file of each kind that today's format version lacks. Stored files stay as they are.
 
 Run as: PYTHONPATH=tests ./run python tests/workflow/operations/store_files.py
 """
@@ -16,7 +16,7 @@ from qrcflow.io import storage
 
 STORED = Path(__file__).with_name("stored")
 METRICS = ["teacher_mse", "kappa", "effective_rank", "lyapunov"]
-MORE_METRICS = ["fit_seconds", "features_used", "echo_state"]
+MORE_METRICS = ["fit_seconds", "features_used", "echo_state", "kernel_overlap"]
 CONFIG = {
     "seeds": [0, 1],
     "l96": {"sizes": [4], "train_samples": 20, "test_samples": 5},
@@ -42,6 +42,8 @@ CONFIG = {
         "wave": {"path": "wave.csv", "features": "measured.csv"},
         "many": {"path": "measured.csv", "collection": True, "models": ["linear"]},
     },
+    "reservoir": "esn",
+    "compare": {"tasks": ["loop"], "budget": 1},
     "dataset": {"models": ["qrc"], "budget": 1, "horizon": 5, "settings": {"circuit.qubits": 4}},
 }
 TARGETS = [
@@ -53,6 +55,7 @@ TARGETS = [
     "results/default/projection/swe/coefficients.h5",
     "results/data/wave/scores.csv",
     "results/data/wave/forecast.csv",
+    "compare",
 ]
 
 
@@ -69,12 +72,28 @@ def build(folder):
     return {job["outputs"][0]: job for job in jobs if job["outputs"][0].endswith(".h5")}
 
 
+def kind(path):
+    with storage.read(path) as file:
+        return file.attrs["kind"]
+
+
+def store(built, jobs, destination):
+    """Copy the files of the kinds that are new, with what their jobs read."""
+    index = destination / "jobs.json"
+    stored = json.loads(index.read_text()) if index.exists() else {}
+    known = {kind(destination / name) for name in stored}
+    wanted = [name for name in jobs if kind(built / name) not in known]
+    for name in wanted:
+        if (destination / name).exists():
+            continue
+        (destination / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(built / name, destination / name)
+        if name in jobs:
+            stored[name] = jobs[name]
+            wanted += jobs[name]["inputs"]
+    index.write_text(json.dumps(stored, indent=1, sort_keys=True) + "\n")
+
+
 if __name__ == "__main__":
-    destination = STORED / str(storage.FORMAT_VERSION)
     with tempfile.TemporaryDirectory() as scratch:
-        jobs = build(Workdir(scratch))
-        destination.mkdir(parents=True)
-        for name in [*jobs, "wave.csv", "measured.csv"]:
-            (destination / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(Path(scratch, name), destination / name)
-    (destination / "jobs.json").write_text(json.dumps(jobs, indent=1, sort_keys=True) + "\n")
+        store(Path(scratch), build(Workdir(scratch)), STORED / str(storage.FORMAT_VERSION))

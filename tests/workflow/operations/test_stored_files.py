@@ -66,8 +66,8 @@ def input_name(reader, path):
     """What the rule of the job `reader` calls this input."""
     if reader == "scores":
         return "results"
-    if path.stem == "features":
-        return "features"
+    if path.stem in ("features", "yours"):
+        return path.stem
     kind = attributes(path)["kind"].removeprefix("data.")
     renamed = {"forecaster": "model", "projection": "series"}
     return (
@@ -116,7 +116,8 @@ def test_a_job_on_stored_inputs_makes_its_stored_output(name, tmp_path, monkeypa
         # A better search may choose otherwise. The jobs downstream read what this one chose.
         # Times differ from run to run.
         is_corrected = stored["format_version"] == 1 and (stored["kind"], key) in CORRECTED
-        if not (stored["kind"].endswith(("tuning", "collection_part", "timing")) or is_corrected):
+        may_differ = stored["kind"].endswith(("tuning", "collection_part", "record", "timing"))
+        if not ((may_differ and key != "case") or is_corrected):
             assert_same(found[key][0], values, key)
 
 
