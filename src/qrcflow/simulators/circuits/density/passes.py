@@ -74,7 +74,7 @@ class PauliPasses:
             [k for k, letter in enumerate(LETTERS) if qubit in program.memory or letter in own]
             for qubit, own in enumerate(letters)
         ]
-        # A block's matrix is summed for each sample from 3^angles terms, which pays on a large state.
+        # Each sample sums a block from 3^angles terms, which pays only on a large state.
         most_angles = 2 if program.qubits <= 6 else 3
         blocks, needed = pruned(fused_blocks(program, most_angles), read)
         strides = {qubit: 4**k for k, qubit in enumerate(reversed(program.memory))}

@@ -9,7 +9,8 @@ from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.simulators.circuits.program import Program
 from qrcflow.simulators.circuits.vector import kernel
-from qrcflow.simulators.circuits.vector.layers import Layering
+from qrcflow.simulators.circuits.vector.layers import Schedule
+from qrcflow.simulators.circuits.vector.operations import OperationList
 from qrcflow.simulators.circuits.vector.passes import PassTables
 from qrcflow.simulators.circuits.workspaces import Workspaces
 
@@ -24,24 +25,24 @@ class VectorPlan:
 
     def __init__(self, program: Program, amplitudes: bool) -> None:
         self.angles, self.size = program.angle_table(), 2**program.qubits
-        layering = Layering(program, amplitudes)
-        widest = max((len(m.rows) for layer in layering.layers for m in layer.matrices), default=0)
+        listed = OperationList(program, amplitudes)
+        widest = max(len(getattr(operation, "masks", ())) for operation in listed.operations)
         self.by_sample = program.qubits < ONE_SAMPLE_FROM_QUBITS or widest > LARGEST_MATRIX_BY_LANES
-        tables = PassTables(layering.layers, program.qubits, 0 if self.by_sample else 3)
+        tables = PassTables(Schedule(listed, 0 if self.by_sample else 3))
         if tables.bits > kernel.INDEX_BITS:
             raise QrcflowError(f"The numba back end takes up to {kernel.INDEX_BITS + 3} qubits.")
-        self.tables = *self._run_tables(layering), *tables.arrays()
+        self.tables = *self._run_tables(listed), *tables.arrays()
         self.workspaces = Workspaces(
             16 << tables.bits,
-            16 << tables.bits if widest else 64,
+            16 << tables.bits if widest > 1 else 64,
             16 * tables.table_entries,
-            kernel.RECORD * (3 * len(layering.runs) + 1),
+            kernel.RECORD * (3 * len(listed.runs) + 1),
             16 * (len(self.angles.index) + 1),
         )
 
-    def _run_tables(self, layering: Layering) -> tuple[Any, ...]:
+    def _run_tables(self, listed: OperationList) -> tuple[Any, ...]:
         varying, fixed, angle_of, columns = [], [], list[int](), []
-        for number, (kind, terms) in enumerate(layering.runs):
+        for number, (kind, terms) in enumerate(listed.runs):
             row = kind, 3 * number, len(angle_of), len(angle_of) + len(terms)
             (fixed if terms[0].angle is None else varying).append(row)
             for angle, with_cosine, with_sine in terms:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from qrcflow.core.types import Array
-from qrcflow.simulators.circuits.vector.layers import PREPARES, PROBABILITY, REAL_PART, TURNS
+from qrcflow.simulators.circuits.vector.operations import PREPARES, PROBABILITY, REAL_PART, TURNS
 from qrcflow.simulators.memory.simd import (
     broadcast,
     compiled,
@@ -25,13 +25,15 @@ from qrcflow.simulators.memory.simd import (
     xor_lanes,
 )
 
-MULTIPLY, TURN, TURN_LANES, MATRIX, READ = range(5)
-PASS_FIELDS, INDEX_BITS, TABLE_BITS = 15, 30, 11
+TURN, TURN_LANES, MULTIPLY, MATRIX, READ = range(5)
+# What a pass multiplies its tables by: each vector itself, 1, or the first of each eight.
+OWN, ONE, FIRST_OF_EIGHT = range(3)
+PASS_FIELDS, INDEX_BITS, TABLE_BITS = 16, 30, 11
 INDEX, POSITION = 2**INDEX_BITS - 1, 2**TABLE_BITS - 1
 # A record is four vectors: a factor's two complex numbers, or a rotation's cosine and tangent.
 RECORD, IDLE_RECORD = 32, -1
 # Added to a matrix entry, so that a zero has a phase and a right angle has a tangent.
-TINY = 1e-30
+TINY = 1e-18
 # Row r holds (−1)^overlap(r, lane).
 LANE_SIGNS = 1.0 - 2 * (np.bitwise_count(np.arange(8)[:, None] & np.arange(8)) & 1).ravel()
 SIGNS = np.array([1.0, -1.0])
@@ -131,8 +133,9 @@ def _fill_table(table: Array, factors: Array, records: Array, lane: int, product
 
 @kernel_part
 def _multiply(state: Array, word: int, steps: Array, row: Array, products: Array) -> None:
-    """By up to three tables. The first pass starts the state from them."""
-    first, starts, count, one, two, three = row[1], row[3], row[4], row[5], row[6], row[7]
+    """By up to three tables."""
+    first, count, one, two, three, source = row[1], row[3], row[4], row[5], row[6], row[7]
+    y = yi = broadcast(0.0)
     for n in range(1, (1 << row[2]) + 1):
         at, entry = 16 * (word & INDEX), 16 * (one + (word >> INDEX_BITS & POSITION))
         x, xi = load(products, entry), load(products, entry + 8)
@@ -142,8 +145,13 @@ def _multiply(state: Array, word: int, steps: Array, row: Array, products: Array
         if count > 2:
             entry = 16 * (three + (word >> INDEX_BITS + 2 * TABLE_BITS))
             x, xi = _times(x, xi, load(products, entry), load(products, entry + 8))
-        if not starts:
+        if source == OWN:
             x, xi = _times(x, xi, load(state, at), load(state, at + 8))
+        elif source == FIRST_OF_EIGHT:
+            if n & 7 == 1:
+                y, yi = load(state, at), load(state, at + 8)
+            lanes = row[8 + (n - 1 & 7)]
+            x, xi = _times(x, xi, xor_lanes(y, lanes), xor_lanes(yi, lanes))
         store(state, at, x)
         store(state, at + 8, xi)
         word ^= steps[np.uint64(first + lowest_bit(n))]
@@ -203,11 +211,17 @@ def _twisted(x: Any, a: int, b: int, c: int) -> Any:
 
 
 @kernel_part
-def _turn(state: Array, word: int, steps: Array, row: Array, records: Array, lane: int) -> None:
-    """Three real rotations at once, on eight vectors that stay in the registers."""
+def _turn(
+    state: Array, word: int, steps: Array, row: Array, records: Array, lane: int, owed: Any
+) -> Any:
+    """Three real rotations at once, on eight vectors that stay in the registers.
+
+    `owed` is the product of the cosines that are not yet in the state. Gives its new value.
+    """
     first, a, b, c = row[1], 16 * row[3], 16 * row[4], 16 * row[5]
     lanes_a, lanes_b, lanes_c = row[6], row[7], row[8]
     scale, tan_a, tan_b, tan_c = _tangents(row, 9, records, lane)
+    scale, rescales = scale * owed, row[15]
     places = 0, c, b, b ^ c, a, a ^ c, a ^ b, a ^ b ^ c
     for n in range(1, (1 << row[2]) + 1):
         ta, tb, tc = _signed(word, tan_a, tan_b, tan_c)
@@ -228,18 +242,24 @@ def _turn(state: Array, word: int, steps: Array, row: Array, records: Array, lan
             x = _turned(tc, *_turned(tb, *_turned(ta, *x)))
             if lanes_a | lanes_b | lanes_c:
                 x = _twisted(x, lanes_a, lanes_b, lanes_c)
-            for k in range(8):
-                store(state, at ^ places[k], scale * x[k])
+            if rescales:
+                for k in range(8):
+                    store(state, at ^ places[k], scale * x[k])
+            else:
+                for k in range(8):
+                    store(state, at ^ places[k], x[k])
         word ^= steps[np.uint64(first + lowest_bit(n))]
+    return broadcast(1.0) if rescales else scale
 
 
 @kernel_part
 def _turn_lanes(
-    state: Array, word: int, steps: Array, row: Array, records: Array, lane: int
-) -> None:
+    state: Array, word: int, steps: Array, row: Array, records: Array, lane: int, owed: Any
+) -> Any:
     """Three real rotations whose pairs lie within one vector."""
     first, a, b, c = row[1], row[3], row[4], row[5]
     scale, tan_a, tan_b, tan_c = _tangents(row, 6, records, lane)
+    scale = scale * owed
     for n in range(1, (1 << row[2]) + 1):
         ta, tb, tc = _signed(word, tan_a, tan_b, tan_c)
         for half in range(2):
@@ -249,6 +269,7 @@ def _turn_lanes(
             x = x - tb * xor_lanes(x, b)
             store(state, at, scale * (x - tc * xor_lanes(x, c)))
         word ^= steps[np.uint64(first + lowest_bit(n))]
+    return broadcast(1.0)
 
 
 @kernel_part
@@ -269,11 +290,14 @@ def _apply_matrix(
                 a, ai = xor_lanes(a, lanes), xor_lanes(ai, lanes)
             x, xi, y, yi = x + m * a, xi + m * ai, y + mi * ai, yi + mi * a
             entry += 2 * width
-        store(spare, 16 * (word & INDEX), x - y)
-        store(spare, 16 * (word & INDEX) + 8, xi + yi)
+        store(spare, 16 * n - 16, x - y)
+        store(spare, 16 * n - 8, xi + yi)
         word ^= steps[row[1] + lowest_bit(n)]
-    for at in range(0, 16 << row[2], 8):
-        store(state, at, load(spare, at))
+    word = np.int64(0)
+    for n in range(1, (1 << row[2]) + 1):
+        store(state, 16 * (word & INDEX), load(spare, 16 * n - 16))
+        store(state, 16 * (word & INDEX) + 8, load(spare, 16 * n - 8))
+        word ^= steps[row[1] + lowest_bit(n)]
 
 
 @kernel_part
@@ -293,19 +317,20 @@ def _read(
     sample: int,
     tile: Array,
 ) -> None:
-    first, reading, (samples, planes, size) = row[1], row[3], out.shape
+    first, reading, transposed, (samples, planes, size) = row[1], row[3], row[5], out.shape
     start = (sample * planes + row[4]) * size
+    rows, stride = (samples - sample, planes * size) if lane < 0 else (8, size // 8)
     for n in range(1, (1 << row[2]) + 1):
-        at, index = 16 * (word & INDEX), word >> INDEX_BITS
-        if lane >= 0:
-            store(out, start + 8 * index, _reading(state, at, reading))
-        else:
+        at, index = 16 * (word & INDEX), start + (word >> INDEX_BITS)
+        if transposed:
             for k in range(8):
-                store(tile, 8 * k, _reading(state, at + 16 * k, reading))
+                store(tile, 8 * k, _reading(state, at ^ 16 * k, reading))
             columns = tile_columns(tile, 0, 8)
             for k in range(8):
-                if sample + k < samples:
-                    store(out, start + k * planes * size + index, columns[k])
+                if k < rows:
+                    store(out, index + k * stride, columns[k])
+        else:
+            store(out, index, _reading(state, at, reading))
         word ^= steps[np.uint64(first + lowest_bit(n))]
 
 
@@ -338,7 +363,7 @@ def simulate(
     stages           the bits that count its blocks, the range of its passes, and of its tables
     passes           kind, its place in `steps`, the bits that count its vectors in a block, and
                      the arguments of its kind
-    steps            of each pass: those within a block, 0, then the word of each bit of a block
+    steps            of each pass: those within a block; before them, backwards, those across blocks
     tables           its place in `products`, its first factor, and their number
     factors          its row in the table's basis, its row for the lanes, and its record
     The arrays from `state` to `halves` are room to work in.
@@ -346,6 +371,7 @@ def simulate(
     angles, samples = tangents.shape
     one, zero = broadcast(1.0), broadcast(0.0)
     _write_record(records, IDLE_RECORD, one, zero, zero, zero)
+    owed = one
     store(halves, 16 * angles, one)  # of the terms that have no angle
     for first in range(0, samples, 8):
         for angle in range(angles):
@@ -366,13 +392,13 @@ def simulate(
                     for number in range(stages[stage, 1], stages[stage, 2]):
                         row, word = passes[number], np.int64(0)
                         for bit in range(stages[stage, 0]):
-                            word ^= steps[row[1] + row[2] + 1 + bit] * (block >> bit & 1)
+                            word ^= steps[row[1] - 1 - bit] * (block >> bit & 1)
                         if row[0] == TURN:
-                            _turn(state, word, steps, row, records, lane)
+                            owed = _turn(state, word, steps, row, records, lane, owed)
                         elif row[0] == MULTIPLY:
                             _multiply(state, word, steps, row, products)
                         elif row[0] == TURN_LANES:
-                            _turn_lanes(state, word, steps, row, records, lane)
+                            owed = _turn_lanes(state, word, steps, row, records, lane, owed)
                         elif row[0] == MATRIX:
                             _apply_matrix(state, steps, row, matrices, lane, spare)
                         else:

@@ -1,15 +1,14 @@
 """Layers → the passes over the state that the kernel makes, as tables of whole numbers.
 
-The state is a row of vectors with eight lanes. The lanes hold either eight samples, or the last
-three bits of one sample's index. So a mask or a row has a part for the vectors and one for the
-lanes.
+The state is a row of vectors with eight lanes. The lanes hold either eight samples, or three
+qubits of one sample. So a mask or a row has a part for the vectors and one for the lanes.
 
 A state that is larger than the cache is cut into blocks. A stage is a list of passes that stay
 within a block, and one block goes through the whole stage before the next starts.
 """
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import accumulate
 from operator import xor
 from typing import Any, NamedTuple
@@ -19,10 +18,15 @@ import numpy as np
 from qrcflow.core.types import Array
 from qrcflow.simulators.circuits.vector import kernel
 from qrcflow.simulators.circuits.vector.bits import BitSpace, combination, overlaps
-from qrcflow.simulators.circuits.vector.layers import Layer, Operation
+from qrcflow.simulators.circuits.vector.layers import Schedule
+from qrcflow.simulators.circuits.vector.operations import Operation
 
 BLOCK_BITS = 12  # 512 kB
-CONTIGUOUS_BITS = 3
+# A block is made of runs of neighbouring vectors, and of longer ones where it is read out.
+CONTIGUOUS_BITS, READ_RUN_BITS = 3, 6
+FILLING = 2  # the cost of an entry of a table, in products with the state
+# A rotation leaves out its cosine. Every few passes make up for that, before anything overflows.
+PASSES_UNSCALED = 5
 MOST_TABLE_ENTRIES = 4096  # in a stage
 
 
@@ -31,14 +35,14 @@ class _Pass(NamedTuple):
     arguments: Sequence[int]
     masks: Sequence[int]  # the pass takes the vectors that they connect together
     fields: Callable[[int], int]  # what else it must know about a vector; linear in its index
+    values: Callable[[int], int] = lambda vector: 0  # of the qubits of `masks`, to start from 0
 
 
 class PassTables:
     """What `kernel.simulate` reads. Its docstring describes each table."""
 
-    def __init__(self, layers: Sequence[Layer], qubits: int, lane_bits: int) -> None:
-        self.lane_bits, self.bits = lane_bits, max(3, qubits - lane_bits)
-        self.block_bits = min(self.bits, BLOCK_BITS)
+    def __init__(self, schedule: Schedule) -> None:
+        self.lane_bits, self.bits = schedule.lane_bits, schedule.vector_bits
         self.stages: list[tuple[int, ...]] = []
         self.passes: list[list[int]] = []
         self.steps: list[int] = []
@@ -46,17 +50,17 @@ class PassTables:
         self.factors: list[tuple[int, ...]] = []
         self.matrices: list[Array] = []
         self.table_entries, self.planes = 1, 0
-        self._open_stage()
-        for number, layer in enumerate(layers):
-            self._add_factors(layer.factors, starts=number == 0)
-            self._add_turns(layer.turns)
-            for operation in layer.matrices:
-                self._add_matrix(operation)
-            for reading in layer.readings:
-                masks = [] if lane_bits else [1, 2, 4]
-                self._waiting.append(_Pass(kernel.READ, [reading, self.planes], masks, int))
-                self.planes += 1
-        self._close_stage(self.block_bits)
+        for era in schedule.eras:
+            self._active = BitSpace(self._split(mask)[0] for mask in era.active).rising_basis()
+            self._open_stage()
+            for number, layer in enumerate(era.layers):
+                self._add_factors(layer.factors, None if number else era.joining)
+                self._add_turns(layer.turns)
+                for operation in layer.matrices:
+                    self._add_matrix(operation)
+                for reading in layer.readings:
+                    self._add_reading(reading, schedule)
+            self._close_stage()
 
     def arrays(self) -> tuple[Array, ...]:
         passes = [row + [0] * (kernel.PASS_FIELDS - len(row)) for row in self.passes]
@@ -69,58 +73,100 @@ class PassTables:
 
     def _open_stage(self) -> None:
         self._waiting: list[_Pass] = []
-        self._block = BitSpace(1 << bit for bit in range(CONTIGUOUS_BITS))
+        self._block = BitSpace(self._active[:CONTIGUOUS_BITS])
         self._first_table, self._entries = len(self.tables), 0
 
-    def _close_stage(self, block_bits: int) -> None:
+    def _close_stage(self, in_blocks: bool = True) -> None:
         if not self._waiting:
             return
-        units = [1 << bit for bit in range(self.bits)]
-        self._block.extend(units, block_bits)
+        self._block.extend(self._active, BLOCK_BITS if in_blocks else self.bits)
         block = self._block.rising_basis()
-        across, first_pass = self._block.extend(units), len(self.passes)
-        for kind, arguments, masks, fields in self._waiting:
+        across, first_pass = self._block.extend(self._active), len(self.passes)
+        turning = [k for k, each in enumerate(self._waiting) if each.kind <= kernel.TURN_LANES]
+        # A reading needs the true amplitudes, and every block must end as the next starts.
+        reads = [k for k, each in enumerate(self._waiting) if each.kind == kernel.READ]
+        before_reads = [turn for k in reads for turn in [t for t in turning if t < k][-1:]]
+        rescaling = {*turning[::-PASSES_UNSCALED], *before_reads}
+        for number, (kind, arguments, masks, fields, values) in enumerate(self._waiting):
             if kind == kernel.TURN:
                 masks, lane_masks = _filled_to_three(masks, arguments[:3], fields, block)
                 arguments = [*masks, *lane_masks, *arguments[3:]]
+            if number in turning:
+                arguments = [*arguments, number in rescaling]
             within = BitSpace(masks).extend(block)
-            words = [vector | fields(vector) << kernel.INDEX_BITS for vector in within + across]
+            vectors = [v ^ combination(values(v), masks) for v in within + across]
+            if kind == kernel.MULTIPLY:
+                within, vectors = [*masks, *within], [*masks, *vectors]
+            words = [vector | fields(vector) << kernel.INDEX_BITS for vector in vectors]
+            self.steps += reversed(words[len(within) :])
             self.passes.append([kind, len(self.steps), len(within), *arguments])
-            self.steps += [*accumulate(words[: len(within)], xor), 0, *words[len(within) :]]
+            self.steps += [*accumulate(words[: len(within)], xor), 0]
         tables = self._first_table, len(self.tables)
         self.stages.append((len(across), first_pass, len(self.passes), *tables))
         self._open_stage()
 
-    def _add_factors(self, factors: Sequence[Operation], starts: bool) -> None:
-        if factors and (self.bits == self.block_bits or self._entries > MOST_TABLE_ENTRIES):
-            self._close_stage(self.block_bits)
-        rows = tuple(self._split(factor.rows[0])[0] for factor in factors)
-        groups = _cheapest_groups(rows, self.bits)
+    def _add_factors(self, factors: Sequence[Operation], joining: Operation | None) -> None:
+        """The first pass of an era also spreads the state over the qubits that join it."""
+        bits = len(self._active)
+        if factors and (bits <= BLOCK_BITS or self._entries > MOST_TABLE_ENTRIES):
+            self._close_stage()
+        rows = [self._split(factor.rows[0])[0] for factor in factors]
+        groups = _cheapest_groups(tuple(overlaps(row, self._active) for row in rows), bits)
         for first in range(0, len(groups), 3):
-            chosen, offsets = groups[first : first + 3], []
-            for group in chosen:
-                self.tables.append((self._entries, len(self.factors), len(group.members)))
-                self.factors += [
-                    (coordinates, self._split(factors[k].rows[0])[1], factors[k].record)
-                    for coordinates, k in group.members
+            chosen = groups[first : first + 3]
+            offsets = [self._add_table(group, factors) for group in chosen]
+            fields = _table_positions([[rows[k] for k in group.basis] for group in chosen])
+            arguments = [len(chosen), *offsets, *[0] * (3 - len(chosen))]
+            if first or joining is None:
+                self._waiting.append(_Pass(kernel.MULTIPLY, [*arguments, kernel.OWN], [], fields))
+            elif not joining.masks:
+                self._waiting.append(_Pass(kernel.MULTIPLY, [*arguments, kernel.ONE], [], fields))
+            else:
+                masks, lane_masks = zip(*map(self._split, joining.masks), strict=True)
+                self._block.extend(masks)
+                arguments += [
+                    kernel.FIRST_OF_EIGHT,
+                    *(combination(k, lane_masks) for k in range(8)),
                 ]
-                offsets.append(self._entries)
-                self._entries += 2 ** len(group.basis)
-            self.table_entries = max(self.table_entries, self._entries)
-            arguments = [starts and first == 0, len(chosen), *offsets]
-            fields = _table_positions([group.basis for group in chosen])
-            self._waiting.append(_Pass(kernel.MULTIPLY, arguments, [], fields))
+                values = self._values_of(joining.rows)
+                self._waiting.append(_Pass(kernel.MULTIPLY, arguments, masks, fields, values))
+
+    def _add_table(self, group: "_Group", factors: Sequence[Operation]) -> int:
+        """Gives its place among the products."""
+        place, self._entries = self._entries, self._entries + 2 ** len(group.basis)
+        self.table_entries = max(self.table_entries, self._entries)
+        self.tables.append((place, len(self.factors), len(group.members)))
+        self.factors += [
+            (coordinates, self._split(factors[k].rows[0])[1], factors[k].record)
+            for coordinates, k in group.members
+        ]
+        return place
+
+    def _values_of(self, rows: Sequence[int]) -> Callable[[int], int]:
+        """The values that these qubits have in the first lane of a vector."""
+        return partial(overlaps, rows=[self._split(row)[0] for row in rows])
+
+    def _add_reading(self, reading: int, schedule: Schedule) -> None:
+        """Lanes that do not hold the last three qubits are transposed with those that do."""
+        masks = [1, 2, 4] if schedule.transposed else []
+        if None in [self._block.include(v, BLOCK_BITS) for v in self._active[:READ_RUN_BITS]]:
+            self._close_stage()
+            self._block.extend(self._active[:READ_RUN_BITS])
+        index = self._values_of(schedule.output_rows)
+        arguments = [reading, self.planes, schedule.transposed]
+        self._waiting.append(_Pass(kernel.READ, arguments, masks, index, index))
+        self.planes += 1
 
     def _add_turns(self, turns: Sequence[Operation]) -> None:
         """As many as fit the block of this stage, and the others in the next."""
         while turns:
             now, later = list[Operation](), list[Operation]()
             for turn in turns:
-                fits = self._block.include(self._split(turn.masks[0])[0], self.block_bits)
+                fits = self._block.include(self._split(turn.masks[0])[0], BLOCK_BITS)
                 (later if fits is None else now).append(turn)
             self._add_turns_by_threes(now)
             if turns := later:
-                self._close_stage(self.block_bits)
+                self._close_stage()
 
     def _add_turns_by_threes(self, turns: Sequence[Operation]) -> None:
         in_lanes, threes = [], list[tuple[BitSpace, list[Operation]]]()
@@ -159,9 +205,9 @@ class PassTables:
         self.matrices.append(np.stack([entries.real, entries.imag], axis=2).ravel())
         for band in bands.tolist():
             self.steps += self._split(combination(band, operation.masks))
-        self._close_stage(self.block_bits)
+        self._close_stage()
         self._waiting.append(_Pass(kernel.MATRIX, arguments, [], lambda v: overlaps(v, rows)))
-        self._close_stage(self.bits)
+        self._close_stage(in_blocks=False)
 
 
 def _filled_to_three(
@@ -178,7 +224,7 @@ def _filled_to_three(
 class _Group(NamedTuple):
     """Factors whose product is a table over the overlaps of an index with a few rows."""
 
-    basis: list[int]
+    basis: list[int]  # the numbers of the factors that have those rows
     members: list[tuple[int, int]]  # the coordinates of a factor's row, and its number
 
 
@@ -188,7 +234,7 @@ def _groups(rows: Sequence[int], table_bits: int) -> list[_Group]:
         space = BitSpace()
         found = [(space.include(rows[k], table_bits), k) for k in left]
         members = sorted((coordinates, k) for coordinates, k in found if coordinates is not None)
-        groups.append(_Group(space.basis, members))
+        groups.append(_Group([rows.index(row) for row in space.basis], members))
         left = [k for coordinates, k in found if coordinates is None]
     return groups
 
@@ -200,7 +246,7 @@ def _cheapest_groups(rows: tuple[int, ...], bits: int) -> list[_Group]:
     def products(groups: list[_Group]) -> float:
         filling = sum(2 ** c.bit_length() for group in groups for c, _ in group.members)
         passes = -(-len(groups) // 3)
-        return 1.5 * filling + (len(groups) + passes) * 2**bits
+        return FILLING * filling + (len(groups) + passes) * 2**bits
 
     largest = min(bits, kernel.TABLE_BITS)
     sizes = range(min(bits // 2, largest), largest + 1)
