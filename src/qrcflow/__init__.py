@@ -22,6 +22,7 @@ _HOMES = {
     "NisqrcReservoir": "qrcflow.simulators.memory.nisqrc",
     "QrcflowError": "qrcflow.errors",
     "QuantumReservoir": "qrcflow.simulators.quantum_reservoir",
+    "ReservoirTransformer": "qrcflow.reservoirs.custom.transformer",
     "RydbergReservoir": "qrcflow.simulators.hamiltonians.rydberg",
     "capacity": "qrcflow.diagnostics.capacity",
     "compare": "qrcflow.comparison.contest",

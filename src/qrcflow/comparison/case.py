@@ -39,7 +39,7 @@ OWN_METRICS = {
 class RowNumbers(NamedTuple):
     """Where the rows of a problem stand in the user's table."""
 
-    count: int  # of that table's rows
+    total: int  # of that table's rows
     by_sequence: list[Array]
 
 

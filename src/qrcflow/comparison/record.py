@@ -56,7 +56,7 @@ class Record:
         metric = metric_named(about.metrics[0])
         least = 0.5 / about.test_rows if about.classes else ROUNDING
         totals = metric.as_errors(np.array([self.scores[metric.name]])).clip(least)
-        by_row = self.by_row and [metric.as_errors(np.array(self.by_row)).clip(ROUNDING)]
+        by_row = [metric.as_errors(np.array(self.by_row)).clip(ROUNDING)] if self.by_row else None
         return Errors(totals, by_row, self.is_random)
 
 
@@ -134,9 +134,9 @@ def _by_sequence(contestant: Contestant, case: Case) -> list[Array] | None:
         return None
     if (rows := case.data(0).rows) is None:
         raise QrcflowError("An array of features goes with the series that they are of, as `on`.")
-    if len(contestant.recorded) != rows.count:
+    if len(contestant.recorded) != rows.total:
         raise QrcflowError(
             f"The features of {contestant.name} have {len(contestant.recorded):,} rows and `on` "
-            f"{rows.count:,}. Row t of the features must be the response to row t of the data."
+            f"{rows.total:,}. Row t of the features must be the response to row t of the data."
         )
     return [contestant.recorded[numbers] for numbers in rows.by_sequence]

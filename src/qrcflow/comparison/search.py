@@ -106,7 +106,8 @@ def bare_reservoir(
     """The reservoir without its delays and scaling, and what those feed it for these inputs."""
     built = reservoirs.build(settings, inputs, seed)
     if isinstance(built, Separate):
-        built, inputs = built.inner, built.fed(inputs)
+        inputs = built.fed(inputs)
+        built = built.inner
     return (built.inner, built.delayed(inputs)) if isinstance(built, Delayed) else (built, inputs)
 
 

@@ -24,6 +24,7 @@ from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.simulators import mps
 from qrcflow.simulators.ansatz import Ansatz
+from qrcflow.simulators.estimator import Estimator
 from qrcflow.simulators.installed import NO_QSIM, installed_backend
 
 if TYPE_CHECKING:
@@ -102,7 +103,7 @@ def simulation_bytes(qubits: int, layers: int, backend: str, noisy: bool) -> flo
     return (BYTES_PER_AMPLITUDE[backend] + diagonals) * 2.0**qubits
 
 
-class QuantumReservoir:
+class QuantumReservoir(Estimator):
     """A fixed random circuit whose basis probabilities are the features.
 
     From |0…0⟩: encode the angles φ (`encoding`: ry, amplitude or iqp). Then, in each layer l,
@@ -135,6 +136,8 @@ class QuantumReservoir:
     >>> QuantumReservoir(1000, backend="mps").kernel(np.ones((5, 1000))).shape
     (5, 5)
     """
+
+    fitted_range = (0.0, np.pi)
 
     def __init__(
         self,

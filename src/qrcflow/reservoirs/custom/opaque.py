@@ -17,7 +17,7 @@ from qrcflow.reservoirs import Reservoir, State, object_state
 PROBE_ROWS = 256
 
 
-def _features(function: Callable[[Array], Any], inputs: Array) -> Array:
+def checked_features(function: Callable[[Array], Any], inputs: Array) -> Array:
     features = as_matrix(call("reservoir", function, inputs.copy()), "The reservoir's output")
     if len(features) != len(inputs):
         raise QrcflowError(
@@ -29,7 +29,7 @@ def _features(function: Callable[[Array], Any], inputs: Array) -> Array:
 
 def wake(given: Any, series: Array) -> None:
     """Some objects, like reservoirpy's, have no state to reset until they have seen an input."""
-    _features(given.run, series[:1])
+    checked_features(given.run, series[:1])
 
 
 @dataclass(eq=False)
@@ -66,7 +66,7 @@ class Stateful(Reservoir):
         features, after = [], []
         for rows, history in zip(inputs, state, strict=True):
             holder = self._holder(history)
-            features.append(_features(holder.run, rows))
+            features.append(checked_features(holder.run, rows))
             after.append(History(history, rows.copy(), holder if self._can_copy else None))
             self.last = after[-1]
         return np.array(features), object_state(after)
@@ -84,19 +84,19 @@ class Stateful(Reservoir):
         holder = deepcopy(self.given) if self._can_copy else self.given
         call("reservoir", holder.reset)
         for rows in history.rows():
-            _features(holder.run, rows)
+            checked_features(holder.run, rows)
         return holder
 
     @cached_property
     def _can_copy(self) -> bool:
         """Not if the state lies outside the object, as on a device, or if runs are random."""
         call("reservoir", self.given.reset)
-        _features(self.given.run, self.probe)
+        checked_features(self.given.run, self.probe)
         try:
             copy = deepcopy(self.given)
         except Exception:
             return False
-        first, second = (_features(each.run, self.probe) for each in (copy, self.given))
+        first, second = (checked_features(each.run, self.probe) for each in (copy, self.given))
         return bool(np.array_equal(first, second))
 
 
@@ -105,11 +105,11 @@ class Replayed(Reservoir):
 
     def __init__(self, function: Callable[[Array], Any], series: Array) -> None:
         self.function, self.series, probe = function, series, series[:PROBE_ROWS]
-        whole, half = _features(function, probe), max(1, len(probe) // 2)
+        whole, half = checked_features(function, probe), max(1, len(probe) // 2)
         # Features that are sampled, as on hardware, differ this much from call to call.
-        jitter = np.abs(_features(function, probe) - whole).max()
+        jitter = np.abs(checked_features(function, probe) - whole).max()
         self.tolerance = 3 * jitter + 1e-6 * np.abs(whole).max()
-        if np.abs(_features(function, probe[:half]) - whole[:half]).max() > self.tolerance:
+        if np.abs(checked_features(function, probe[:half]) - whole[:half]).max() > self.tolerance:
             raise QrcflowError(
                 "The reservoir's features change with later rows, so it looks ahead. Row t may "
                 "depend on rows 0 to t only: scale by fixed numbers, not by the whole series."
@@ -122,7 +122,7 @@ class Replayed(Reservoir):
         runs = [
             np.concatenate([self._needed(p), new]) for p, new in zip(state, inputs, strict=True)
         ]
-        features = [_features(self.function, rows)[-inputs.shape[1] :] for rows in runs]
+        features = [checked_features(self.function, rows)[-inputs.shape[1] :] for rows in runs]
         return np.array(features), object_state(runs)
 
     def _needed(self, past: Array) -> Array:
@@ -134,11 +134,11 @@ class Replayed(Reservoir):
     @cached_property
     def _depth(self) -> int | None:
         """The fewest earlier rows that give the features of the whole series, if few enough do."""
-        whole, rows = _features(self.function, self.series), len(self.series)
+        whole, rows = checked_features(self.function, self.series), len(self.series)
         ends = np.unique(np.linspace(rows // 2 + 1, rows, 5).astype(int))
 
         def agrees(depth: int, end: int) -> bool:
-            last = _features(self.function, self.series[end - 1 - depth : end])[-1]
+            last = checked_features(self.function, self.series[end - 1 - depth : end])[-1]
             return bool(np.abs(last - whole[end - 1]).max() <= self.tolerance)
 
         depths = [2**power - 1 for power in range((rows // 2).bit_length())]

@@ -12,6 +12,7 @@ from qrcflow.core.machine import within_memory
 from qrcflow.core.settings import MOST_QUBITS
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
+from qrcflow.simulators.estimator import Estimator
 from qrcflow.simulators.measurement import MOST_SHOTS
 
 # More shots than this are not followed one by one: the error of this many is scaled down.
@@ -37,7 +38,7 @@ class DeviceCost(NamedTuple):
     steps: int  # inputs that it is fed, over all runs
 
 
-class MemoryReservoir(ABC):
+class MemoryReservoir(Estimator, ABC):
     """A reservoir that keeps its state between calls of `run`."""
 
     input_range = (-np.inf, np.inf)
