@@ -103,6 +103,7 @@ def test_as_a_kind_it_scales_the_inputs_and_shares_them_among_the_atoms():
     settings = Settings({"features": {"kind": "rydberg"}, "circuit": {"qubits": 3}})
     expected = RydbergReservoir(3).run([[-6, -6, -6], [-3, 6, -3], [6, 0, 6]])
     close(build(settings, train, 0).features(train), expected)
+    close(RydbergReservoir(3).fit_transform(train[:, [0, 1, 0]]), expected)
     assert cost(settings, 2).width == 48
     with pytest.raises(QrcflowError, match="3 atoms, and needs 4"):
         cost(settings.at({"rydberg.encoding": "spacing"}), 3)

@@ -14,9 +14,6 @@ from qrcflow.simulators.hamiltonians.rydberg import RydbergReservoir, rydberg_by
 from qrcflow.simulators.measurement import Shots
 from qrcflow.simulators.memory.paulis import features_per_node
 
-# The training rows fill ± this: in rad/µs, as in QuEra's tutorial, or as a share of an interaction.
-REACH = {"local": 6.0, "global": 6.0, "spacing": 0.9}
-
 RydbergSpan = InputSpan.under("rydberg", __name__)
 
 SETTINGS = (Qubits, Atoms, RydbergSpan, Shots)
@@ -27,7 +24,7 @@ class SharedInputs(ScaledMemory):
 
     def __init__(self, quantum: RydbergReservoir, train: Array, scaling: InputSpan) -> None:
         self.components = np.arange(quantum.columns or train.shape[1]) % train.shape[1]
-        super().__init__(quantum, train[:, self.components], scaling, REACH[quantum.encoding])
+        super().__init__(quantum, train[:, self.components], scaling, quantum.fitted_range[1])
         self.memory = None if quantum.shots else 0
 
     def advance(self, inputs: Array, state: State) -> tuple[Array, State]:

@@ -19,6 +19,8 @@ from qrcflow.simulators.memory.paulis import features_per_node
 
 # At −1, two atoms would be infinitely far apart.
 LEAST_SPACING_INPUT = -0.99
+# Scaled inputs fill ± this: in rad/µs, as in QuEra's tutorial, or as a share of an interaction.
+REACH = {"local": 6.0, "global": 6.0, "spacing": 0.9}
 
 
 def rydberg_bytes(atoms: int, nodes: int, encoding: str, needs_outcomes: bool) -> float:
@@ -89,6 +91,7 @@ class RydbergReservoir(RestartedReservoir):
         self.atoms = len(self.positions) if isinstance(atoms, Number) else self.positions
         super().__init__(len(self.positions), seed, shots)
         self.columns = {"local": self.qubits, "global": None, "spacing": self.qubits - 1}[encoding]
+        self.fitted_range = (-REACH[encoding], REACH[encoding])
         if encoding == "spacing":
             whole_number("atoms", self.qubits, 2)
             self.input_range = (LEAST_SPACING_INPUT, np.inf)

@@ -23,6 +23,7 @@ class Wrapper(MemoryReservoir):
             )
         super().__init__(reservoir.qubits, reservoir.seed, reservoir.shots)
         self.reservoir, self.input_range = reservoir, reservoir.input_range
+        self.fitted_range = reservoir.fitted_range
 
     @property
     def width(self) -> int:
