@@ -30,6 +30,7 @@ from qrcflow.simulators.quantum_reservoir import Simulator
 from qrcflow.tasks import systems
 from qrcflow.tasks.dynamics import Map
 from qrcflow.tasks.gridded import GriddedSystem, load_gridded
+from qrcflow.tasks.observation import Observation
 from qrcflow.tasks.systems import SystemChoice
 
 Sections = Iterable[type[Section]]
@@ -272,6 +273,7 @@ class CellPlan:
     ) -> JobPlan:
         """Its settings are its sections, `also`, and all upstream, so its file states them all."""
         sections, upstream = list(sections), [job for jobs in inputs.values() for job in jobs]
+        sections += [Observation] if "series" in inputs else []
         unused = self.settings.unused(*sections)
         if Options in sections and reservoirs.is_custom(self.settings):
             ignored = ignored_keys(self.settings[Features].kind, stage)

@@ -29,6 +29,7 @@ from qrcflow.models.forecaster.series_tuning import BUDGET
 from qrcflow.reservoirs import is_users
 from qrcflow.tasks import systems
 from qrcflow.tasks.gridded import GriddedSystem
+from qrcflow.tasks.observation import Observation
 
 DATA = "data"  # the case of a user's file
 NO_RESERVOIR = "Give yours with `--config reservoir=FILE.py:NAME`, or a .qasm file."
@@ -140,7 +141,7 @@ class ComparisonPlan:
                 DATA: options | {k: dataset.entry[k] for k in ("train", "modes")}
             }
         cell = self._cell(case)
-        own = {"size": cell.size, "compare.task": case}
+        own = {"size": cell.size, "compare.task": case} | cell.settings.of(Observation)
         if isinstance(cell.system, GriddedSystem):
             own |= cell.settings.of(cell.system.split)
         return cell.trajectory, overlay(cell.trajectory.settings, nest(own))

@@ -27,6 +27,7 @@ from qrcflow.reservoirs.span import BYTES_PER_PAIR, USUAL_SAMPLES
 from qrcflow.tasks import systems
 from qrcflow.tasks.dynamics import Map
 from qrcflow.tasks.gridded import GriddedSystem, load_gridded
+from qrcflow.tasks.observation import Observation
 
 MOST_THREADS = 8
 SECONDS_PER_FLOP = 1e-10
@@ -85,7 +86,8 @@ def features(settings: Settings) -> Needs:
     if isinstance(system, GriddedSystem):
         fit, name = settings[system.pod_fit], system.name
         limit = f"at most {name}.pod_modes and below {name}.pod_snapshots"
-        require(size <= min(fit.pod_modes, fit.pod_snapshots - 1), f"{name}.modes", size, limit)
+        most = min(fit.pod_modes, fit.pod_snapshots - 1)
+        require(settings.size <= most, f"{name}.modes", settings.size, limit)
     cost, samples = _reservoir_cost(settings), _samples(settings)[1]
     seconds = cost.seconds_to_build + samples * (cost.seconds_per_sample + 2e-8 * cost.width)
     return Needs(
@@ -224,6 +226,9 @@ def _require_target(settings: Settings) -> None:
     require(
         target != "residual" or isinstance(system, GriddedSystem), "readout.target", target, allowed
     )
+    is_whole = settings[Observation] == Observation()
+    allowed = "state or delta with `observation`, since the linear core reads the whole clean field"
+    require(target != "residual" or is_whole, "readout.target", target, allowed)
 
 
 def _samples(settings: Settings) -> tuple[int, int]:

@@ -46,9 +46,9 @@ def _trained(job: Job, seed: int, problem: Problem) -> Model:
 
 
 def _one_seed(job: Job, seed: int, truth: Array) -> Result:
-    problem, series, time = read_run(job, seed)
+    problem, series, time = read_run(job, seed, clean=True)
     model, sample_time = _trained(job, seed, problem), np.diff(time).mean()
-    position = model.read(series[: systems.load(job.settings).samples()[0]])
+    position = model.read(problem.training_inputs())
     loop = model.roll_out(position, len(series)).predictions[0]
     # Components 0 and 1 are often alike, as x and y of Lorenz-63 are.
     shown = [0, min(2, series.shape[1] - 1)]

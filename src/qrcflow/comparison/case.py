@@ -20,6 +20,7 @@ from qrcflow.models.forecaster.series_tuning import MOST_MODES
 from qrcflow.reservoirs import standardizer
 from qrcflow.tasks import problem as problems
 from qrcflow.tasks.gridded import GriddedSystem
+from qrcflow.tasks.observation import Observation
 from qrcflow.tasks.problem import Problem
 from qrcflow.tasks.signals import Signal
 from qrcflow.tasks.systems import System
@@ -116,13 +117,21 @@ class Case:
 
 
 def task_case(name: str, system: System, simulated: Mapping[str, Variable]) -> Case:
-    """From what `system.simulate()` gave: a run for each seed, or one for all."""
+    """From what `system.simulate()` gave: a run for each seed, or one for all.
+
+    Each seed draws its own noise of observation, also where they share the run.
+    """
     settings, runs = system.settings, {}
     by_run = {key: found.values for key, found in simulated.items() if found.axes[:1] == ("run",)}
-    for place, seed in enumerate(settings.seeds[: len(next(iter(by_run.values())))]):
-        runs[seed] = _task_data(system, {key: values[place] for key, values in by_run.items()})
+    count, observation = len(next(iter(by_run.values()))), settings[Observation]
+    for place, seed in enumerate(settings.seeds[: count if observation.snr is None else None]):
+        run = {key: values[place % count] for key, values in by_run.items()}
+        runs[seed] = _task_data(system, run, seed)
     stated = {"system": system.name, "size": settings.size} | settings.of(*system.sections())
-    return Case.of_each(name, system.title, kind_of(system), runs, stated)
+    stated |= {key: v for key, v in settings.of(Observation).items() if v is not None}
+    case = Case.of_each(name, observation.title(system.title), kind_of(system), runs, stated)
+    # The noise differs, but the rows that are scored do not.
+    return replace(case, about=case.about._replace(shares_rows=True)) if count == 1 else case
 
 
 def kind_of(system: System) -> Kind:
@@ -131,20 +140,23 @@ def kind_of(system: System) -> Kind:
     return "classification" if system.has_classes else "signal"
 
 
-def _task_data(system: System, run: Mapping[str, Array]) -> Data:
-    train = system.samples()[0]
+def _task_data(system: System, run: Mapping[str, Array], seed: int) -> Data:
+    train, observation = system.samples()[0], system.settings[Observation]
+    clean = run["fields" if isinstance(system, GriddedSystem) else "series"].astype(float)
+    values, clean = observation.noisy(clean, train, seed), observation.clean(clean)
     if kind_of(system) == "signal":
-        inputs, groups = Runs.of(run["series"]), np.arange(run["series"].shape[1])
+        inputs, groups = Runs.of(values), np.arange(values.shape[1])
         return driven(inputs, run["targets"], [train], groups, washout=system.washout)
     if kind_of(system) == "classification":
         # Principal components already, which keep their sizes.
-        groups, classes = np.zeros(run["series"].shape[1], int), range(run["targets"].shape[1])
-        data = separate(list(run["series"][:, None]), run["targets"], train, groups)
+        groups, classes = np.zeros(values.shape[1], int), range(run["targets"].shape[1])
+        data = separate(list(values[:, None]), run["targets"], train, groups)
         return replace(data, classes=list(map(str, classes)))
-    values = run["fields" if isinstance(system, GriddedSystem) else "series"].astype(float)
     # The cells of a field share their scale.
     groups = np.repeat(np.arange(values.shape[1]), values[0, 0].size)
-    return forecast(*Runs.of(values.reshape(len(values), -1)).split(train), groups)
+    data = forecast(*Runs.of(values.reshape(len(values), -1)).split(train), groups)
+    truth = clean[train:].reshape(len(clean) - train, -1)
+    return replace(data, restore=lambda found: replace(data.restore(found), truth=truth))
 
 
 def forecast(train: Runs, test: Runs, groups: Array, modes: int | None = None) -> Data:

@@ -70,10 +70,15 @@ class Problem:
         washout: int = 0,
         core_forecasts: Array | None = None,
         physics: Physics | None = None,
+        clean: Array | None = None,
     ) -> "Problem":
-        """Predict each sample of (T, K) from those before it. The first `train` samples train."""
-        core = None if core_forecasts is None else core_forecasts[:-1]
-        sequence = Sequence(series[:-1], series[1:], (train or len(series)) - 1, core)
+        """Predict each sample of (T, K) from those before it. The first `train` samples train.
+
+        `clean` is the series without its noise. It gives the test's targets, and nothing else.
+        """
+        core, train = None if core_forecasts is None else core_forecasts[:-1], train or len(series)
+        targets = series[1:] if clean is None else np.vstack([series[1:train], clean[train:]])
+        sequence = Sequence(series[:-1], targets, train - 1, core)
         return cls((sequence,), tuple(range(series.shape[1])), washout, physics)
 
     @property

@@ -47,7 +47,7 @@ class Signal(System, Generic[Own]):
     def washout(self) -> int:
         return self.own.washout
 
-    def components(self) -> int:
+    def variables(self) -> int:
         return 1
 
     def sizes(self) -> abc.Sequence[int]:

@@ -23,8 +23,11 @@ def read_pod(job: Job) -> Pod:
         return Pod(*(storage.get(file, field.name) for field in fields(Pod)))
 
 
-def read_run(job: Job, seed: int) -> SeedData:
-    """A file with one run serves every seed. An input `pod` brings in the physical model."""
+def read_run(job: Job, seed: int, clean: bool = False) -> SeedData:
+    """A file with one run serves every seed. An input `pod` brings in the physical model.
+
+    The series has the seed's own noise of observation, unless it is asked for `clean`.
+    """
     settings, system = job.settings, systems.load(job.settings)
     with job.read("series") as file:
         time, index = storage.get(file, "time"), settings.seeds.index(seed)
@@ -37,4 +40,5 @@ def read_run(job: Job, seed: int) -> SeedData:
             pod = read_pod(job).truncated(settings.size)
             truncated = settings[system.correction].correction == "truncated"
             physics = Physics(system.core(), pod, run["last_training_field"], truncated)
-    return SeedData(system.problem(run, physics), run["series"], time)
+    run = system.observed(run, seed)
+    return SeedData(system.problem(run, physics), run["clean" if clean else "series"], time)

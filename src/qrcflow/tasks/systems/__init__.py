@@ -8,6 +8,7 @@ from typing import Annotated, ClassVar
 
 from qrcflow.core.settings import ModuleOf, Section, Settings
 from qrcflow.core.types import Array, Variable
+from qrcflow.tasks.observation import Observation
 from qrcflow.tasks.problem import Physics, Problem
 
 
@@ -41,9 +42,13 @@ class System(ABC):
         """The functions of the user's that it runs, each as FILE.py:NAME or MODULE:NAME."""
         return []
 
-    def components(self) -> int:
-        """K, the number of inputs."""
+    def variables(self) -> int:
+        """The number of columns that it simulates."""
         return self.settings.size
+
+    def components(self) -> int:
+        """K, the number of inputs: the variables that are observed."""
+        return len(self.settings[Observation].seen(self.variables()))
 
     def sizes(self) -> Sequence[int]:
         """The numbers of components, K, that a study covers unless it gives its own."""
@@ -69,10 +74,16 @@ class System(ABC):
         """Of its problem. In a forecast, the last training sample is only ever a target."""
         return self.samples()[0] - 1
 
+    def observed(self, run: Mapping[str, Array], seed: int) -> dict[str, Array]:
+        """The run with its `series` as models see it, and the same without noise as `clean`."""
+        observation, series = self.settings[Observation], run["series"]
+        noisy = observation.noisy(series, self.samples()[0], seed)
+        return {**run, "series": noisy, "clean": observation.clean(series)}
+
     def problem(self, run: Mapping[str, Array], physics: Physics | None = None) -> Problem:
         """From one run's variables. By default, each sample is predicted from those before it."""
-        train = self.samples()[0]
-        return Problem.of_series(run["series"], train, self.washout, run.get("core"), physics)
+        train, core, clean = self.samples()[0], run.get("core"), run.get("clean")
+        return Problem.of_series(run["series"], train, self.washout, core, physics, clean)
 
 
 def load(settings: Settings) -> System:

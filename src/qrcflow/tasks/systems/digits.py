@@ -31,7 +31,7 @@ class Digits(Signal[DigitRows]):
     title, section, default_size = "Handwritten digits", DigitRows, 8
     allowed_sizes, has_classes = range(1, PIXELS + 1), True
 
-    def components(self) -> int:
+    def variables(self) -> int:
         return self.settings.size
 
     def sections(self) -> tuple[type[Section], ...]:

@@ -29,7 +29,7 @@ class Equalisation(SignalLength):
     """The signal-to-noise ratio, in dB."""
 
 
-class Channel(Signal[Equalisation]):
+class NoisyChannel(Signal[Equalisation]):
     title, section, default_size = "Channel equalisation", Equalisation, 6
 
     def draw(self, seed: int, samples: int) -> tuple[Array, Array]:
@@ -40,4 +40,4 @@ class Channel(Signal[Equalisation]):
         return (f + 0.06 * f**2 - 0.01 * f**3 + noise)[:, None], symbols[:, None]
 
 
-SYSTEM = Channel
+SYSTEM = NoisyChannel

@@ -25,11 +25,11 @@ class Uniform(SignalLength):
 class UniformInputs(Signal[Uniform]):
     title, section = "Independent uniform inputs", Uniform
 
-    def components(self) -> int:
+    def variables(self) -> int:
         return self.own.components or self.settings.size
 
     def draw(self, seed: int, samples: int) -> tuple[Array, Array]:
-        inputs = np.random.default_rng([seed, 6]).random((samples, self.components()))
+        inputs = np.random.default_rng([seed, 6]).random((samples, self.variables()))
         return inputs, inputs
 
 
