@@ -24,18 +24,18 @@ class Remedy(NamedTuple):
     effect: str = ""
 
 
-class Reading(NamedTuple):
+class FilledFrame(NamedTuple):
     frame: pd.DataFrame
     filled: int  # values of the frame that the file does not hold
 
 
-class Trial(NamedTuple):
+class Offer(NamedTuple):
     remedy: Remedy
     also_needed: list[str]  # the other options that the file then asks for
     readings: int  # values of the file that reach the table
 
 
-Read = Callable[[ReadingOptions], Reading]
+Read = Callable[[ReadingOptions], FilledFrame]
 NO_TIME = Remedy("time", False, "counts each row as one step")
 
 
@@ -75,7 +75,7 @@ def advice(refusal: Refusal, options: ReadingOptions, read: Read) -> str:
     return sentences
 
 
-def _trial(remedy: Remedy, first: Refusal, options: ReadingOptions, read: Read) -> Trial | None:
+def _trial(remedy: Remedy, first: Refusal, options: ReadingOptions, read: Read) -> Offer | None:
     """Follow the remedy, and those that the file then asks for. None if no sound table comes."""
     pending = [([remedy], str(first))]
     for _ in range(MOST_TRIALS):
@@ -96,7 +96,7 @@ def _trial(remedy: Remedy, first: Refusal, options: ReadingOptions, read: Read) 
             readings = int(frame.count().sum()) - filled
             if filled <= MOST_FILLED_PER_READING * readings:
                 needed = dict.fromkeys(s.option for s in chain if s.option != remedy.option)
-                return Trial(remedy, list(needed), readings)
+                return Offer(remedy, list(needed), readings)
     return None
 
 

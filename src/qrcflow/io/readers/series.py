@@ -15,7 +15,7 @@ from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.io.readers.formats.detection import read_table
 from qrcflow.io.readers.names import composed
-from qrcflow.io.readers.remedies import Reading, Refusal, advice
+from qrcflow.io.readers.remedies import FilledFrame, Refusal, advice
 from qrcflow.io.readers.table import Block, Column, Table
 from qrcflow.io.readers.tables.frames import block_of, check_enough_rows, frame_of
 from qrcflow.io.readers.tables.long_table import one_column_per_series, separating_columns
@@ -143,7 +143,7 @@ class _Reader:
         self.path, self.arrange = path, arrange
         self.parsed: tuple[ReadingOptions, Table] | None = None
 
-    def read(self, options: ReadingOptions) -> Reading:
+    def read(self, options: ReadingOptions) -> FilledFrame:
         # These three options act only after the parsing, so their values do not count here.
         parsing = replace(
             options, missing="error", repeated_times="error", uneven_times="error", notes=[]
@@ -151,7 +151,7 @@ class _Reader:
         if self.parsed is None or replace(self.parsed[0], notes=[]) != parsing:
             self.parsed = parsing, _parse(self.path, parsing)
         frame = self.arrange(self.parsed[1], replace(options, notes=list(self.parsed[0].notes)))
-        return Reading(frame, frame.attrs.pop("filled"))
+        return FilledFrame(frame, frame.attrs.pop("filled"))
 
 
 def _parse(path: Path, options: ReadingOptions) -> Table:
