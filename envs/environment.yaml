@@ -11,7 +11,7 @@ dependencies:
       - cftime>=1.6
       - charset-normalizer>=3.3
       - cirq-core>=1.5
-      - h5py>=3.11
+      - h5py>=3.12
       - llvmlite
       - matplotlib>=3.9
       - netcdf4>=1.7; sys_platform != 'darwin'
@@ -32,5 +32,5 @@ dependencies:
       - scipy>=1.16
       - snakemake>=9.27,<9.28
       - snakemake-executor-plugin-cluster-generic>=1.0
-      - snakemake-executor-plugin-slurm>=2.0
+      - snakemake-executor-plugin-slurm>=2.6.1
       - threadpoolctl>=3.5
