@@ -94,13 +94,14 @@ def test_the_table_of_a_log_is_found(read, name):
     assert "Skipped rows" in " ".join(frame.attrs["notes"])
 
 
+@pytest.mark.parametrize("count", [4, 30])
 @pytest.mark.parametrize("header", ["Step a b\n", "Step c d\n"])
-def test_of_two_tables_in_a_log_the_longer_is_offered_first(read, header):
-    text = START + thermo(0, 4, header) + END + thermo(0, 30) + END
+def test_of_two_tables_in_a_log_the_longer_is_offered_first(read, header, count):
+    text = START + thermo(0, count, header) + END + thermo(0, 30) + END
     with pytest.raises(QrcflowError, match="holds 2 tables") as caught:
         read(text)
     tables = [read(text, **offer) for offer in offers_in(str(caught.value))]
-    assert [table.iloc[:, 0].tolist() for table in tables] == [list(A[:30]), list(A[:4])]
+    assert [table.iloc[:, 0].tolist() for table in tables] == [list(A[:30]), list(A[:count])]
 
 
 @pytest.mark.parametrize("row", [0, 7, 19])
@@ -125,6 +126,8 @@ def test_settings_beside_many_rows_are_no_log(read):
         ("X,a,b,Start,Increment,\nSequence,Volt,Volt,-4e-002,2e-003\n", "{i},{a},{b},"),
         ("a,b,t0 = -0.04s, tInc = 2e-03,\n", "{a},{b},,"),
         ("XOrg:,-4.0E-02\nXInc:,+2.0E-03\na,b\n", "{a},{b}"),
+        ("# Start: -0.04\n# Sample rate: 0.5 kHz\na,b\n", "{a},{b}"),
+        ("t0,-0.04\nSampling frequency (Hz),500\na,b\n", "{a},{b}"),
         ("Start time (ms): -40\nInterval: 2000 us\na,b\n", "{a},{b}"),
     ],
 )

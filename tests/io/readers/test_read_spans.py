@@ -32,8 +32,9 @@ def test_times_with_no_value_at_the_ends_are_padding(read, form, missing, kept):
     assert "where no series has a value" in " ".join(frame.attrs["notes"])
 
 
-def test_one_series_with_an_empty_last_year(read):
-    text = turned(["Land", *range(2001, 2012)], ["north", *A[:10], ""])
+@pytest.mark.parametrize("year", ["{0}", "X{0}", "Y{0}", "{0} [YR{0}]"])
+def test_one_series_with_an_empty_last_year(read, year):
+    text = turned(["Land", *map(year.format, range(2001, 2012))], ["north", *A[:10], ""])
     assert read(text)["north"].to_dict() == dict(zip(range(2001, 2011), A, strict=False))
 
 

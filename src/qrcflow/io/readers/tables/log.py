@@ -158,8 +158,8 @@ def _holds_table(lines: list[str], around: list[int], table: PrintedTable) -> bo
     rows = sum(k[0] is Kind.VALUE and k.count(Kind.TEXT) < len(k) / 3 for k in kinds)
     if 2 * rows >= len(table.rows):
         return True
-    listings = (len(list(run)) for _, run in groupby(with_digits, lambda x: len(CELL.findall(x))))
-    return max(listings) >= max(len(table.rows), LONGEST_LISTING)
+    listings = (len(list(run)) for _, run in groupby(marked, lambda x: len(CELL.findall(x))))
+    return max(listings, default=0) >= max(len(table.rows), LONGEST_LISTING)
 
 
 def _refuse_several(tables: list[PrintedTable]) -> None:

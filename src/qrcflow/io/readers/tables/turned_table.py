@@ -17,6 +17,8 @@ MOST_LABELS = 12
 FEWEST_TIMES = 8
 FEWEST_STEPS = 30
 """Fewer names such as V1, V2, … are rather variables than steps in time."""
+CODED_YEAR = re.compile(r"^[XY]?(\d{4})( \[YR\1\])?$")
+"""As R, the FAO and the World Bank name a year's column: X1990, Y1990, 1990 [YR1990]."""
 CALENDAR_STEPS = ({1}, {7}, {28, 29, 30, 31}, {90, 91, 92}, {365, 366})
 
 
@@ -25,6 +27,7 @@ def turned_table(sheet: Sheet, options: ReadingOptions) -> Table | None:
         return None
     for position, row in enumerate(sheet.rows[:HEADER_ZONE]):
         body = sheet.rows[position + 1 :]
+        row = tuple(CODED_YEAR.sub(r"\1", cell.strip()) for cell in row)
         if position == 0 and len(row) > max(len(body), FEWEST_STEPS):
             row = _without_prefix(row)
         if not (span := _times_in(row)) or not body or _times_in(body[0]):
