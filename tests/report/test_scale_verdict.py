@@ -3,7 +3,9 @@
 import numpy as np
 
 from qrcflow.core.settings import Settings
-from qrcflow.report.pages.scale_verdict import sections
+from qrcflow.models import catalogue
+from qrcflow.report.pages.scale_verdict import EVIDENCE, sections
+from qrcflow.report.stats.limits import is_limit
 from qrcflow.report.stats.study import Cell, Study
 from qrcflow.report.stats.summary import summarize
 
@@ -30,9 +32,14 @@ def page(**studies):
 
 def test_a_reservoir_that_goes_blind():
     errors = {"qrc": [1, 2, 2], "blind": 2, "persistence": 0.1, "esn_limit": 200}
+    errors |= {"qrc_equal_norm": 3, "esn_limit_equal_norm": 2}
     kappas = {"qrc": 3e-230, "blind": 2e-299, "esn_limit": 5e303}
     text = page(scale=study("mps", teacher_mse=errors, kappa_excess=kappas))
-    assert "1,000 qubits: no.** From 40 qubits on" in text
+    summary = text.partition(EVIDENCE)[0]
+    assert "40 to 1,000 qubits, the QRC's error is, to six digits, that of" in summary
+    assert "simulated the 1,000 qubits exactly, in seconds." in summary
+    assert "1,000 qubits: no.**" in text
+    assert "equal norm, the error is 1.50 times that of the limit" in text
     assert "20 times that of repeating the last sample, and 100 times lower than" in text
     assert "3.0 × 10⁻²³⁰, against 2.0 × 10⁻²⁹⁹ for blind and 5.0 × 10³⁰³" in text
     assert "bond dimension of at most 8" in text
@@ -40,7 +47,8 @@ def test_a_reservoir_that_goes_blind():
 
 def test_a_reservoir_that_helps():
     text = page(scale=study(teacher_mse={"qrc": [2, 2, 0.1], "blind": 2, "persistence": 1}))
-    assert "qubits: yes.** The QRC's error is 20 times lower than that of a blind" in text
+    assert "and 1,000 qubits, the QRC's error is 20 times lower than that of a blind" in text
+    assert "qubits: yes.**" in text
     assert "classical computer" not in text
 
 
@@ -61,3 +69,12 @@ def test_only_a_falling_overlap_is_called_concentration():
 
 def test_without_the_studies_there_is_no_section():
     assert page() == page(scale=study(teacher_mse={"qrc": 1})) == ""
+
+
+def test_limits_are_known_by_their_settings():
+    models = catalogue.entries("models")
+    limits = ["esn_limit_tuned", "gaussian_kernel", "polynomial_kernel", "local_gaussian"]
+    cells = [Cell({"model": name}, Settings(models[name]), {}) for name in ["esn", *limits]]
+    cells.append(Cell({"model": "mps"}, Settings({"circuit": {"backend": "mps"}}), {}))
+    made_up = Study("made_up", [], [], [], [], cells)
+    assert [name for name in ["esn", "mps", *limits] if is_limit(made_up, name)] == limits

@@ -12,7 +12,8 @@ from qrcflow.core.types import Array
 from qrcflow.reservoirs import Cost, Reservoir, State, esn, qubit_count
 
 SETTINGS = esn.SETTINGS
-USUAL_UNITS = 2048
+# More inputs saturate more of the units, and the few others must carry the estimate.
+LEAST_UNITS, UNITS_PER_INPUT = 2048, 8
 # Beyond this, σ²_max of 2^q units is too large for a double.
 MOST_MATCHED_QUBITS = 1000
 
@@ -30,17 +31,19 @@ class Rescaled(Reservoir):
         return self.factor * features, state
 
 
-def _narrow(settings: Settings) -> Settings:
-    return settings.at({"esn.units": settings[esn.Esn].units or USUAL_UNITS})
+def _narrow(settings: Settings, components: int) -> Settings:
+    enough = max(LEAST_UNITS, UNITS_PER_INPUT * components)
+    return settings.at({"esn.units": settings[esn.Esn].units or enough})
 
 
 def cost(settings: Settings, components: int) -> Cost:
     qubits = qubit_count(settings, components)
     limit = f"at most {MOST_MATCHED_QUBITS:,} for esn_limit, whose κ would overflow"
     require(qubits <= MOST_MATCHED_QUBITS, "circuit.qubits, or else the size,", qubits, limit)
-    return esn.cost(_narrow(settings), components)._replace(advice="Lower esn.units.")
+    return esn.cost(_narrow(settings, components), components)._replace(advice="Lower esn.units.")
 
 
 def build(settings: Settings, train: Array, seed: int) -> Rescaled:
-    units, qubits = cost(settings, train.shape[1]).width, qubit_count(settings, train.shape[1])
-    return Rescaled(esn.build(_narrow(settings), train, seed), (2**qubits / units) ** 0.5)
+    components = train.shape[1]
+    factor = (2 ** qubit_count(settings, components) / cost(settings, components).width) ** 0.5
+    return Rescaled(esn.build(_narrow(settings, components), train, seed), factor)

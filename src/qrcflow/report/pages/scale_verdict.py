@@ -1,7 +1,8 @@
 """The paper's question beyond any state vector, in sentences that the scores choose."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from qrcflow.simulators.quantum_reservoir import Circuit, Simulator
 from qrcflow.stats.rule import SAME, Duel
 
 HEADING = "## With many more qubits\n"
+EVIDENCE = "### The evidence at many qubits\n"
+# A ring of three layers, with 64, takes minutes for each seed.
+MOST_BOND_IN_SECONDS = 16
 TUNED = "qrc_mps_tuned"
 OF_THE_WHOLE_STATE = {
     "esn_limit_tuned": "the ESN's wide limit",
@@ -27,15 +31,21 @@ LOCAL = {
 }
 
 
+class Finding(NamedTuple):
+    sentence: str  # for the summary, which the README quotes
+    evidence: str
+
+
 def sections(studies: dict[str, Study], figures: dict[str, str]) -> list[str]:
-    parts: list[Callable[[Studies], str]] = [_as_published, _concentration, _tuned, _classical]
     unswept = Studies({name: study for name, study in studies.items() if not study.swept})
-    paragraphs = []
-    for part in parts:
+    found = []
+    for part in (_as_published, _concentration, _tuned, _classical):
         with suppress(NotRunError):
-            paragraphs.append(f"{part(unswept)}\n")
+            found.append(part(unswept))
+    summary = " ".join(each.sentence for each in found if each.sentence)
+    evidence = [f"{each.evidence}\n" for each in found]
     link = [f"Figure: [scale]({figures['scale']}).\n"] if "scale" in figures else []
-    return [HEADING, *paragraphs, *link] if paragraphs else []
+    return [HEADING, f"{summary}\n", EVIDENCE, *evidence, *link] if found else []
 
 
 def _points(study: Study) -> list[Row]:
@@ -48,38 +58,41 @@ def _typical(study: Study, metric: str, model: str, point: Row) -> str:
         return number(float(np.exp(np.log(scores_at(study, metric, model, [point])).mean())))
 
 
-def _as_published(studies: Studies) -> str:
+def _as_published(studies: Studies) -> Finding:
     study = studies["scale"]
     points = _points(study)
     last = points[-1]
 
-    def against(rival: str) -> Duel:
-        return contrast(study, ERROR, "qrc", [rival], [last]).test
+    def against(rival: str, model: str = "qrc") -> Duel:
+        return contrast(study, ERROR, model, [rival], [last]).test
 
     blind, simple = against("blind"), against("persistence")
-    lead = LEADS[max(blind.sign, simple.sign)]
-    text = f"**At the paper's settings and {last['size']:,} qubits: {lead}.** "
     ours, theirs = (scores_at(study, ERROR, model, points) for model in ("qrc", "blind"))
     differs = np.flatnonzero(~np.isclose(ours, theirs, SAME, 0).all(axis=1))
-    if agreeing := points[differs.max(initial=-1) + 1 :]:
-        text += (
-            f"From {agreeing[0]['size']:,} qubits on, the QRC's error is that of a blind "
-            "reservoir, to one part in a million."
-        )
-    else:
-        text += f"The QRC's error is {times(blind.ratio.value)} that of a blind reservoir."
-    ratio = times(simple.ratio.value)
-    text += f" At {last['size']:,} it is {ratio} that of repeating the last sample"
+    agreeing = points[differs.max(initial=-1) + 1 :]
+    factor = ", to six digits," if agreeing else f" {times(blind.ratio.value)}"
+    sizes = listed((f"{point['size']:,}" for point in [*agreeing[:1], last]), "to")
+    sentence = (
+        f"At the paper's settings and {sizes} qubits, the QRC's error is{factor} that of a blind "
+        "reservoir."
+    )
+    text = (
+        f"**At the paper's settings and {last['size']:,} qubits: "
+        f"{LEADS[max(blind.sign, simple.sign)]}.** The QRC's error is {times(simple.ratio.value)} "
+        "that of repeating the last sample"
+    )
     with suppress(NotRunError):
         text += f", and {times(against('esn_limit').ratio.value)} that of the ESN's wide limit"
         qrc, none, esn = (
             _typical(study, "kappa_excess", model, last) for model in ("qrc", "blind", "esn_limit")
         )
         text += f". There κ − 1 is {qrc}, against {none} for blind and {esn} for that limit"
-    return text + "."
+        ratio = times(against("esn_limit_equal_norm", "qrc_equal_norm").ratio.value)
+        text += f". Once both have features of equal norm, the error is {ratio} that of the limit"
+    return Finding(sentence, text + ".")
 
 
-def _concentration(studies: Studies) -> str:
+def _concentration(studies: Studies) -> Finding:
     study = studies["scale_kernel_attractor"]
     first, *_, last = 2 * _points(study)
     if first == last:
@@ -90,7 +103,7 @@ def _concentration(studies: Studies) -> str:
     def at(metric: str, point: Row = last) -> str:
         return _typical(study, metric, "qrc", point)
 
-    return (
+    text = (
         f"**The kernel {lead}.** On the attractor, two samples' outcomes overlap by "
         f"{at('kernel_overlap', first)} at {first['size']:,} qubits, and by {at('kernel_overlap')} "
         f"at {last['size']:,}. For an overlap of ½ there, the angles may span {at('narrow_span')} "
@@ -98,9 +111,10 @@ def _concentration(studies: Studies) -> str:
         f"device would need {at('shots_to_resolve')} shots, or {at('narrow_shots_to_resolve')} "
         "with those angles."
     )
+    return Finding("", text)
 
 
-def _tuned(studies: Studies) -> str:
+def _tuned(studies: Studies) -> Finding:
     study = studies["scale_tuned"]
     points = _points(study)
     last = points[-1]
@@ -116,28 +130,35 @@ def _tuned(studies: Studies) -> str:
     text = (
         f"**Tuned, and better than classical models: {LEADS[best.test.sign]}.** Of {len(points)} "
         f"sizes from {sizes} qubits, the QRC wins {len(whole.won)} and loses {len(whole.lost)} "
-        f"against the best model that also reads the whole state. At {last['size']:,} its "
-        f"error is {ratio} that of {OF_THE_WHOLE_STATE[rival]}"
+        "against the best model that also reads the whole state."
+    )
+    sentence = (
+        f"Tuned, at {last['size']:,} qubits, the QRC's error is {ratio} that of "
+        f"{OF_THE_WHOLE_STATE[rival]}"
     )
     with suppress(NotRunError):
-        text += f", and {against(['persistence'])[0]} that of repeating the last sample"
+        ratio = against(["persistence"])[0]
+        text += f" At {last['size']:,} its error is {ratio} that of repeating the last sample."
     with suppress(NotRunError):
         ratio, rival = against(list(LOCAL))
-        text += (
-            f". It is {ratio} that of {LOCAL[rival]} that predicts each variable from its "
-            "neighbours, and so is told that they form a ring"
+        sentence += (
+            f", and {ratio} that of {LOCAL[rival]} that predicts each variable from its neighbours"
         )
-    return text + "."
+        text += " The models that predict from neighbours are told that the variables form a ring."
+    return Finding(sentence + ".", text)
 
 
-def _classical(studies: Studies) -> str:
+def _classical(studies: Studies) -> Finding:
     cells = studies["scale"].cells_where(model="qrc")
     if not cells or any(cell.settings[Simulator].backend != "mps" for cell in cells):
         raise NotRunError
     circuit = cells[0].settings[Circuit]
     bond = (4 if circuit.ring else 2) ** circuit.layers
-    return (
-        "**A classical computer did this exactly, in seconds.** At any size, this circuit's state "
-        f"is a matrix product state with a bond dimension of at most {bond}, so the work grows "
-        "only in proportion to the number of qubits."
+    most = max(studies["scale"].distinct("size"))
+    speed = ", in seconds" if bond <= MOST_BOND_IN_SECONDS else ""
+    return Finding(
+        f"A classical computer simulated the {most:,} qubits exactly{speed}.",
+        "**The circuit is easy to simulate.** At any size, its state is a matrix product state "
+        f"with a bond dimension of at most {bond}, so the work grows only in proportion to the "
+        "number of qubits.",
     )

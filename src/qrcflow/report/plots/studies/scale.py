@@ -53,6 +53,9 @@ def draw(*studies: Study) -> Figure:
     rows, models = -(-count // 3), [m for study in kappas + errors for m in study.distinct("model")]
     figure, panels = new_figure(PAGE, 2.5 * rows + (0.8 if models else 0.2), rows, min(count, 3))
     styles = model_styles(list(map(_untuned, models)))
+    for model in styles:
+        if model.startswith("local_"):  # Each shares its colour with the same kernel on all inputs.
+            styles[model] |= {"markerfacecolor": "white", "markersize": 4.5, "markeredgewidth": 0.7}
 
     free = iter(panels)
     for study, axes in zip(kappas, free, strict=False):
@@ -74,7 +77,7 @@ def draw(*studies: Study) -> Figure:
     title = (
         f"{systems.load(first.cells[0].settings).title}: geometric means and ranges over the seeds"
     )
-    figure.suptitle(title + (". The longest axes are compressed." if kappas or kernels else ""))
+    figure.suptitle(title + (". Axes of many decades are compressed." if kappas or kernels else ""))
     if models:
         legend_below(figure, 4)
     return figure
