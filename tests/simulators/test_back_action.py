@@ -175,3 +175,18 @@ def test_the_cost_of_each_protocol():
 def test_a_protocol_that_does_not_apply_is_refused(inner, protocol, options, message):
     with pytest.raises(QrcflowError, match=message):
         MeasuredReservoir(inner, protocol, **options)
+
+
+def test_the_settings_reach_a_users_own_reservoir():
+    inner, inputs = HamiltonianReservoir(TERMS, 1.2, inject=[1]), INPUTS[:, None]
+    weak = {"protocol": "weak", "strength": 0.8}
+
+    def features(kind, measurement):
+        settings = Settings({"features": {"kind": kind}, "measurement": measurement})
+        return build(settings, inputs, 0).features(inputs)
+
+    wrapped = MeasuredReservoir(inner, **weak)
+    close(features(inner, weak), wrapped.run(inputs))
+    close(features(wrapped, {"shots": 9}), wrapped.replace(shots=9).run(inputs))
+    with pytest.warns(UserWarning, match="measurement.protocol has no effect"):
+        features(inner.replace(memory=False), weak)

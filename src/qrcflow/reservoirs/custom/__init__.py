@@ -12,7 +12,6 @@ import numpy as np
 
 from qrcflow.core.settings import Settings
 from qrcflow.core.types import Array
-from qrcflow.core.user_code import takes
 from qrcflow.errors import QrcflowError
 from qrcflow.reservoirs import Cost, Features, Options, Qubits, Reservoir, qubit_count
 
@@ -27,13 +26,15 @@ from qrcflow.reservoirs.custom.resolving import (
     is_users_design,
     resolved,
 )
-from qrcflow.reservoirs.quantum_memory import InputSpan, ScaledMemory
+from qrcflow.reservoirs.quantum_memory import InputSpan, ScaledMemory, measured
 from qrcflow.simulators.measurement import Shots
+from qrcflow.simulators.memory.base import RestartedReservoir
 from qrcflow.simulators.quantum_reservoir import Noise
+from qrcflow.simulators.wrappers.protocols import BackAction
 
 __all__ = ["History", "as_kind", "imported", "is_reservoir", "is_users_design", "resolved"]
 
-DEVICE_SECTIONS = (Shots, Noise)
+DEVICE_SECTIONS = (Shots, Noise, BackAction)
 SETTINGS = (Options, Qubits, *DEVICE_SECTIONS)
 
 
@@ -58,7 +59,7 @@ def build(settings: Settings, train: Array, seed: int) -> Reservoir:
 
 
 def configured(settings: Settings, components: int, seed: int) -> Any:
-    """The user's reservoir, with the options, the shots and the noise of these settings."""
+    """The user's reservoir, with the options, shots, noise and protocol of these settings."""
     kind: Any = settings[Features].kind
     # An object that was handed to the library keeps its own size unless `circuit.qubits` is set.
     is_sized = isinstance(kind, str) or settings[Qubits].qubits
@@ -68,7 +69,7 @@ def configured(settings: Settings, components: int, seed: int) -> Any:
         imported(kind) if isinstance(kind, str) else kind, seed, qubits, options, components
     )
     changes = {}
-    for key, value in settings.of(*DEVICE_SECTIONS).items():
+    for key, value in settings.of(Shots, Noise).items():
         if not value:
             continue
         name = key.rpartition(".")[2]
@@ -76,12 +77,21 @@ def configured(settings: Settings, components: int, seed: int) -> Any:
             warnings.warn(
                 f"{key} has no effect where features.options.{name} is set.", stacklevel=2
             )
-        elif is_simulated(own) and takes(type(own), name):
+        elif is_simulated(own) and name in own.option_names():
             changes[name] = value
         else:
-            what = f"a {type(own).__name__}" if is_stateful(own) else "a function of the series"
-            warnings.warn(f"{key} has no effect on your reservoir, which is {what}.", stacklevel=2)
-    return own.replace(**changes) if changes else own
+            _warn_of(key, own)
+    own = own.replace(**changes) if changes else own
+    if is_simulated(own) and isinstance(own, RestartedReservoir) and own.has_memory:
+        return measured(own, settings)
+    if settings[BackAction].protocol != BackAction.protocol:
+        _warn_of("measurement.protocol", own)
+    return own
+
+
+def _warn_of(key: str, own: Any) -> None:
+    what = f"a {type(own).__name__}" if is_stateful(own) else "a function of the series"
+    warnings.warn(f"{key} has no effect on your reservoir, which is {what}.", stacklevel=3)
 
 
 class Simulated(ScaledMemory):
