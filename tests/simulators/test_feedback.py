@@ -18,6 +18,7 @@ from qrcflow import (
     echo_state,
 )
 from qrcflow.core.settings import Settings
+from qrcflow.diagnostics.echo_state import convergence, two_pasts
 from qrcflow.reservoirs import build, cost
 
 TURNING = HamiltonianReservoir(0, 1, drive=[{"X": 0.5}] * 2, observables=["Y"], memory=False)
@@ -91,3 +92,14 @@ def test_as_a_kind_it_remembers_only_through_the_gain_and_runs_in_batches():
 def test_a_loop_that_cannot_close_is_refused(make, message):
     with pytest.raises(QrcflowError, match=message):
         make()
+
+
+@pytest.mark.parametrize("shots", [None, 10**4])
+def test_chaos_is_not_taken_for_shot_noise(shots):
+    """Two runs from one state part ways too: by their shots, or by rounding within a batch."""
+    inputs = np.random.default_rng(0).random((200, 1))
+    settings = Settings({"features": {"kind": "feedback"}, "circuit": {"qubits": 4}})
+    for gain, converges in (0.5, True), (6.0, False):
+        loop = build(settings.at({"feedback.gain": gain, "measurement.shots": shots}), inputs, 0)
+        features, _ = loop.advance(two_pasts(inputs, 0), loop.start(3))
+        assert convergence(features, len(inputs)).converges == converges

@@ -16,7 +16,7 @@ def _one_seed(job: Job, seed: int) -> Result:
     reservoir = reservoirs.build(job.settings, inputs, seed)
     sequences = two_pasts(inputs, seed)
     features, _ = reservoir.advance(sequences, reservoir.start(len(sequences)))
-    found = convergence(features[:, -len(inputs) :])
+    found = convergence(features, len(inputs))
     return {
         "echo_state": Variable(np.float64(found.converges)),
         "echo_distance": Variable(found.distance[-1]),

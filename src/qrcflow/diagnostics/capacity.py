@@ -14,8 +14,9 @@ from qrcflow.core.machine import within_memory
 from qrcflow.core.progress import Progress
 from qrcflow.core.settings import Count, Natural, Section
 from qrcflow.core.types import Array
-from qrcflow.diagnostics.driving import features_from_start
+from qrcflow.diagnostics.driving import as_given, features_from_start
 from qrcflow.errors import QrcflowError
+from qrcflow.reservoirs.custom import is_users_design
 
 if TYPE_CHECKING:
     from qrcflow.diagnostics.capacity_targets import Delays, LegendreProducts
@@ -97,7 +98,7 @@ def capacity(
     ----------
     reservoir : callable or object
         A function from inputs, (T, 1), to features, (T, d), an object with `run` and `reset`,
-        or a circuit.
+        or a circuit. If a circuit or a Hamiltonian has several inputs, s drives them all.
     seed : int
         Draws the inputs. A function or class with a `seed` parameter gets it too.
     samples : int
@@ -126,7 +127,9 @@ def capacity(
     what = f"A capacity over {samples:,} samples"
     with within_memory(search.bytes(1), what):
         inputs = search.inputs(whole_number("seed", seed, 0))
-        (features,) = features_from_start(reservoir, [inputs], seed)
+        reservoir = as_given(reservoir, seed, columns=1)
+        columns = reservoir.columns if is_users_design(reservoir) else 1
+        (features,) = features_from_start(reservoir, [inputs.repeat(columns, axis=1)], seed)
     with within_memory(search.bytes(features.shape[1]), what):
         return capacity_of_features(features, inputs, search, seed)
 

@@ -9,13 +9,15 @@ import numpy as np
 from qrcflow.core.checks import as_matrix, whole_number
 from qrcflow.core.types import Array
 from qrcflow.diagnostics.driving import as_given, features_from_start
+from qrcflow.diagnostics.settling import NOISE_MARGIN, spread_of
 from qrcflow.errors import QrcflowError
 from qrcflow.reservoirs.custom import is_users_design
 
 DEFAULT_STEPS, FEWEST_STEPS = 1000, 20
 TOLERANCE = 1e-6
-# Sampled features count as equal up to this multiple of the distance that sampling alone gives.
-NOISE_MARGIN = 1.5
+# Chaos makes any difference between two runs as large as the features. That is no sampling noise if
+# it began as rounding, or if it has grown this many times, to this share of their spread.
+ROUNDING, GROWTH, LARGE = 1e-9, 10, 0.5
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,7 @@ def echo_state(
     inputs = as_matrix(inputs, "`inputs`")
     sequences = two_pasts(inputs, seed)
     runs = features_from_start(reservoir, list(sequences), seed)
-    return convergence(np.array([run[-len(inputs) :] for run in runs]), tolerance)
+    return convergence(np.array(runs), len(inputs), tolerance)
 
 
 def two_pasts(inputs: Array, seed: int, past: int = 100) -> Array:
@@ -98,16 +100,18 @@ def two_pasts(inputs: Array, seed: int, past: int = 100) -> Array:
     return np.array([np.vstack([before, inputs]) for before in (low, high, low)])
 
 
-def convergence(features: Array, tolerance: float = TOLERANCE) -> EchoState:
-    """From the features, (3, T, d), that the sequences of `two_pasts` give after their pasts."""
-    first, other, repeat = features
-    # Constant features have no spread but rounding error, so their size takes its place.
-    spread = max(np.sqrt(first.var(axis=0).sum()), 1e-6 * np.abs(first).max()) or 1.0
+def convergence(features: Array, steps: int, tolerance: float = TOLERANCE) -> EchoState:
+    """From the features, (3, past + steps, d), of the sequences of `two_pasts`."""
+    first, other, repeat = features[:, -steps:]
+    spread = spread_of(first)
     distance, jitter = (np.linalg.norm(first - run, axis=1) / spread for run in (other, repeat))
     noise, tail = float(np.sqrt(np.mean(jitter**2))), len(distance) // 10
-    apart = np.flatnonzero(distance > max(tolerance, NOISE_MARGIN * jitter.max()))
+    gaps = np.linalg.norm(features[0] - features[2], axis=1) / spread
+    onset = gaps[np.argmax(gaps > 0)]
+    margin = 0 if onset < ROUNDING or noise > max(LARGE, GROWTH * onset) else NOISE_MARGIN
+    apart = np.flatnonzero(distance > max(tolerance, margin * jitter.max()))
     washout = int(apart[-1]) + 1 if len(apart) else 0
     remaining = np.sqrt(np.mean(distance[-tail:] ** 2))
     stays_close = washout <= len(distance) - tail
-    converges = stays_close and remaining <= max(tolerance, NOISE_MARGIN * noise)
+    converges = stays_close and remaining <= max(tolerance, margin * noise)
     return EchoState(bool(converges), washout if converges else None, distance, noise)
