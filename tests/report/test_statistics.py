@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,10 +11,11 @@ from qrcflow.report.stats.study import Cell, Study
 from qrcflow.report.stats.summary import compare, summarize
 from qrcflow.report.tables.formats import csv_text, latex_text, markdown_text
 from qrcflow.report.tables.numbers import rounded
-from qrcflow.report.tables.studies import table
+from qrcflow.report.tables.studies import tables
 from qrcflow.stats import paired
 
 quick = settings(max_examples=40, deadline=None, derandomize=True)
+RATIO = "ratio [95 % interval]"
 
 
 def study(cells, metric="teacher_mse", swept=None):
@@ -32,7 +35,9 @@ def study(cells, metric="teacher_mse", swept=None):
 
 
 def shown(qrc, esn):
-    return table(study({5: {"qrc": qrc, "esn": esn}}))[1][0]
+    """The comparison's row, with the first model's score."""
+    scores, compared = tables(study({5: {"qrc": qrc, "esn": esn}}))
+    return dict(zip(compared.head, compared.body[0], strict=True)) | {"score": scores.body[0][1]}
 
 
 @quick
@@ -59,8 +64,7 @@ def test_rounding_breaks_no_tie():
 
 def test_copies_of_one_run_are_no_samples():
     row = shown([0.3114] * 8, [0.3116] * 8)
-    assert (row["p"], row["who won"]) == ("1.0", "cannot tell")
-    assert row["effect [95 % interval]"] == "ratio 0.999"
+    assert row == {"against": "ESN", RATIO: "1.00", "who won": "cannot tell", "score": "0.311"}
 
 
 def test_holm():
@@ -69,37 +73,65 @@ def test_holm():
     )
 
 
-def test_the_bootstrap_is_paired_and_matches_scipy():
-    rng = np.random.default_rng(1)
-    shared = rng.uniform(10, 100, 30)
-    first = shared + rng.normal(1, 0.5, 30)
-    found = paired.effect_sizes(first, shared)[0]
-    expected = stats.bootstrap([first - shared], np.mean, method="percentile", rng=rng)
-    np.testing.assert_allclose(found[1:], expected.confidence_interval, atol=0.01)
-    np.testing.assert_allclose(paired.effect_sizes(2 * shared, shared)[1], 2)
+@quick
+@given(st.integers(6, 14), st.integers(0, 999))
+def test_scipy_rejects_just_beyond_each_end_of_an_effect(count, seed):
+    first, second = np.random.default_rng(seed).lognormal(0, 1, (2, count))
+    difference, ratio = paired.effect_sizes(first, second)
+    for effect, rest in (
+        (difference, lambda d: first - second - d),
+        (ratio, lambda r: first - r * second),
+    ):
+        for end, outwards in (effect.low, -1e-9), (effect.high, 1e-9):
+            inside, outside = (stats.wilcoxon(rest(end + k * outwards)).pvalue for k in (-1, 1))
+            assert outside < 0.05 <= inside
+
+
+@settings(quick, max_examples=150)
+@given(st.integers(1, 12), st.integers(0, 9999), st.booleans())
+def test_an_interval_and_its_p_never_disagree(count, seed, has_ties):
+    rng = np.random.default_rng(seed)
+    ours, theirs = rng.lognormal([[0], [rng.uniform(0, 1.5)]], 0.5, (2, count))
+    if has_ties:
+        ours, theirs = np.ceil(2 * ours), np.ceil(2 * theirs)
+    (row,) = study({5: {"qrc": ours, "esn": theirs}}).comparisons
+    for name, null in ("difference", 0), ("ratio", 1):
+        if not np.isnan(low := row[f"{name}_low"]):
+            assert (row["p"] >= 0.05) == (low <= null <= row[f"{name}_high"])
+    assert has_ties or np.isnan(row["ratio_low"]) == (count < 6)
+    if text := (line := shown(ours, theirs)).get("p"):
+        low, high = map(float, re.search(r"\[(.*), (.*)]", line[RATIO]).groups())
+        assert (float(text) >= 0.05) == (low <= 1 <= high)
+
+
+def test_three_seeds_get_the_rules_interval_and_no_p():
+    row = shown([1, 1.1, 1.3], [2, 2.4, 2.5])
+    logs = np.log([1 / 2, 1.1 / 2.4, 1.3 / 2.5])
+    low, high = np.exp(stats.ttest_1samp(logs, 0).confidence_interval())
+    assert row[RATIO].endswith(f"[{low:.3f}, {high:.3f}]")
+    assert (row["who won"], "p" in row) == ("QRC", False)
 
 
 def test_ties():
     row = shown([1, 2, 3], [1, 2, 3])
-    assert (row["won–tied–lost"], row["better mean"], row["p"]) == ("0–3–0", "tie", "1.0")
+    assert (row["won–tied–lost"], row["who won"]) == ("0–3–0", "cannot tell")
 
 
 def test_one_seed():
     row = shown([1], [2])
-    assert (row["mean ± std"], row["p"], row["note"]) == ("1.00 ± 0", "1.0", "one seed: no test")
-    assert row["effect [95 % interval]"] == "ratio 0.500"
+    assert (row["score"], row[RATIO], row["who won"]) == ("1.00", "0.500", "cannot tell")
 
 
 def test_a_diverged_seed_loses_and_two_tie():
     row = shown([np.inf, np.inf, 1], [np.inf, 2, 2])
-    assert (row["mean ± std"], row["won–tied–lost"]) == ("diverged in 2 of 3", "1–1–1")
-    assert row["effect [95 % interval]"] == "ratio n/a"
+    assert (row["score"], row["won–tied–lost"]) == ("diverged in 2 of 3", "1–1–1")
+    assert row[RATIO] == "n/a"
 
 
 def test_the_audit_flags_a_mean_that_most_seeds_contradict():
     row = shown([1, 1, 1, 50], [2, 2, 2, 2])
-    assert (row["better mean"], row["note"]) == ("esn", "audit: most seeds favour qrc")
-    assert shown([1, 1, 1, 3], [2, 2, 2, 2])["note"] == ""
+    assert row["note"] == "audit: most seeds favour QRC"
+    assert "note" not in shown([1, 1, 1, 3], [2, 2, 2, 2])
 
 
 def test_more_skill_wins():

@@ -14,7 +14,7 @@ from qrcflow.report.stats.contrasts import leaders
 from qrcflow.report.stats.study import Cell, Study
 from qrcflow.report.stats.summary import compare, summarize
 from qrcflow.report.stats.sweeps import shots_needed
-from qrcflow.report.tables.studies import table
+from qrcflow.report.tables.comparisons import comparison_table
 
 
 class MadeUp(Study):
@@ -65,9 +65,10 @@ def test_it_takes_three_seeds_to_decide(seeds, expected):
 
 
 def test_a_table_ends_with_one_test_of_the_sweep():
-    *cells, last = table(study({"qrc": 1, "esn": 2}, points=range(5, 12)))[1]
+    table = comparison_table(study({"qrc": 1, "esn": 2}, points=range(5, 12)))
+    *cells, last = (dict(zip(table.head, line, strict=True)) for line in table.body)
     assert {row["Holm p"] for row in cells} == {"0.055"}
-    assert (last["N"], last["who won"]) == ("all", "qrc")
+    assert (last["N"], last["who won"]) == ("all", "QRC")
 
 
 def test_the_strongest_rival_counts_at_each_point():

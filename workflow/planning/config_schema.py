@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_type_hints
 
 from annotated_types import Ge, Le
 
@@ -23,6 +23,8 @@ from qrcflow.core.settings import (
 from qrcflow.core.validation import ImportPath, Name, Named, Tree, text_like, tree_of
 from qrcflow.io.reading_options import allowed_values
 from qrcflow.models import schema
+from qrcflow.report.layout import FigureLayout, TableLayout
+from qrcflow.report.stats.cautions import CHECKS
 
 DEFAULT_VARIANT = "default"
 PACKAGE = Path(qrcflow.__file__).parent
@@ -58,6 +60,10 @@ class StudyEntry:
     sweep: dict[str, list[Any] | None] = field(default_factory=dict)
     compare: dict[str, list[str] | None] = field(default_factory=dict)
     plot: str = "metrics"
+    accept: Sequence[str] | None = None
+    labels: dict[str, str | None] = field(default_factory=dict)
+    figure: dict[str, Any] = field(default_factory=dict)
+    table: dict[str, Any] = field(default_factory=dict)
 
 
 @cache
@@ -70,6 +76,7 @@ def config_tree() -> Tree:
     overrides = schema.overrides()
     plots = ModuleOf(str(PACKAGE / "report" / "plots" / "studies")).names()
     metric: Any = Literal[tuple(metrics.files())]
+    check: Any = Literal[tuple(CHECKS)]
     name: Any = Name
     study = {
         "task": name,
@@ -80,6 +87,10 @@ def config_tree() -> Tree:
         "sweep": schema.grid(),
         "compare": Named(Distinct[name], removable=True),
         "plot": Literal[tuple(plots)],
+        "accept": Sequence[check] | None,
+        "labels": Named(str | None, str),
+        "figure": get_type_hints(FigureLayout, include_extras=True),
+        "table": get_type_hints(TableLayout),
     }
     variant = overrides | {
         "tasks": Named(overrides),

@@ -8,6 +8,7 @@ from pathlib import Path
 from planning import needs
 from planning.config_schema import DEFAULT_VARIANT, General
 from planning.job import JobPlan, Needs
+from planning.presentation import figure_settings, table_settings
 from planning.study import StudyPlan, Variant
 from qrcflow.core.nested import nest
 from qrcflow.core.settings import Settings
@@ -120,7 +121,8 @@ class Plan:
 
     def table(self, variant: str, study: str) -> JobPlan:
         path = f"results/{variant}/tables/{study}.md"
-        return JobPlan(path, "table", {}, self.study_inputs([variant], [study]))
+        settings = table_settings(self.study(variant, study))
+        return JobPlan(path, "table", settings, self.study_inputs([variant], [study]))
 
     def figure(self, figure: str, extension: str, variant: str = DEFAULT_VARIANT) -> JobPlan:
         path = figure_path(variant, figure, extension)
@@ -130,10 +132,12 @@ class Plan:
         if figure == "swe_pod":
             pod = self.study(variant, "block_a").cells[0][1].pod
             return self._drawing(path, "swe_pod", {}, {**pod.inputs, "pod": [pod]})
+        own: Nested = {}
         if figure in PAPER_FIGURES:
             plot, names = f"qrcflow.report.plots.paper.{figure}", PAPER_FIGURES[figure]
         elif figure in self.study_names(variant):
             drawn_by = self.study(variant, figure).entry.plot
+            own = figure_settings(self.study(variant, figure))
             plot, names = f"qrcflow.report.plots.studies.{drawn_by}", [figure]
             if figure == drawn_by == "scale":
                 names += [n for n in SCALE_STUDIES[1:] if n in self._possible_studies(variant)]
@@ -144,7 +148,7 @@ class Plan:
             known = [*PAPER_FIGURES, *ILLUSTRATIONS, "verdict", *self.study_names(variant)]
             raise unknown("figure", figure, known)
         inputs = self.study_inputs([variant], names)
-        return JobPlan(path, "figure", {"plot": plot}, inputs, (plot,), needs=DRAWING)
+        return JobPlan(path, "figure", {"plot": plot} | own, inputs, (plot,), needs=DRAWING)
 
     def reproduction(self) -> JobPlan:
         side = [name for name in SIDE_STUDIES if name in self.study_names(DEFAULT_VARIANT)]

@@ -103,6 +103,7 @@ class StudyPlan:
             "sources": sources,
             "references": self._references,
             "notes": self._notes,
+            "accept": sorted(self.entry.accept or ()),
         }
         return JobPlan(
             f"results/{self.variant.name}/scores/{self.name}.h5",

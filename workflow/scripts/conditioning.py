@@ -6,6 +6,7 @@ from qrcflow.readouts.linear.treatment import sees_only_inner_products, treat
 from qrcflow.tasks import systems
 from scripts.job import Job, Result
 from scripts.stored.features import read_features
+from scripts.stored.settling import settling_of_features
 
 
 def main(job: Job) -> None:
@@ -19,4 +20,5 @@ def _one_seed(job: Job, seed: int) -> Result:
     rows = slice(first_row(settings, system.washout) - window + 1, system.training_rows())
     features = read_features(job, seed, sees_only_inner_products(settings))[rows]
     extremes = singular_extremes(treat(features, settings, seed).features, window)
-    return {"singular_values": Variable(extremes, ("largest, smallest",))}
+    found = {"singular_values": Variable(extremes, ("largest, smallest",))}
+    return found | settling_of_features(job, seed)

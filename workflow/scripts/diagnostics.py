@@ -9,6 +9,7 @@ from qrcflow.readouts.linear.treatment import Controls, treat
 from scripts.job import Job, Result
 from scripts.stored.features import read_features
 from scripts.stored.problems import read_run
+from scripts.stored.settling import settling_of_features
 
 
 def main(job: Job) -> None:
@@ -47,7 +48,7 @@ def _one_seed(job: Job, seed: int) -> Result:
         "skill_over_linear": Variable(found.over_linear.value),
         "dimension_helps": Variable(np.float64(found.dimension_helps)),
         "directions_needed": Variable(np.float64(found.directions_needed)),
-    }
+    } | settling_of_features(job, seed)
 
 
 def _controlled(features: Array, train: int, controls: Controls, seed: int) -> Array:

@@ -7,6 +7,7 @@ from scripts.job import Job, Result
 from scripts.stored.features import read_features
 from scripts.stored.predictions import as_variables
 from scripts.stored.problems import read_run
+from scripts.stored.settling import settling_of_features
 
 
 def main(job: Job) -> None:
@@ -20,4 +21,5 @@ def _one_seed(job: Job, seed: int) -> Result:
     reducible = is_invariant and not settings[Forecast].closed_loop
     features = [read_features(job, seed, reducible)]
     model = Model.fit(run.problem, settings, seed, features)
-    return as_variables(predict(model, features, run.time)) | {"alpha": Variable(model.alpha)}
+    found = as_variables(predict(model, features, run.time)) | {"alpha": Variable(model.alpha)}
+    return found | settling_of_features(job, seed)

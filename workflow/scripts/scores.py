@@ -5,19 +5,25 @@ import h5py
 import numpy as np
 
 from qrcflow.core.nested import overlay
+from qrcflow.core.settings import Settings
 from qrcflow.core.types import Array, Nested, Row, Variable
 from qrcflow.diagnostics.conditioning import condition_excess, condition_number
 from qrcflow.io import storage
 from qrcflow.metrics import CURVES, metric_named, score
+from qrcflow.metrics.benchmarks import capacities, summed_capacity
+from qrcflow.report.stats.cautions import by_check, findings
 from qrcflow.report.stats.summary import group
 from qrcflow.report.tables.formats import csv_text
+from qrcflow.tasks.systems import SystemChoice
 from scripts.job import Job
+from scripts.stored.cautions import cautions_of
 from scripts.stored.predictions import read_predictions
 from scripts.stored.tables import put_table
 
 
 def main(job: Job) -> None:
     study, rows = job.values, list[Row]()
+    cautions = list[Row]()
     with job.create() as output:
         for index, source in enumerate(study["sources"]):
             labels = {key: source["labels"][key] for key in [*study["swept"], "size", "model"]}
@@ -35,6 +41,14 @@ def main(job: Job) -> None:
                     alphas = _alphas(job, source, len(seeds))
                     storage.put(cell, {"alpha": Variable(alphas, ("seed",))})
                     values = _kappas(file["singular_values"][()], alphas, study["metrics"])
+                settings, scored = Settings(used), list(values[0])
+                storage.put(cell, _by_delay(file, settings, scored))
+                found = [
+                    caution | {"accepted": caution["check"] in study.get("accept", ())}
+                    for caution in cautions_of(file, cell, settings, scored)
+                ]
+            cell.attrs["cautions"] = json.dumps(found)
+            cautions += [each | {"cell": labels} for each in found if not each["accepted"]]
             rows += [
                 labels | {"seed": seed, "metric": name, "value": value}
                 for seed, by_name in zip(seeds, values, strict=True)
@@ -43,6 +57,7 @@ def main(job: Job) -> None:
         put_table(output, "scores", rows)
     storage.write_text(job.outputs[1], csv_text(rows))
     _warn_of_idle_sweeps(rows, study["swept"])
+    _warn_of(cautions, rows, study)
 
 
 def _values(file: h5py.File, run: int, names: list[str]) -> dict[str, float]:
@@ -66,6 +81,15 @@ def _by_row(file: h5py.File, names: list[str]) -> dict[str, Variable]:
     }
 
 
+def _by_delay(file: h5py.File, settings: Settings, names: list[str]) -> dict[str, Variable]:
+    """The terms of a capacity, where the task's targets are its delays."""
+    is_summed = any(metric_named(name).compute is summed_capacity for name in names)
+    if not (is_summed and settings[SystemChoice].system in ("memory", "parity")):
+        return {}
+    terms = [capacities(read_predictions(file, run)) for run in range(len(file["truth"]))]
+    return {"capacity_by_target": Variable(terms, ("seed", "delay"))}
+
+
 def _kappas(extremes: Array, alphas: Array, names: list[str]) -> list[dict[str, float]]:
     formulas = {"kappa": condition_number, "kappa_excess": condition_excess}
     return [
@@ -80,6 +104,15 @@ def _alphas(job: Job, source: Nested, seeds: int) -> Array:
         return np.full(seeds, source["settings"]["readout"]["alpha"])
     with job.read("results", source["alpha_input"]) as file:
         return file["alpha"][()]
+
+
+def _warn_of(cautions: list[Row], rows: list[Row], study: Nested) -> None:
+    varied = [key for key in ["size", *study["swept"]] if len({str(r[key]) for r in rows}) > 1]
+    for check, found in by_check(cautions):
+        details = " ".join(findings(found, varied))
+        logging.getLogger("qrcflow").warning(
+            "Warning: in studies.%s, %s. %s", study["study"], check.words, details
+        )
 
 
 def _warn_of_idle_sweeps(rows: list[Row], swept: list[str]) -> None:

@@ -1,12 +1,18 @@
 from qrcflow.io import storage
-from qrcflow.report.tables.formats import csv_text, latex_text, markdown_text
-from qrcflow.report.tables.studies import table
+from qrcflow.report.tables.formats import csv_text, latex_tables, markdown_tables
+from qrcflow.report.tables.studies import tables
+from qrcflow.report.tables.study_numbers import numbers
 from scripts.job import Job
 from scripts.stored.studies import read_studies
 
 
 def main(job: Job) -> None:
-    numbers, text = table(*read_studies(job))
-    forms = {".md": markdown_text(text), ".tex": latex_text(text), ".csv": csv_text(numbers)}
+    (study,) = read_studies(job)
+    text = tables(study)
+    forms = {
+        ".md": markdown_tables(text),
+        ".tex": latex_tables(text),
+        ".csv": csv_text(numbers(study)),
+    }
     for path in job.outputs:
         storage.write_text(path, forms[path.suffix])

@@ -6,12 +6,16 @@ from qrcflow.core.types import Array
 from qrcflow.metrics import Metric, Predictions
 
 
-def summed_capacity(found: Predictions) -> float:
-    """Σ over the targets of the squared correlation with their prediction. A constant scores 0."""
+def capacities(found: Predictions) -> Array:
+    """Each target's squared correlation with its prediction: (O,). A constant scores 0."""
     truth, guess = found.truth[found.skip :], found.teacher_forced[found.skip :]
     varies = (np.ptp(truth, axis=0) > 0) & (np.ptp(guess, axis=0) > 0)
-    pairs = zip(truth.T[varies], guess.T[varies], strict=True)
-    return sum(np.corrcoef(*pair)[0, 1] ** 2 for pair in pairs)
+    pairs = zip(truth.T, guess.T, varies, strict=True)
+    return np.array([np.corrcoef(y, z)[0, 1] ** 2 if counts else 0.0 for y, z, counts in pairs])
+
+
+def summed_capacity(found: Predictions) -> float:
+    return float(sum(capacities(found)))
 
 
 def wrong_symbols(found: Predictions) -> Array:

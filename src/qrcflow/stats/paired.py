@@ -7,7 +7,6 @@ import numpy as np
 from qrcflow.core.types import Array
 
 SIGNIFICANT = 0.05
-RESAMPLES = 10_000
 # Values that agree this closely differ by rounding alone, and count as a tie.
 TIE = 1e-12
 # A difference has fewer exact digits than its two values, so sizes of differences tie sooner.
@@ -78,8 +77,13 @@ def hodges_lehmann(values: Array, level: float = SIGNIFICANT) -> Interval:
     The centre is the median of all means of two values. At 5 %, five values give no interval.
     """
     first, second = np.triu_indices(len(values))
-    means = np.sort((values[first] + values[second]) / 2)
-    tails = 2 * np.cumsum(_rank_sum_chances(np.arange(1, len(values) + 1)))
+    return _accepted((values[first] + values[second]) / 2, len(values), level)
+
+
+def _accepted(of_pairs: Array, count: int, level: float) -> Interval:
+    """From the effect that each pair of `count` values shows, a value with itself among them."""
+    means = np.sort(of_pairs)
+    tails = 2 * np.cumsum(_rank_sum_chances(np.arange(1, count + 1)))
     rejected = int(np.sum(tails < level))
     bounds = (means[rejected - 1], means[-rejected]) if rejected else ()
     return Interval(float(np.median(means)), *map(float, bounds))
@@ -110,20 +114,29 @@ def holm(p_values: Array) -> Array:
 
 
 def effect_sizes(first: Array, second: Array) -> tuple[Interval, Interval]:
-    """The difference and the ratio of the means, with 95 % percentile intervals over paired seeds.
+    """The shifts d and factors r that `wilcoxon` accepts in first − second − d, first − r · second.
 
-    One seed gives no interval, a diverged run no effect size, and a value ≤ 0 no ratio.
+    So an interval holds d = 0, or r = 1, exactly when p ≥ 5 %.
+
+    The test's statistic counts the pairs of seeds whose summed differences are positive, so it
+    changes where d is a pair's mean difference, or r the ratio of its sums. Tied seeds are dropped,
+    as the test drops them. Fewer than 6 others give no interval, a diverged run no effect size, and
+    a value ≤ 0 no ratio.
     """
     if not np.isfinite([first, second]).all():
         return Interval(np.nan), Interval(np.nan)
-    picks = np.random.default_rng(0).integers(0, len(first), (RESAMPLES, len(first)))
-    ours, theirs = first[picks].mean(axis=1), second[picks].mean(axis=1)
+    gaps, has_ratio = differences(first, second), min(first.min(), second.min()) > 0
+    if not gaps.any():
+        return Interval(0.0), Interval(1.0 if has_ratio else np.nan)
+    first, second, gaps = (values[gaps != 0] for values in (first, second, gaps))
+    (i, j), is_significant = np.triu_indices(len(gaps)), wilcoxon(gaps) < SIGNIFICANT
 
-    def interval(value: float, resampled: Array) -> Interval:
-        bounds = np.quantile(resampled, [0.025, 0.975]) if len(first) > 1 else np.empty(0)
-        return Interval(float(value), *map(float, bounds))
+    def agreeing(found: Interval, null: float) -> Interval:
+        """Differences of equal size can put an end on the null, and so leave it undecided."""
+        return found if (found.low <= null <= found.high) != is_significant else Interval(found[0])
 
-    difference = interval(first.mean() - second.mean(), ours - theirs)
-    if min(first.min(), second.min()) <= 0:
+    difference = agreeing(hodges_lehmann(gaps), 0)
+    if not has_ratio:
         return difference, Interval(np.nan)
-    return difference, interval(first.mean() / second.mean(), ours / theirs)
+    ratios = (first[i] + first[j]) / (second[i] + second[j])
+    return difference, agreeing(_accepted(ratios, len(gaps), SIGNIFICANT), 1)

@@ -135,5 +135,5 @@ def test_kappa_at_the_alpha_used_and_the_tables_notes(tmp_path):
     )
     table = (tmp_path / "results/default/tables/mine.md").read_text()
     assert "linear is a reference: it does not depend on layers" in table
-    assert "kappa does not apply to persistence" in table
+    assert "condition number κ does not apply to persistence" in table
     assert "(reference)" in (tmp_path / "figures/mine.svg").read_text()

@@ -4,6 +4,7 @@ import json
 
 from qrcflow.core.settings import Settings
 from qrcflow.io import storage
+from qrcflow.report.layout import FigureLayout, TableLayout
 from qrcflow.report.stats.study import Cell, Study
 from scripts.job import Job
 from scripts.stored.tables import get_table, hashable
@@ -20,6 +21,7 @@ def read_studies(job: Job) -> list[Study]:
                     {key: hashable(v) for key, v in json.loads(group.attrs["labels"]).items()},
                     Settings(storage.settings_of(group)),
                     {name: storage.get(group, name) for name in group},
+                    json.loads(group.attrs.get("cautions", "[]")),
                 )
                 for group in groups
             ]
@@ -33,6 +35,9 @@ def read_studies(job: Job) -> list[Study]:
                     cells,
                     settings.get("references", {}),
                     [{k: hashable(v) for k, v in n.items()} for n in settings.get("notes", [])],
+                    job.values.get("labels", {}),
+                    FigureLayout(**job.values.get("figure", {})),
+                    TableLayout(**job.values.get("table", {})),
                 )
             )
     return studies

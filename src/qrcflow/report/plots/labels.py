@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from qrcflow.core.types import Row
+from qrcflow.metrics import metric_named
+from qrcflow.report.plots.style import model_style, model_styles
 from qrcflow.report.stats.study import Study
 from qrcflow.report.tables.numbers import power_of_ten, setting
 from qrcflow.reservoirs import Features, Qubits, qubit_count
@@ -25,11 +28,52 @@ def spell(value: Any) -> str:
     return "none" if value is None else setting(value)
 
 
+def model_label(study: Study, model: str) -> str:
+    """Two models of a study that we call the same are told apart by their names."""
+    label = model_style(model)["label"]
+    twins = sum(model_style(other)["label"] == label for other in study.distinct("model"))
+    return study.labels.get(model, f"{label} ({model})" if twins > 1 else label)
+
+
+def model_looks(study: Study) -> dict[str, dict[str, Any]]:
+    styles = model_styles(study.distinct("model"))
+    return {model: style | {"label": model_label(study, model)} for model, style in styles.items()}
+
+
+def metric_label(study: Study, metric: str) -> str:
+    return study.labels.get(metric, metric_named(metric).label)
+
+
+def value_label(study: Study, column: str, value: Any) -> str:
+    if column in ("model", "metric"):
+        return (model_label if column == "model" else metric_label)(study, value)
+    return study.labels.get(value, value) if isinstance(value, str) else spell(value)
+
+
+def short_label(study: Study, column: str) -> str:
+    """As it stands before an equals sign."""
+    own = study.size_symbol if column == "size" else column.replace("_", " ").replace(".", " ")
+    return study.labels.get(column, {"snr": "SNR (dB)", "alpha": "α"}.get(own, own))
+
+
+def point_label(study: Study, point: Row, separator: str = ", ") -> str:
+    """Such as "ESN, N = 5"."""
+    return separator.join(
+        ("" if column in ("model", "metric") else f"{short_label(study, column)} = ")
+        + value_label(study, column, value)
+        for column, value in point.items()
+    )
+
+
 def column_label(study: Study, column: str) -> str:
-    return size_label(study) if column == "size" else SWEPT.get(column, column.replace("_", " "))
+    if column in study.labels:
+        return study.labels[column]
+    return size_label(study) if column == "size" else SWEPT.get(column, short_label(study, column))
 
 
 def size_label(study: Study) -> str:
+    if "size" in study.labels:
+        return study.labels["size"]
     if study.size_symbol == "q":
         return "qubits q"
     matched = all(cell.settings[Qubits].qubits is None for cell in study.cells)

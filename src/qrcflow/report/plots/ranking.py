@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from qrcflow.metrics import SYSTEM_MODEL, metric_named
-from qrcflow.report.plots.seeds import draw_seeds, log_if_wide
-from qrcflow.report.plots.style import PAGE, legend_below, model_style, new_figure
+from qrcflow.report.plots.labels import metric_label, model_label, point_label
+from qrcflow.report.plots.seeds import draw_seeds, scale_values
+from qrcflow.report.plots.style import COLUMN, PAGE, inches, legend_below, model_style
+from qrcflow.report.stats.cautions import open_marks
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.summary import column, where
 from qrcflow.report.tables.numbers import extent
@@ -19,19 +20,29 @@ OFF_SCALE = 1e5
 ASIDE: dict[str, Any] = {"ha": "right", "va": "center", "fontsize": 6.5, "color": "0.3"}
 
 
-def draw_ranking(study: Study) -> Figure:
+def ranking_size(study: Study) -> tuple[float, float]:
+    metrics, models, sizes = (len(study.distinct(name)) for name in ("metric", "model", "size"))
+    width = inches(study.figure.width or min(PAGE, 1.5 + 2.8 * metrics))
+    rows = metrics if _is_stacked(study) else 1
+    return width, 0.4 + rows * (0.6 + (0.17 + 0.035 * sizes) * models)
+
+
+def draw_ranking(figure: Any, study: Study) -> None:
+    """Into a figure or a subfigure."""
     metrics, models, sizes = (study.distinct(name) for name in ("metric", "model", "size"))
     models.sort(key=lambda model: model == SYSTEM_MODEL)
-    width = min(PAGE, 1.5 + 2.8 * len(metrics))
-    height = 1.0 + (0.17 + 0.035 * len(sizes)) * len(models)
-    figure, panels = new_figure(width, height, 1, len(metrics), sharey=True)
+    shape = (len(metrics), 1) if _is_stacked(study) else (1, len(metrics))
+    panels = list(figure.subplots(*shape, squeeze=False, sharey=True).flat)
     for axes, metric in zip(panels, metrics, strict=True):
         _panel(axes, study, metric, models, sorted(sizes))
-    panels[0].set_yticks(range(len(models)), [model_style(model)["label"] for model in models])
+    panels[0].set_yticks(range(len(models)), [model_label(study, model) for model in models])
     panels[0].set_ylim(len(models) - 0.5, -0.5)
     if len(sizes) > 1:
         legend_below(figure, 7)
-    return figure
+
+
+def _is_stacked(study: Study) -> bool:
+    return inches(study.figure.width or PAGE) <= COLUMN
 
 
 def _panel(axes: Axes, study: Study, metric: str, models: list[str], sizes: list[int]) -> None:
@@ -43,6 +54,8 @@ def _panel(axes: Axes, study: Study, metric: str, models: list[str], sizes: list
         means = column(where(study.summary, metric=metric, model=model), "mean")
         if not len(means) or np.any(means > limit):
             words = f"off the scale: {extent(means, 2)}" if len(means) else "does not apply"
+            cautions = study.cautions_at(metric, model=model)
+            words = f"{words} {open_marks(cautions)}".strip()
             axes.text(0.98, place, words, transform=axes.get_yaxis_transform(), **ASIDE)
             continue
         for index, size in enumerate(sizes):
@@ -50,13 +63,13 @@ def _panel(axes: Axes, study: Study, metric: str, models: list[str], sizes: list
             if len(sizes) > 1:
                 shade = colormaps["viridis"](0.85 * index / (len(sizes) - 1))
                 style = {"color": shade, "marker": "o", "markersize": 3, "linestyle": ""}
-                style["label"] = f"{study.size_symbol} = {size}"
+                style["label"] = point_label(study, {"size": size})
             offset = lane * (index - (len(sizes) - 1) / 2)
             values = study.values(metric=metric, model=model, size=size)
-            draw_seeds(axes, [place + offset], [values], style, 0.4 * lane, sideways=True)
-    if logarithmic:
-        log_if_wide(axes, study.values(metric=metric), "x")
-    elif len(study.distinct("metric")) > 2:
+            cautions = study.cautions_at(metric, model=model, size=size)
+            draw_seeds(axes, [place + offset], [values], style, 0.4 * lane, True, [cautions])
+    scale_values(axes, study.values(metric=metric), study.figure.log_y, logarithmic, "x")
+    if not (logarithmic or study.figure.log_y) and len(study.distinct("metric")) > 2:
         axes.locator_params(axis="x", nbins=3)
-    axes.set_xlabel(metric_named(metric).label)
+    axes.set_xlabel(metric_label(study, metric))
     axes.grid(axis="x", linewidth=0.3, alpha=0.5)

@@ -6,7 +6,6 @@ Matplotlib's own log ticks, which are written as math.
 
 import zlib
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import LogLocator, NullFormatter
 
@@ -21,6 +21,7 @@ from qrcflow.io.storage import atomic
 from qrcflow.report.tables.numbers import power_of_ten
 
 COLUMN, PAGE = 3.5, 7.2  # inches
+BELOW = "outside lower center"
 
 # Okabe and Ito's palette, with a darker yellow. Markers repeat what the colours say.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -75,6 +76,14 @@ MODELS = {
     "nisqrc": ("NISQRC", GREEN, "P", "-"),
     "nisqrc_matched": ("NISQRC, q = K", GREEN, "P", "-"),
     "nisqrc_equaliser": ("NISQRC, tuned", BLUE, "o", "-"),
+    "feedback": ("feedback", BLUE, "o", "-"),
+    "rydberg": ("Rydberg atoms", BLUE, "o", "-"),
+    "classical_spins": ("classical spins", SKY, "o", "--"),
+    "rydberg_classifier": ("Rydberg atoms, tuned", BLUE, "o", "-"),
+    "spins_classifier": ("classical spins, tuned", SKY, "o", "--"),
+    "qrc_classifier": ("QRC, tuned", BLUE, "o", "-"),
+    "fourier_classifier": ("random Fourier, tuned", PURPLE, "v", "-"),
+    "gaussian_classifier": ("Gaussian kernel, tuned", OLIVE, "D", "-"),
     "matched_esn": ("ESN", VERMILION, "s", "-"),
     "esn_equaliser": ("ESN, tuned", VERMILION, "s", "-"),
     "delays": ("delays, linear", GREY, "^", "--"),
@@ -165,23 +174,36 @@ def power_tick(value: float, position: float) -> str:
     return power_of_ten(np.log10(value)) if value > 0 else "0"
 
 
-def legend_below(figure: Figure, columns: int) -> None:
-    """One legend for all panels, with each label once. It gets fewer columns if it is too wide."""
+def inches(width: str | float) -> float:
+    return {"column": COLUMN, "page": PAGE}[width] if isinstance(width, str) else width
+
+
+def legend_below(figure: Any, columns: int) -> None:
+    """One legend for all panels of a figure or subfigure, with each label once."""
+    handles = (each for axes in figure.axes for each in (*axes.collections, *axes.lines))
+    # Matplotlib leaves out labels that start with "_", as it starts its own with "_child".
     entries = {
-        label: handle
-        for axes in figure.axes
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        f"\u200b{label}": handle
+        for handle in handles
+        if (label := str(handle.get_label())).startswith("_")
+        and not label.startswith(("_child", "_nolegend"))
     }
-    place = partial(
-        figure.legend, list(entries.values()), list(entries), loc="outside lower center"
-    )
-    legend = place(ncols=columns)
+    for axes in figure.axes:
+        entries |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+    if entries:
+        legend = figure.legend(list(entries.values()), list(entries), loc=BELOW, ncols=columns)
+        fitted_legend(figure, legend, columns)
+
+
+def fitted_legend(figure: Any, legend: Legend, columns: int = 4) -> None:
+    """A legend that is too wide gets fewer columns, and the figure grows by its new rows."""
     planned = legend.get_window_extent().height
+    entries = legend.legend_handles, [text.get_text() for text in legend.texts]
     while columns > 1 and legend.get_window_extent().width > figure.bbox.width:
         legend.remove()
-        legend = place(ncols=(columns := columns - 1))
-    taller = (legend.get_window_extent().height - planned) / figure.dpi
-    figure.set_figheight(figure.get_figheight() + taller)
+        legend = figure.legend(*entries, loc=BELOW, ncols=(columns := columns - 1))
+    whole, taller = figure.figure, (legend.get_window_extent().height - planned) / figure.dpi
+    whole.set_figheight(whole.get_figheight() + taller)
 
 
 def save(figure: Figure, path: str | Path) -> None:

@@ -89,4 +89,10 @@ def _compare_cell(model: str, against: str, ours: Array, theirs: Array, lower_wi
         ours, theirs, gains = ours[:1], theirs[:1], gains[:1]
     row["p"] = paired.wilcoxon(gains)
     difference, ratio = paired.effect_sizes(ours, theirs)
-    return row | difference.as_columns("difference") | ratio.as_columns("ratio")
+    # The interval's own centre is a median, and stands beside the effect on the means.
+    centres = {"difference_centre": difference.value, "ratio_centre": ratio.value}
+    if not np.isnan(difference.value):
+        difference = difference._replace(value=float(ours.mean() - theirs.mean()))
+    if not np.isnan(ratio.value):
+        ratio = ratio._replace(value=float(ours.mean() / theirs.mean()))
+    return row | difference.as_columns("difference") | ratio.as_columns("ratio") | centres

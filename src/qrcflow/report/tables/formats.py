@@ -3,8 +3,9 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from qrcflow.core.types import Row
 
@@ -19,10 +20,24 @@ LATEX = {
     "[": "{[}",
     "]": "{]}",
     "*": "{*}",
-    "\n": " ",
     "±": r"$\pm$",
-    "κ": r"$\kappa$",
-    "α": r"$\alpha$",
+    **{
+        letter: f"$\\{unicodedata.name(letter).split()[-1].lower().replace('lamda', 'lambda')}$"
+        for letter in "αβγδεζηθικλμνξπρστυφχψω"
+    },
+    **{
+        letter: f"$\\{unicodedata.name(letter).split()[-1].title().replace('Lamda', 'Lambda')}$"
+        for letter in "ΓΔΘΛΞΠΣΦΨΩ"
+    },
+    "†": r"\dag{}",
+    "‡": r"\ddag{}",
+    "§": r"\S{}",
+    "¶": r"\P{}",
+    "½": "1/2",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "⟨": r"$\langle$",
+    "⟩": r"$\rangle$",
     "∞": r"$\infty$",
     "−": "$-$",
     "×": r"$\times$",
@@ -30,6 +45,22 @@ LATEX = {
 }
 # An underscore between letters is plain text in Markdown already.
 MARKDOWN_SPECIAL = re.compile(r"[\\`*<>|\[\]$&~]|(?<![^\W_])_|_(?![^\W_])")
+BLOCK_START = re.compile(r"^(\d*)((?<=\d)[.)]|(?<!\d)[-+#=])")
+SUPERSCRIPT, PLAIN_DIGITS = (
+    re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+"),
+    str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789"),
+)
+
+
+class Table(NamedTuple):
+    head: list[str]
+    body: list[list[Any]]
+    notes: Sequence[str] = ()
+    labels: int = 0  # so many first columns say what a row is
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> "Table":
+        return cls(list(rows[0]), [[row[key] for key in rows[0]] for row in rows])
 
 
 def spreadsheet_text(value: Any) -> Any:
@@ -52,17 +83,39 @@ def markdown_escape(value: Any) -> str:
 
 
 def markdown_text(rows: Sequence[Row]) -> str:
-    head, *body = ([markdown_escape(cell) for cell in line] for line in _lines(rows))
-    return "".join(f"| {' | '.join(line)} |\n" for line in [head, ["---"] * len(head), *body])
+    return markdown_tables([Table.of(rows)])
+
+
+def markdown_tables(tables: Sequence[Table]) -> str:
+    parts = []
+    for table in tables:
+        head, *body = ([*map(markdown_escape, line)] for line in [table.head, *table.body])
+        lines = [head, ["---"] * len(head), *body]
+        parts.append("".join(f"| {' | '.join(line)} |\n" for line in lines))
+        # At the start of a line, more characters have a meaning.
+        parts += [
+            BLOCK_START.sub(r"\1\\\2", markdown_escape(n).strip()) + "\n" for n in table.notes
+        ]
+    return "\n".join(parts)
 
 
 def latex_text(rows: Sequence[Row]) -> str:
-    """A tabular that needs no package."""
-    escapes = str.maketrans(LATEX)
-    head, *body = (" & ".join(str(c).translate(escapes) for c in line) for line in _lines(rows))
-    lines = [rf"\begin{{tabular}}{{{'r' * len(rows[0])}}}", r"\hline", rf"{head} \\", r"\hline"]
-    return "\n".join([*lines, *(rf"{line} \\" for line in body), r"\hline", r"\end{tabular}", ""])
+    return latex_tables([Table.of(rows)])
 
 
-def _lines(rows: Sequence[Row]) -> list[list[Any]]:
-    return [list(rows[0]), *([row[key] for key in rows[0]] for row in rows)]
+def latex_tables(tables: Sequence[Table]) -> str:
+    """Each is a tabular that needs no package, with its notes below it."""
+    parts = []
+    for table in tables:
+        head, *body = (" & ".join(map(latex_escape, line)) for line in [table.head, *table.body])
+        columns = "l" * table.labels + "r" * (len(table.head) - table.labels)
+        lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", rf"{head} \\", r"\hline"]
+        lines += [*(rf"{line} \\" for line in body), r"\hline", r"\end{tabular}"]
+        lines += [rf"\par\smallskip{{\footnotesize {latex_escape(n)}\par}}" for n in table.notes]
+        parts.append("\n".join([*lines, ""]))
+    return "\\bigskip\n".join(parts)
+
+
+def latex_escape(value: Any) -> str:
+    text = " ".join(str(value).splitlines()).translate(str.maketrans(LATEX))
+    return SUPERSCRIPT.sub(lambda found: f"$^{{{found[0].translate(PLAIN_DIGITS)}}}$", text)

@@ -1,121 +1,107 @@
-"""A study's table, twice: numbers for programs, and rounded text for readers."""
-
-import math
+"""A study's tables for readers: its scores, pivoted, and its comparisons."""
 
 from qrcflow.core.types import Row
-from qrcflow.metrics import metric_named
-from qrcflow.report.stats.contrasts import contrast
+from qrcflow.report.layout import METRIC, MODEL, SIZE
+from qrcflow.report.plots.labels import (
+    metric_label,
+    model_label,
+    point_label,
+    short_label,
+    value_label,
+)
+from qrcflow.report.stats.cautions import by_check, findings, marks
 from qrcflow.report.stats.study import Study
-from qrcflow.report.stats.summary import group, where
-from qrcflow.report.tables.numbers import interval, rounded, spread
+from qrcflow.report.stats.summary import group
+from qrcflow.report.tables.comparisons import comparison_table
+from qrcflow.report.tables.formats import Table
+from qrcflow.report.tables.numbers import rounded, spread
+from qrcflow.report.tables.study_numbers import is_the_papers
+
+MOST_COLUMNS = 6
+NO_SCORE = "–"
 
 
-def table(study: Study) -> tuple[list[Row], list[Row]]:
-    is_the_papers = study.distinct("metric") == ["kappa"] and not (study.swept or study.notes)
-    if is_the_papers and study.distinct("model") == ["qrc", "esn"]:
-        return conditioning_table(study)
-    return statistics_table(study)
+def tables(study: Study) -> list[Table]:
+    if is_the_papers(study) and not study.table.columns:
+        return [_conditioning_table(study)]
+    is_compared = study.comparisons and study.table.comparisons
+    return [score_table(study), *([comparison_table(study)] if is_compared else [])]
 
 
-def conditioning_table(study: Study) -> tuple[list[Row], list[Row]]:
-    numbers, text = [], []
-    for (size,), (qrc, esn) in group(study.summary, ["size"]).items():
-        ratio = esn["mean"] / qrc["mean"]
-        moments = {
-            f"{row['model']}_{key}": row[key] for row in (qrc, esn) for key in ("mean", "std")
-        }
-        numbers.append({"size": size, **moments, "ratio": ratio})
-        shown = {"κ QRC": spread(qrc), "κ ESN": spread(esn), "ESN / QRC": rounded(ratio)}
-        text.append({study.size_symbol: size, **shown})
-    return numbers, text
+def score_table(study: Study) -> Table:
+    """One column of the study runs across, those that vary run down, and a note has the rest."""
+    keys = [METRIC, *study.swept, SIZE, MODEL]
+    varied = [key for key in keys if len(study.distinct(key)) > 1]
+    across = study.table.columns or _across(study, varied)
+    down, heads = [key for key in varied if key != across], study.ordered(across)
+    head = [short_label(study, key) for key in down]
+    head += [point_label(study, {across: value}) for value in heads]
+    body: list[list[str]] = []
+    order = [study.ordered(key) for key in down]
+    lines = group(study.summary, down)
+    for values in sorted(lines, key=lambda values: list(map(list.index, order, values))):
+        point = dict(zip(down, values, strict=True))
+        unreached = study.references.get(point.get(MODEL, ""), ())
+        line = ["any" if k in unreached else value_label(study, k, v) for k, v in point.items()]
+        scores = {row[across]: _score(study, row) for row in lines[values]}
+        line += [scores.get(value, NO_SCORE) for value in heads]
+        # A reference has the same row at every swept value.
+        if line not in body:
+            body.append(line)
+    fixed = {key: study.summary[0][key] for key in keys if key not in (*varied, across)}
+    return Table(head, body, _notes(study, fixed), len(down))
 
 
-def statistics_table(study: Study) -> tuple[list[Row], list[Row]]:
-    """One row per comparison, and one for each score that is in none."""
-    keys = [*study.swept, "size", "metric"]
-    numbers, text = [], []
-    compared = group(study.comparisons, keys)
-    for cell, summaries in group(study.summary, keys).items():
-        by_model, comparisons = {row["model"]: row for row in summaries}, compared.get(cell, [])
-        for model, ours in by_model.items():
-            own = where(comparisons, model=model)
-            for row in own:
-                theirs = by_model[row["against"]]
-                others = {f"against_{key}": theirs[key] for key in ("mean", "std", "diverged")}
-                point = {key: row[key] for key in keys[:-1]}
-                test = contrast(study, row["metric"], model, [row["against"]], [point]).test
-                row = row | {"decision": test.winner(model, row["against"])}
-                numbers.append(ours | {"against": row["against"]} | others | row)
-                shown = _labels(study, ours, theirs) | _comparison(row, ours, theirs)
-                notes = [shown["note"], *_notes(study, ours), *_notes(study, theirs)]
-                text.append(shown | {"note": "; ".join(filter(None, notes))})
-            if not own and not where(comparisons, against=model):
-                numbers.append(ours)
-                noted = {"note": "; ".join(notes)} if (notes := _notes(study, ours)) else {}
-                text.append(_labels(study, ours) | noted)
-    # A reference has the same row at every swept value.
-    text = [row for index, row in enumerate(text) if row not in text[:index]]
-    text += _whole_sweep(study)
-    text += [
-        {"metric": note["metric"], "model": note["model"], "note": note["text"]}
-        for note in study.notes
-        if "metric" in note
+def _across(study: Study, varied: list[str]) -> str:
+    """The models, if they are few and something else but the metric runs down."""
+    fitting = [key for key in varied if len(study.distinct(key)) <= MOST_COLUMNS]
+    if MODEL in fitting and study.varied:
+        return MODEL
+    if METRIC in fitting or len(varied) < 2:
+        return METRIC
+    return next((key for key in reversed(fitting) if key != MODEL), METRIC)
+
+
+def _conditioning_table(study: Study) -> Table:
+    body = [
+        [str(size), _score(study, qrc), _score(study, esn), rounded(esn["mean"] / qrc["mean"])]
+        for (size,), (qrc, esn) in group(study.summary, [SIZE]).items()
     ]
-    columns = dict.fromkeys(key for row in text for key in row)
-    return numbers, [{key: row.get(key, "") for key in columns} for row in text]
+    qrc_name, esn_name = (model_label(study, model) for model in ("qrc", "esn"))
+    kappa = study.labels.get("kappa", "κ")
+    head = [f"{kappa} {qrc_name}", f"{kappa} {esn_name}", f"{esn_name} / {qrc_name}"]
+    return Table([short_label(study, SIZE), *head], body, _notes(study, {METRIC: "kappa"}), 1)
 
 
-def _whole_sweep(study: Study) -> list[Row]:
-    """One test of each comparison over all its cells."""
-    rows, keys = [], [*study.swept, "size"]
-    families = group(study.comparisons, ["metric", "model", "against"])
-    for (metric, model, against), cells in families.items():
-        if len(cells) == 1:
-            continue
-        points = [{key: cell[key] for key in keys} for cell in cells]
-        test, kind = contrast(study, metric, model, [against], points).test, metric_named(metric)
-        row = dict.fromkeys([*study.swept, study.size_symbol], "all")
-        row |= {"metric": metric, "model": model, "against": against}
-        if kind.values == "positive":
-            ratio = test.ratio if kind.better == "lower" else test.ratio.inverted()
-            row["effect [95 % interval]"] = f"ratio {interval(ratio.as_columns('ratio'), 'ratio')}"
-        rows.append(row | {"who won": test.winner(model, against), "note": "over all cells"})
-    return rows
+def _score(study: Study, summary: Row) -> str:
+    labels = {key: summary[key] for key in [*study.swept, SIZE, MODEL]}
+    return f"{spread(summary)} {marks(study.cautions_at(summary[METRIC], **labels))}".strip()
 
 
-def _notes(study: Study, summary: Row) -> list[str]:
-    model = summary["model"]
-    labelled = [(n["text"], {k: v for k, v in n.items() if k != "text"}) for n in study.notes]
-    notes = [text for text, labels in labelled if where([summary], **labels)]
-    if columns := study.references.get(model):
-        notes.append(f"{model} is a reference: it does not depend on {', '.join(columns)}")
+def _notes(study: Study, fixed: Row) -> list[str]:
+    seeds = max(study.distinct("seeds"))
+    what = "One seed" if seeds == 1 else f"Mean ± standard deviation over {seeds} seeds"
+    notes = [f"{what}: {point_label(study, fixed, '; ')}." if fixed else f"{what}."]
+    if seeds > 1 and any("±" not in spread(r) and not r["diverged"] for r in study.summary):
+        notes[0] += " A value without ± is the same for every seed."
+    for model, columns in study.references.items():
+        listed = ", ".join(short_label(study, column) for column in columns)
+        notes.append(f"{model_label(study, model)} is a reference: it does not depend on {listed}.")
+    notes += dict.fromkeys(_in_words(study, note) for note in study.notes)
+
+    def name(key: str) -> str:
+        return (model_label if key in study.distinct(MODEL) else short_label)(study, key)
+
+    for check, found in by_check(study.cautions):
+        details = " ".join(findings(found, study.varied, name))
+        notes.append(f"{check.mark} {check.words.capitalize()}. {details}")
     return notes
 
 
-def _labels(study: Study, summary: Row, *others: Row) -> Row:
-    swept = {name: "none" if summary[name] is None else summary[name] for name in study.swept}
-    for name in swept:
-        if all(name in study.references.get(row["model"], ()) for row in (summary, *others)):
-            swept[name] = "any"
-    named = {key: summary[key] for key in ("metric", "model")}
-    return swept | {study.size_symbol: summary["size"], **named, "mean ± std": spread(summary)}
-
-
-def _comparison(row: Row, ours: Row, theirs: Row) -> Row:
-    notes = {
-        f"audit: most seeds favour {row['majority']}": row["audit"],
-        "one seed: no test": ours["seeds"] == 1,
-    }
-    has_ratio = not math.isnan(row["ratio"]) or math.isnan(row["difference"])
-    effect = "ratio" if has_ratio else "difference"
-    return {
-        "against": row["against"],
-        "its mean ± std": spread(theirs),
-        "won–tied–lost": f"{row['wins']}–{row['ties']}–{row['losses']}",
-        "better mean": row["winner"],
-        "p": rounded(row["p"], 2),
-        "Holm p": rounded(row["p_holm"], 2),
-        "effect [95 % interval]": f"{effect} {interval(row, effect)}",
-        "who won": row["decision"],
-        "note": "; ".join(note for note, applies in notes.items() if applies),
-    }
+def _in_words(study: Study, note: Row) -> str:
+    """The planner's notes start with a metric or a model, by its name in the config."""
+    model, rest = model_label(study, note[MODEL]), note["text"].partition(" ")[2]
+    if METRIC not in note:
+        return f"{model} {rest}."
+    why = rest.partition(": ")[2]
+    return f"The {metric_label(study, note[METRIC])} does not apply to {model}: {why}."
