@@ -76,6 +76,8 @@ MODELS = {
     "nisqrc": ("NISQRC", GREEN, "P", "-"),
     "nisqrc_matched": ("NISQRC, q = K", GREEN, "P", "-"),
     "nisqrc_equaliser": ("NISQRC, tuned", BLUE, "o", "-"),
+    "qrc_shots": ("QRC, finite shots", SKY, "v", "--"),
+    "ising_shots": ("Ising, finite shots", PURPLE, "d", "--"),
     "feedback": ("feedback", BLUE, "o", "-"),
     "rydberg": ("Rydberg atoms", BLUE, "o", "-"),
     "classical_spins": ("classical spins", SKY, "o", "--"),
@@ -121,7 +123,7 @@ METADATA: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"D
 
 
 def _untuned(model: str) -> str:
-    return model.removesuffix("_tuned").removesuffix("_loop")
+    return model.removesuffix("_tuned").removesuffix("_loop").removesuffix("_realistic")
 
 
 def model_style(model: str) -> dict[str, Any]:

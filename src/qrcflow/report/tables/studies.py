@@ -10,6 +10,7 @@ from qrcflow.report.plots.labels import (
     value_label,
 )
 from qrcflow.report.stats.cautions import by_check, findings, marks
+from qrcflow.report.stats.limits import is_limit
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.summary import group
 from qrcflow.report.tables.comparisons import comparison_table
@@ -87,6 +88,8 @@ def _notes(study: Study, fixed: Row) -> list[str]:
     for model, columns in study.references.items():
         listed = ", ".join(short_label(study, column) for column in columns)
         notes.append(f"{model_label(study, model)} is a reference: it does not depend on {listed}.")
+    if limits := [model_label(study, m) for m in study.distinct(MODEL) if is_limit(study, m)]:
+        notes.append(f"Limits, which stand for models too wide to build: {'; '.join(limits)}.")
     notes += dict.fromkeys(_in_words(study, note) for note in study.notes)
 
     def name(key: str) -> str:
