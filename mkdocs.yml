@@ -50,6 +50,7 @@ nav:
       - tutorials/paper.md
       - tutorials/reservoir.md
       - tutorials/circuit.md
+      - tutorials/phases.md
       - tutorials/forecast.md
   - Guides:
       - compare.md

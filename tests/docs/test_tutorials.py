@@ -89,3 +89,15 @@ def test_a_circuit_of_ones_own(tmp_path):
     assert errors["exact"] < errors["noisy"] < errors["linear"] / 5
     assert len(list(tmp_path.glob("circuits/*.qasm"))) == 900
     assert float(re.search(r"simulation: ([\d.]+)", printed[1])[1]) < 5 / 2000**0.5
+
+
+def test_a_phase_diagram(tmp_path):
+    folder, _ = follow("phases", tmp_path)
+    rows = folder.rows("results/default/scores/phases.csv")
+
+    def capacity(model, field):
+        wanted = {"model": model, "metric": "total_capacity", "field": field}
+        return next(float(row["value"]) for row in rows if wanted.items() <= row.items())
+
+    assert capacity("clean", "10") > 2 * capacity("clean", "0.01")
+    assert capacity("clean", "10") > 2 * capacity("disordered", "10")
