@@ -45,6 +45,13 @@ def test_a_reservoir_that_goes_blind():
     assert "bond dimension of at most 8" in text
 
 
+def test_four_equal_digits_are_not_called_six():
+    errors = {"qrc": [1, 2.0002, 2], "blind": 2, "persistence": 0.1}
+    assert "settings and 1,000 qubits, the QRC's error is, to six" in page(
+        scale=study(teacher_mse=errors)
+    )
+
+
 def test_a_reservoir_that_helps():
     text = page(scale=study(teacher_mse={"qrc": [2, 2, 0.1], "blind": 2, "persistence": 1}))
     assert "and 1,000 qubits, the QRC's error is 20 times lower than that of a blind" in text

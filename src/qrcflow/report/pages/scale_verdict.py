@@ -12,12 +12,13 @@ from qrcflow.report.pages.wording import listed, number, times
 from qrcflow.report.stats.contrasts import NotRunError, contrast, points_of, scores_at
 from qrcflow.report.stats.study import Study
 from qrcflow.simulators.quantum_reservoir import Circuit, Simulator
-from qrcflow.stats.rule import SAME, Duel
+from qrcflow.stats.rule import Duel
 
 HEADING = "## With many more qubits\n"
 EVIDENCE = "### The evidence at many qubits\n"
 # A ring of three layers, with 64, takes minutes for each seed.
 MOST_BOND_IN_SECONDS = 16
+SIX_DIGITS = 1e-6
 TUNED = "qrc_mps_tuned"
 OF_THE_WHOLE_STATE = {
     "esn_limit_tuned": "the ESN's wide limit",
@@ -68,7 +69,7 @@ def _as_published(studies: Studies) -> Finding:
 
     blind, simple = against("blind"), against("persistence")
     ours, theirs = (scores_at(study, ERROR, model, points) for model in ("qrc", "blind"))
-    differs = np.flatnonzero(~np.isclose(ours, theirs, SAME, 0).all(axis=1))
+    differs = np.flatnonzero(~np.isclose(ours, theirs, SIX_DIGITS, 0).all(axis=1))
     agreeing = points[differs.max(initial=-1) + 1 :]
     factor = ", to six digits," if agreeing else f" {times(blind.ratio.value)}"
     sizes = listed((f"{point['size']:,}" for point in [*agreeing[:1], last]), "to")
