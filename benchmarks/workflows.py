@@ -93,6 +93,9 @@ def conditioning() -> Iterator[str]:
         yield row("the same with a ninth seed", ninth, "from nothing", ours)
         published = snakemake(folder, "figures/published/conditioning.pdf")
         yield row("the same for `published`", published, "from nothing", ours)
+        # Any limit but the default is the user's own, and is left in place.
+        limited = best(3, lambda _: from_nothing(folder, FIGURE, "--max-jobs-per-timespan=101/1s"))
+        yield row(f"{FIGURE} from nothing", ours, "with Snakemake's rate limit", limited)
 
 
 def plain_circuits(qubits: int) -> Work:

@@ -8,7 +8,7 @@ dependencies:
   - pip
   - pip:
       - annotated-types>=0.7
-      - cftime>=1.6
+      - cftime>=1.6.4
       - charset-normalizer>=3.3
       - cirq-core>=1.5
       - h5py>=3.12

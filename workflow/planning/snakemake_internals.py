@@ -99,7 +99,10 @@ class Internals:
         self._workflow.config_settings.config_args = []
 
     def lift_default_rate_limit(self) -> None:
-        """It is meant for clusters. Its timers pile up, and the last delays the exit by 1 s."""
+        """It is meant for clusters, and its last timer delays the exit by 1 s.
+
+        docs/performance.md has the gain.
+        """
         settings = self._workflow.scheduling_settings
         limit = settings.max_jobs_per_timespan
         if limit and (limit.max_jobs, limit.timespan) == (DEFAULT_JOBS_PER_SECOND, 1):
