@@ -68,6 +68,19 @@ def test_on_tasks(folder):
     assert assert_same_as_the_library(folder, ["narma", "l96"]).scores.columns[0] == "task"
 
 
+@pytest.mark.slow
+def test_on_a_users_own_map(folder):
+    (folder.path / "system.py").write_text("def step(x, r):\n    return r * x * (1 - x)\n")
+    own = {"start": [0.3], "options": {"r": 4.0}, "train_samples": 100, "test_samples": 50}
+    config = {"equations": own | {"map": "system.py:step"}}
+    printed = folder.run("compare", base=BASE, config=config)
+    expected = assert_same_as_the_library(folder, own | {"map": lambda x, r: r * x * (1 - x)})
+    assert expected.verdict.partition("\n")[0] in printed
+    assert "Lyapunov exponent is 0.69" in printed, "ln 2"
+    (folder.path / "system.py").write_text("def step(x, r):\n    return 0.8 * r * x * (1 - x)\n")
+    assert "shows no chaos" in folder.run("compare", base=BASE, config=config)
+
+
 @pytest.mark.parametrize(
     ("config", "message"),
     [

@@ -18,6 +18,7 @@ from planning.plan import DRAWING, Plan
 from planning.user_files import reservoir_files
 from qrcflow.comparison.case import Kind, kind_of
 from qrcflow.comparison.contestants import MATCHED, RIVALS, YOURS
+from qrcflow.comparison.named_tasks import EQUATIONS
 from qrcflow.core.nested import nest, overlay
 from qrcflow.core.settings import Settings, field_names
 from qrcflow.core.types import Nested
@@ -117,13 +118,20 @@ class ComparisonPlan:
 
     @property
     def _cases(self) -> list[str]:
-        return [DATA] if self._dataset else list(self._own.tasks)
+        if self._dataset:
+            return [DATA]
+        is_given = {"equations.flow", "equations.map"} & set(self.plan.set_by_user)
+        is_listed = "compare.tasks" in self.plan.set_by_user
+        return [EQUATIONS] if is_given and not is_listed else list(self._own.tasks)
+
+    @cached_property
+    def _has_own_system(self) -> bool:
+        return not self._dataset and any(self._cell(c).system.user_code() for c in self._cases)
 
     def _kind(self, case: str) -> Kind:
         if self._dataset:
-            return (
-                "forecast" if self._own.target is None else "regression"
-            )  # Classes have the same rivals.
+            # Classes have the same rivals as a regression.
+            return "forecast" if self._own.target is None else "regression"
         return kind_of(self._cell(case).system)
 
     def _definition(self, model: str) -> Definition:
@@ -163,6 +171,8 @@ class ComparisonPlan:
             elif section == "compare" and name in (["tasks"] if self._dataset else OF_DATA):
                 where = "with" if self._dataset else "without"
                 yield f"Warning: {key} has no effect {where} `data`."
+            elif section == EQUATIONS and not self._has_own_system:
+                yield f"Warning: {key} has no effect, since no system of yours is compared."
             elif section == "dataset" and not self._dataset:
                 yield f"Warning: {key} has no effect on `compare` without `data`."
             elif section == "dataset" and name in set(field_names(Dataset)) - set(DATASET_KEYS):

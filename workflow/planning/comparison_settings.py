@@ -12,7 +12,7 @@ class Compare(Section):
     KEY = "compare"
 
     tasks: Distinct[Name] = ("memory", "narma", "lorenz63", "mackey_glass")
-    """What the models compete on, where there is no `data`."""
+    """What the models compete on, without `data`. `equations.flow` or `map` changes the default."""
     target: str | None = None
     """The column of `data` to predict from the others. Null forecasts the next row."""
     kind: Literal["classification", "regression"] | None = None

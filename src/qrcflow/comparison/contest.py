@@ -5,21 +5,19 @@ from itertools import islice
 from numbers import Integral
 from typing import Any
 
-from qrcflow.comparison.case import Case, task_case
+from qrcflow.comparison.case import Case
 from qrcflow.comparison.contestants import RIVALS, Contestant, entrants, rival, rival_name
+from qrcflow.comparison.named_tasks import simulated_case, tasks_in
 from qrcflow.comparison.record import take_part
 from qrcflow.comparison.result import Comparison
 from qrcflow.comparison.standings import Standings
 from qrcflow.comparison.users_data import UsersData
 from qrcflow.core.checks import one_thread, whole_number
 from qrcflow.core.progress import Progress
-from qrcflow.core.settings import Seeds, Settings
-from qrcflow.core.validation import validated
+from qrcflow.core.settings import Seeds
 from qrcflow.errors import QrcflowError
-from qrcflow.models import catalogue, schema
 from qrcflow.models.catalogue.choices import definition_of
 from qrcflow.models.forecaster.series_tuning import BUDGET
-from qrcflow.tasks import systems
 
 MOST_SEEDS = 1000
 
@@ -50,7 +48,8 @@ def compare(
         dict of names to those.
     on
         A task's name, such as "narma", or a list of such names. Or your series, as
-        `Forecaster.fit` takes it.
+        `Forecaster.fit` takes it. Or your own system, as ``{"flow": f, "start": [0.1, 0, 0]}``
+        with any other config keys of `equations`.
     target
         What to predict from `on`, row by row, or the name of that column. By default, the next row.
         If `on` is a list of arrays, or (sequences, times, columns), it has one for each sequence.
@@ -92,9 +91,11 @@ def compare(
     options = {"target": target, "kind": kind, "independent": independent, "train": train}
     options |= {"exog": exog, "groups": groups, "modes": modes}
     given = {name: value for name, value in options.items() if value is not None}
-    if (names := _task_names(on)) and given:
-        raise QrcflowError(f"`{next(iter(given))}` goes with your own data, not with a named task.")
-    cases = [_named_case(name, seeds) for name in names] or [
+    if (tasks := tasks_in(on)) and given:
+        raise QrcflowError(
+            f"`{next(iter(given))}` goes with your own data, not with a simulated task."
+        )
+    cases = [simulated_case(name, task, seeds) for name, task in tasks.items()] or [
         UsersData(on, **given).case("Your data")
     ]
     progress = Progress(sum(len(yours) + len(RIVALS[case.about.kind]) for case in cases), "models")
@@ -127,20 +128,3 @@ def _seed_list(seeds: Any) -> list[int]:
     if not 0 < len(set(found)) == len(found) <= MOST_SEEDS:
         raise QrcflowError(f"`seeds` must be 1 to {MOST_SEEDS:,} different numbers.")
     return found
-
-
-def _task_names(on: Any) -> list[str]:
-    names = [on] if isinstance(on, str) else on if isinstance(on, list | tuple) else []
-    return list(dict.fromkeys(names)) if all(isinstance(name, str) for name in names) else []
-
-
-def _named_case(name: str, seeds: list[int]) -> Case:
-    """At the first of the task's sizes."""
-    if name not in (tasks := catalogue.entries("tasks")):
-        raise QrcflowError(
-            f"There is no task {name!r}. There are: {', '.join(tasks)}. For a file, pass "
-            "`read_series(path)`."
-        )
-    settings = Settings(validated(tasks[name], schema.overrides(), f"tasks.{name}"))
-    system = systems.load(settings.at({"seeds": seeds, "size": systems.load(settings).sizes()[0]}))
-    return task_case(name, system, system.simulate())

@@ -3,6 +3,7 @@ from dataclasses import asdict
 
 from qrcflow.comparison.case import Case, task_case
 from qrcflow.comparison.contestants import YOURS, Contestant, rival
+from qrcflow.comparison.named_tasks import with_lyapunov_time
 from qrcflow.comparison.record import take_part
 from qrcflow.core.checks import one_thread
 from qrcflow.core.types import Array, Variable
@@ -35,7 +36,9 @@ def _case(job: Job) -> Case:
     if task := job.values["compare"].get("task"):
         with job.read("series") as file:
             simulated = {name: storage.variable(file, name) for name in file}
-        return task_case(task, systems.load(job.settings), simulated)
+        case = task_case(task, system := systems.load(job.settings), simulated)
+        # The verdict takes its notes from the reservoir's record.
+        return with_lyapunov_time(case, system) if job.values["compare"]["name"] == YOURS else case
     from qrcflow.comparison.users_data import UsersData  # With pandas, which is slow to import.
 
     data, options = read_series(job), dict(job.values["data"])

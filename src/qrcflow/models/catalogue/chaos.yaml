@@ -15,6 +15,7 @@ tasks:
     lyapunov: {duration: 3000}
     forecast: {starts: 10, horizon: 200}
     search: {readout.window: [2, 1, 3]}
+  equations: {system: equations}    # your own, from the top-level keys of that name
 
 models:
   analogues: {features: {kind: identity}, readout: {kind: analogues}}
