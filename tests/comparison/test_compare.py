@@ -1,6 +1,7 @@
 """compare, on reservoirs and series where the right verdict is known."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -145,6 +146,24 @@ def test_a_circuit_gets_a_history_for_its_inputs_and_a_bond_dimension(gate, bond
     assert f"bond dimension of {bond}, of the 2 that" in found.verdict
 
 
+def test_a_users_flow_has_its_lyapunov_time_and_can_be_seen_in_part():
+    def lorenz(state):  # a thousand times as fast
+        x, y, z = state
+        return 1e3 * np.array([10 * (y - x), x * (28 - z) - y, x * y - 8 / 3 * z])
+
+    system = {"flow": lorenz, "start": [1, 1, 1], "dt": 2e-5, "stride": 5, "spinup": 500}
+    system |= {"train_samples": 150, "test_samples": 50}
+    found = compare(waves, system, seeds=1, budget=1, observation={"variables": [0], "snr": 20})
+    assert found.verdict.startswith("Your system (variable 0 only, 20 dB)")
+    exponent, rows = re.search(r"exponent is ([\d,]+), .* or (\d+) rows", found.verdict).groups()
+    assert float(exponent.replace(",", "")) == pytest.approx(906, rel=0.1) and rows in ("11", "12")
+
+
+def test_a_column_named_flow_is_data():
+    table = pd.DataFrame({"flow": NOISE[:60]})
+    assert compare(waves, table, seeds=1, budget=1).verdict.startswith("Your data")
+
+
 def test_names_stay_text(tmp_path):
     found = compare({"=<b>$x_1$ 5%": waves}, sine_map(60), seeds=1, budget=1)
     found.save(tmp_path)
@@ -159,6 +178,10 @@ def test_names_stay_text(tmp_path):
     [
         ({"on": "nrama"}, "no task 'nrama'"),
         ({"on": "narma", "train": 0.5}, "`train` goes with your own data"),
+        ({"on": np.sin}, "Give your system as"),
+        ({"on": {"map": np.sin}}, "equations.start is null"),
+        ({"observation": {"snr": 3}}, "goes with a simulated task"),
+        ({"on": "narma", "observation": {"srn": 3}}, "Did you mean 'observation.snr'"),
         ({"on": NOISE[:10]}, "too few rows"),
         ({"on": np.r_[NOISE[:60], np.nan]}, "nan in row 60"),
         ({"on": np.r_[NOISE[:60], np.zeros(40)]}, "test rows are constant"),

@@ -171,6 +171,8 @@ class ComparisonPlan:
             elif section == "compare" and name in (["tasks"] if self._dataset else OF_DATA):
                 where = "with" if self._dataset else "without"
                 yield f"Warning: {key} has no effect {where} `data`."
+            elif section == "observation" and self._dataset:
+                yield f"Warning: {key} has no effect with `data`."
             elif section == EQUATIONS and not self._has_own_system:
                 yield f"Warning: {key} has no effect, since no system of yours is compared."
             elif section == "dataset" and not self._dataset:

@@ -13,9 +13,12 @@ from qrcflow.comparison.result import Comparison
 from qrcflow.comparison.standings import Standings
 from qrcflow.comparison.users_data import UsersData
 from qrcflow.core.checks import one_thread, whole_number
+from qrcflow.core.nested import overlay
 from qrcflow.core.progress import Progress
 from qrcflow.core.settings import Seeds
+from qrcflow.core.validation import validated
 from qrcflow.errors import QrcflowError
+from qrcflow.models import schema
 from qrcflow.models.catalogue.choices import definition_of
 from qrcflow.models.forecaster.series_tuning import BUDGET
 
@@ -37,6 +40,7 @@ def compare(
     exog: Any = None,
     groups: Any = None,
     modes: int | None = None,
+    observation: dict[str, Any] | None = None,
 ) -> Comparison:
     """Set a reservoir against a blind one and against classical models that are tuned alike.
 
@@ -70,6 +74,8 @@ def compare(
     exog, groups, modes
         Known inputs, the labels of runs, and the POD modes to keep, as for `Forecaster`. With a
         `target`, whole groups are held out.
+    observation
+        What is recorded of a simulated task: `snr` in dB, and the `variables` that are seen.
 
     Returns
     -------
@@ -95,7 +101,10 @@ def compare(
         raise QrcflowError(
             f"`{next(iter(given))}` goes with your own data, not with a simulated task."
         )
-    cases = [simulated_case(name, task, seeds) for name, task in tasks.items()] or [
+    if observation is not None and not tasks:
+        raise QrcflowError("`observation` goes with a simulated task, not with your own data.")
+    seen = validated({"observation": observation or {}}, schema.overrides(), "")
+    cases = [simulated_case(name, overlay(task, seen), seeds) for name, task in tasks.items()] or [
         UsersData(on, **given).case("Your data")
     ]
     progress = Progress(sum(len(yours) + len(RIVALS[case.about.kind]) for case in cases), "models")

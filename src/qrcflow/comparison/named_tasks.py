@@ -70,5 +70,7 @@ def with_lyapunov_time(case: Case, system: systems.System) -> Case:
         note = "Runs from near the system's start diverge, so no Lyapunov time was measured."
     else:
         note = f"The system shows no chaos in {duration:g} units of time."
-    title = "Your system" if case.about.name == EQUATIONS else case.about.name
-    return Case(case.about._replace(title=title, notes=[*case.about.notes, note]), case.data)
+    about = case.about._replace(notes=[*case.about.notes, note])
+    if about.name != EQUATIONS:
+        about = about._replace(title=about.title.replace(system.title, about.name, 1))
+    return Case(about, case.data)

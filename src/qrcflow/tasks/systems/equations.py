@@ -39,7 +39,7 @@ class Parameters(FlowSampling):
 
 
 class Equations(Map[Parameters]):
-    title, section = "your equations", Parameters
+    title, section = "Your system", Parameters
 
     @property
     def allowed_sizes(self) -> range:  # type: ignore[override]
