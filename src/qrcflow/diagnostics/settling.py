@@ -14,7 +14,7 @@ from qrcflow.reservoirs import Features, Reservoir, take
 SETTLED = 0.05  # in units of the features' own spread over time
 # Sampled features count as equal up to this multiple of the distance that sampling alone gives.
 NOISE_MARGIN = 1.5
-NOISE_GROWTH = 2  # from the first rows on, as a memory gathers it
+NOISE_GROWTH = 4  # from the first two rows on, as a memory gathers it
 FIRST_PART = 8
 
 
@@ -50,7 +50,7 @@ def rows_to_settle(reservoir: Reservoir, inputs: Array, features: Array, washout
             for other in (features[rows], fresh[-1])
         )
         if not done:  # Chaos would let the twins part without limit, and that is no noise.
-            most_noise = NOISE_GROWTH * jitter.max()
+            most_noise = NOISE_GROWTH * jitter[:2].max()
         noise = min(jitter.max(), most_noise)
         distances = np.append(distances, apart / max(SETTLED, NOISE_MARGIN * noise))
         if (distances[-FIRST_PART // 2 :] <= 1).all():

@@ -74,8 +74,12 @@ def _add_below(figure: Figure, note: str, height: float | None) -> None:
     if not note:
         return
     share = min(room / figure.get_figheight(), 0.5)
-    if isinstance(engine := figure.get_layout_engine(), ConstrainedLayoutEngine):
-        engine.set(rect=(0, share, 1, 1 - share))
+    below = share
     for legend in figure.legends:
-        legend.set_bbox_to_anchor((0, share, 1, 1 - share), figure.transFigure)
+        if (box := legend.get_window_extent()).y0 < 0.2 * figure.dpi:
+            # The layout leaves no room for a legend that has been moved.
+            legend.set_bbox_to_anchor((0, share, 1, 1 - share), figure.transFigure)
+            below = share + (box.y1 / figure.dpi + 0.03) / figure.get_figheight()
+    if isinstance(engine := figure.get_layout_engine(), ConstrainedLayoutEngine):
+        engine.set(rect=(0, below, 1, 1 - below))
     figure.text(0.01, share, note, fontsize=NOTE_POINTS, color="0.25", va="top")

@@ -10,7 +10,7 @@ from qrcflow.metrics import SYSTEM_MODEL, metric_named
 from qrcflow.report.plots.labels import metric_label, model_label, point_label
 from qrcflow.report.plots.seeds import draw_seeds, scale_values
 from qrcflow.report.plots.style import COLUMN, PAGE, inches, legend_below, model_style
-from qrcflow.report.stats.cautions import open_marks
+from qrcflow.report.stats.cautions import marks
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.summary import column, where
 from qrcflow.report.tables.numbers import extent
@@ -55,7 +55,7 @@ def _panel(axes: Axes, study: Study, metric: str, models: list[str], sizes: list
         if not len(means) or np.any(means > limit):
             words = f"off the scale: {extent(means, 2)}" if len(means) else "does not apply"
             cautions = study.cautions_at(metric, model=model)
-            words = f"{words} {open_marks(cautions)}".strip()
+            words = f"{words} {marks(cautions)}".strip()
             axes.text(0.98, place, words, transform=axes.get_yaxis_transform(), **ASIDE)
             continue
         for index, size in enumerate(sizes):

@@ -11,7 +11,7 @@ from qrcflow.core.types import Array, Row
 from qrcflow.errors import QrcflowError
 from qrcflow.report.plots.labels import column_label, model_looks, short_label, spell, value_label
 from qrcflow.report.plots.style import log_axis, plain_tick, power_tick
-from qrcflow.report.stats.cautions import open_marks
+from qrcflow.report.stats.cautions import marks
 from qrcflow.report.stats.study import Study
 from qrcflow.stats.paired import mean_and_std
 
@@ -66,7 +66,7 @@ def draw_seeds(
 
 def draw_marks(axes: Axes, place: tuple[Any, Any], cautions: Sequence[Row], colour: Any) -> None:
     """Beside a score that failed a check. `finishing` explains them below the figure."""
-    if text := open_marks(cautions):
+    if text := marks(cautions):
         look = {"color": colour, "fontsize": 7, "gid": "mark", "in_layout": False}
         axes.annotate(text, place, (2.5, 2.5), textcoords="offset points", **look)
 
@@ -92,12 +92,13 @@ def draw_series(
     ticks = study.ordered(along, **fixed)
     places = _places(study, along, ticks, log)
     series = [(fixed | own, style) for own, style in series if len(study.values(**fixed | own))]
-    # Three lines or more are shifted apart. A reference is level, and needs no lane.
+    # Three lines or more are shifted apart, but not on a true scale.
+    # A reference is level, and needs no lane.
     lines = [
         own for own, _ in series if along not in study.references.get(own.get("model", ""), [])
     ]
-    gap = np.diff(places).min() if log is not None and len(places) > 1 else 1.0
-    lane = gap * 0.55 / len(lines) if len(lines) > 2 or (along == "model" and lines) else 0.0
+    has_lanes = log is None and len(lines) > (0 if along == "model" else 2)
+    lane = 0.55 / len(lines) if has_lanes else 0.0
     for own, style in series:
         values = [study.values(**own, **{along: tick}) for tick in ticks]
         unreached = study.references.get(own.get("model", ""), [])
@@ -107,9 +108,9 @@ def draw_series(
         if unreached := [short_label(study, name) for name in unreached]:
             style = style | {"label": f"{style['label']} (the same for any {', '.join(unreached)})"}
         shifted = places + lane * (lines.index(own) - (len(lines) - 1) / 2)
-        spread: Any = lane / 2 or 0.3 * gap
+        spread: Any = (lane / 2 or 0.3) if log is None else 0.02 * np.ptp(places)
         if log:
-            shifted, spread = np.exp(shifted), np.exp(shifted) * min(spread, 0.3)
+            shifted, spread = np.exp(shifted), np.exp(shifted) * min(spread, 0.2)
         draw_seeds(
             axes,
             list(shifted),
@@ -118,6 +119,9 @@ def draw_series(
             spread,
             cautions=[study.cautions_at(**own, **{along: tick}) for tick in ticks],
         )
+    if log is not None:  # A reference alone would leave the axis without a range.
+        axes.update_datalim([(tick, 1) for tick in ticks], updatey=False)
+        axes.autoscale_view()
     if log:
         log_axis(axes, "x")
     if log is None:
@@ -143,7 +147,7 @@ def draw_reference(
 ) -> None:
     """A model that the sweep does not reach: a level line at its mean, and a band of ± std."""
     mean, std = mean_and_std(seeds)
-    found = open_marks(cautions)
+    found = marks(cautions)
     level: dict[str, Any] = style | {
         "label": f"{style['label']} (reference){found and ' ' + found}",
         "marker": "",

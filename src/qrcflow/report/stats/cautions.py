@@ -23,13 +23,9 @@ MOST_PLACES = 4
 
 
 def marks(cautions: Sequence[Row]) -> str:
-    found = {caution["check"] for caution in cautions}
-    return "".join(check.mark for name, check in CHECKS.items() if name in found)
-
-
-def open_marks(cautions: Sequence[Row]) -> str:
     """Without those that the study accepts."""
-    return marks([caution for caution in cautions if not caution["accepted"]])
+    found = {caution["check"] for caution in cautions if not caution["accepted"]}
+    return "".join(check.mark for name, check in CHECKS.items() if name in found)
 
 
 def by_check(cautions: Sequence[Row]) -> list[tuple[Check, list[Row]]]:

@@ -56,7 +56,7 @@ def unsettled(needed: Array, settings: Settings, is_capacity: bool) -> Iterator[
         return
     most = needed[np.isfinite(needed)].max()
     rounded = float(f"{most:.2g}")
-    finding = f"{dropped:,} rows are dropped, too few{_among(late)}; it needs about {rounded:,.0f}"
+    finding = f"a washout of {dropped:,} is too short{_among(late)}; it needs about {rounded:,.0f}"
     # A decay slows down as it goes on, so an estimate from its start is too low.
     longer = _round_up(2 * most)
     needs_rows = key == "readout.washout" and longer > used / 2

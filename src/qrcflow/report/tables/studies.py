@@ -96,8 +96,12 @@ def _notes(study: Study, fixed: Row) -> list[str]:
         return (model_label if key in study.distinct(MODEL) else short_label)(study, key)
 
     for check, found in by_check(study.cautions):
-        details = " ".join(findings(found, study.varied, name))
-        notes.append(f"{check.mark} {check.words.capitalize()}. {details}")
+        if found[0]["accepted"]:
+            models = "; ".join(dict.fromkeys(name(each["cell"][MODEL]) for each in found))
+            notes.append(f"The study accepts that {check.words} ({models}).")
+        else:
+            details = " ".join(findings(found, study.varied, name))
+            notes.append(f"{check.mark} {check.words.capitalize()}. {details}")
     return notes
 
 

@@ -9,7 +9,7 @@ from qrcflow.diagnostics.capacity import Search
 from qrcflow.report.plots.labels import model_label
 from qrcflow.report.plots.studies.metrics import draw_instead
 from qrcflow.report.plots.style import BLACK, PAGE, log_axis, model_style
-from qrcflow.report.stats.cautions import open_marks
+from qrcflow.report.stats.cautions import marks
 from qrcflow.report.stats.study import Cell, Study
 
 DEGREES_SHOWN = 5
@@ -60,7 +60,7 @@ def _by_degree(axes: Axes, study: Study, cells: list[Cell]) -> None:
     if "feature_rank" in study.distinct("metric"):
         ranks = [study.values(metric="feature_rank", **cell.labels).mean() for cell in cells]
         axes.plot(places, ranks, "_", color=BLACK, markersize=10, label="rank")
-    axes.set_xticks(places, [f"{c.labels['size']}{open_marks(c.cautions)}" for c in cells])
+    axes.set_xticks(places, [f"{c.labels['size']}{marks(c.cautions)}" for c in cells])
     names = axes.secondary_xaxis(-0.1)
     middles = (len(sizes) + 1) * np.arange(len(models)) + (len(sizes) - 1) / 2
     names.set_xticks(middles, [model_label(study, m).replace(", ", ",\n") for m in models])
