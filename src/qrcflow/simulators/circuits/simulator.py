@@ -90,8 +90,7 @@ class CircuitSimulator:
             self._fill(inputs, state, features, rng)
         else:  # Every sample is a run of its own.
             rows = batch * steps
-            none = np.ones((rows, 1, 1), complex)
-            self._fill(inputs.reshape(rows, 1, columns), none, features.reshape(rows, 1, -1), rng)
+            self._fill(inputs.reshape(rows, 1, columns), state, features.reshape(rows, 1, -1), rng)
         return features, state
 
     def _fill(self, inputs: Array, state: Array, features: Array, rng: np.random.Generator) -> None:
@@ -105,9 +104,10 @@ class CircuitSimulator:
             first, end = batch * thread // threads, batch * (thread + 1) // threads
             for run in range(first, end, runs_at_once):
                 runs = slice(run, min(run + runs_at_once, end))
+                memory = state[runs] if self.program.memory else self.start(runs.stop - run)
                 for step in range(0, steps, self.rows_at_once):
                     piece = runs, slice(step, step + self.rows_at_once)
-                    self._fill_piece(inputs[piece], state[runs], features[piece], rng)
+                    self._fill_piece(inputs[piece], memory, features[piece], rng)
 
         map_in_threads(fill_share, range(threads))
 

@@ -28,7 +28,7 @@ ROUNDING = 1e-15
 LETTERS = "IXYZ"
 
 
-class Block(NamedTuple):
+class GateBlock(NamedTuple):
     """The matrix Σ_t w_t terms[t], with w = … ⊗ (1, cos θ_1, sin θ_1) ⊗ (1, cos θ_0, sin θ_0)."""
 
     qubits: tuple[int, ...]
@@ -45,11 +45,11 @@ class Block(NamedTuple):
         wide = wide.reshape(-1, *(4, 4) * len(qubits)).transpose(0, *axes, *axes + len(qubits))
         return wide.reshape(-1, 4 ** len(qubits), 4 ** len(qubits))
 
-    def then(self, later: "Block") -> "Block":
+    def then(self, later: "GateBlock") -> "GateBlock":
         """One of the two must have all the qubits of the other."""
         qubits = max(self.qubits, later.qubits, key=len)
         terms = later.on(qubits)[:, None] @ self.on(qubits)
-        return Block(qubits, self.angles + later.angles, terms.reshape(-1, *terms.shape[2:]))
+        return GateBlock(qubits, self.angles + later.angles, terms.reshape(-1, *terms.shape[2:]))
 
 
 @cache
@@ -74,22 +74,22 @@ def _rotation_terms(axes: str) -> Array:
     return np.array([none + half, none - half, 2 * quarter - none - half]).round() / 2
 
 
-def _block(part: Part) -> Block:
+def _block(part: Part) -> GateBlock:
     if isinstance(part, Rotation) and varies(part):
-        return Block(part.qubits, (part.angle,), _rotation_terms(part.axes))
-    return Block(part.qubits, (), _transfer_matrix(kraus_operators(part))[None])
+        return GateBlock(part.qubits, (part.angle,), _rotation_terms(part.axes))
+    return GateBlock(part.qubits, (), _transfer_matrix(kraus_operators(part))[None])
 
 
-def fused_blocks(program: Program, most_angles: int) -> list[Block]:
+def fused_blocks(program: Program, most_angles: int) -> list[GateBlock]:
     """In time order. They begin with a reset of each qubit that is not in the memory."""
-    blocks: list[Block] = []
+    blocks: list[GateBlock] = []
     last: dict[int, int] = {}  # the last block on each qubit
-    waiting: dict[int, Block] = {}  # what has since acted on that qubit alone
+    waiting: dict[int, GateBlock] = {}  # what has since acted on that qubit alone
 
-    def fit(*together: Block) -> bool:
+    def fit(*together: GateBlock) -> bool:
         return sum(len(block.angles) for block in together) <= most_angles
 
-    def place(block: Block) -> None:
+    def place(block: GateBlock) -> None:
         before = {last.get(qubit) for qubit in block.qubits}
         if (index := before.pop()) is not None and not before and fit(blocks[index], block):
             blocks[index] = blocks[index].then(block)
@@ -116,12 +116,12 @@ def fused_blocks(program: Program, most_angles: int) -> list[Block]:
 class PrunedBlock(NamedTuple):
     """A block with only the rows that reach what is read in the end, and the columns they need."""
 
-    block: Block
+    block: GateBlock
     sizes: list[int]  # the number of components that it leaves on each of its qubits
 
 
 def pruned(
-    blocks: Sequence[Block], read: Sequence[list[int]]
+    blocks: Sequence[GateBlock], read: Sequence[list[int]]
 ) -> tuple[list[PrunedBlock], list[list[int]]]:
     """From the components that are `read` on each qubit. Also gives those needed at the start.
 

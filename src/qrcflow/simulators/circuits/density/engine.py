@@ -31,7 +31,8 @@ class PauliEngine:
         ).real.copy()
         with self.workspaces.lent() as room:
             by_run = tangents.reshape(runs, steps, len(self.angles.index))
-            kernel.simulate(by_run, *self.tables, *room, coefficients, outcomes)
+            arguments = by_run, *self.tables, *room, coefficients, outcomes
+            kernel.simulate(*arguments)
         entries[:, self.paired] = self._on_each_qubit(pauli_basis(1).T / 2, coefficients)
 
     def _on_each_qubit(self, matrix: Array, rows: Array) -> Array:

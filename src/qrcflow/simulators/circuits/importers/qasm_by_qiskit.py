@@ -1,4 +1,4 @@
-"""Qiskit's importer of OpenQASM 3, with what it lacks for angles: functions, powers, constants."""
+"""Qiskit's importer of OpenQASM 3, with what it lacks: functions, powers, constants, loops."""
 
 import contextlib
 import io
@@ -12,6 +12,7 @@ from qiskit_qasm3_import.converter import ConvertVisitor
 from qiskit_qasm3_import.data import Scope, Symbol
 from qiskit_qasm3_import.exceptions import raise_from_node
 from qiskit_qasm3_import.expression import ValueResolver
+from qiskit_qasm3_import.state import LocalScope
 
 from qrcflow.errors import QrcflowError
 from qrcflow.simulators.circuits.gates import GateList
@@ -27,18 +28,22 @@ FUNCTIONS = {
 }
 
 
+def _are_constant(*kinds: Any) -> bool:
+    return all(kind.const for kind in kinds)
+
+
 class _AngleResolver(ValueResolver):
     def visit_FunctionCall(self, node: Any) -> tuple[Any, Any]:
         if node.name.name not in FUNCTIONS or len(node.arguments) != 1:
             raise_from_node(node, f"the function '{node.name.name}' is not supported")
         value, kind = self.visit(node.arguments[0])
-        return FUNCTIONS[node.name.name](value), types.Float(const=kind.const)
+        return FUNCTIONS[node.name.name](value), types.Float(const=_are_constant(kind))
 
     def visit_BinaryExpression(self, node: Any) -> tuple[Any, Any]:
         if node.op.name != "**":
             return super().visit_BinaryExpression(node)
         (base, first), (exponent, second) = self.visit(node.lhs), self.visit(node.rhs)
-        return base**exponent, types.Float(const=first.const and second.const)
+        return base**exponent, types.Float(const=_are_constant(first, second))
 
 
 class _Converter(ConvertVisitor):
@@ -59,6 +64,36 @@ class _Converter(ConvertVisitor):
         value, kind = (int(value), types.Int) if is_whole else (float(value), types.Float)
         name = node.identifier.name
         context.symbol_table.insert(Symbol(name, value, kind(const=True), Scope.GLOBAL, node))
+        return context
+
+    def visit_IODeclaration(self, node: Any, context: Any) -> Any:
+        if (name := node.identifier.name) in context.symbol_table:
+            raise_from_node(node, f"a gate or a variable is already called '{name}'. Rename it")
+        return super().visit_IODeclaration(node, context)
+
+    def visit_ClassicalDeclaration(self, node: Any, context: Any) -> Any:
+        """A name for an angle. The importer has no assignment, so its value stays."""
+        if not (isinstance(node.type, ast.FloatType) and node.init_expression):
+            return super().visit_ClassicalDeclaration(node, context)
+        value, _ = self._resolve_generic(node.init_expression, context, strict=False)
+        symbol = Symbol(node.identifier.name, value, types.Float(), context.scope, node)
+        context.symbol_table.insert(symbol)
+        return context
+
+    def visit_ForInLoop(self, node: Any, context: Any) -> Any:
+        """Unrolled, so that the counter can choose a qubit."""
+        values, kind = self._resolve_generic(node.set_declaration, context, strict=True)
+        if isinstance(kind, types.Range) and None not in (values.start, values.stop):
+            values = range(values.start, values.stop, values.step or 1)
+        is_whole = isinstance(node.type, ast.IntType | ast.UintType)
+        if not (is_whole and isinstance(values, range | tuple | list)):
+            raise_from_node(node, "a loop must count whole numbers, from a start to an end")
+        for value in values:
+            with LocalScope(context) as inner:
+                counter = Symbol(node.identifier.name, value, types.Int(const=True), Scope.LOCAL)
+                inner.symbol_table.insert(counter)
+                for statement in node.block:
+                    self.visit(statement, inner)
         return context
 
     def _resolve_generic(self, node: Any, context: Any, strict: bool) -> tuple[Any, Any]:

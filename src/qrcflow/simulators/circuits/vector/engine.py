@@ -15,7 +15,7 @@ from qrcflow.simulators.circuits.vector.passes import PassTables
 from qrcflow.simulators.circuits.workspaces import Workspaces
 
 # Below, the lanes hold eight samples. From here, the cache is better spent on one.
-ONE_SAMPLE_FROM_QUBITS = 11
+ONE_SAMPLE_FROM_QUBITS = 13
 # A matrix needs a copy for each lane when the lanes hold one sample.
 LARGEST_MATRIX_BY_LANES = 6
 
@@ -41,7 +41,8 @@ class VectorPlan:
         )
 
     def _run_tables(self, listed: OperationList) -> tuple[Any, ...]:
-        varying, fixed, angle_of, columns = [], [], list[int](), []
+        varying, fixed = list[tuple[int, ...]](), list[tuple[int, ...]]()
+        angle_of, columns = list[int](), []
         for number, (kind, terms) in enumerate(listed.runs):
             row = kind, 3 * number, len(angle_of), len(angle_of) + len(terms)
             (fixed if terms[0].angle is None else varying).append(row)
@@ -50,8 +51,8 @@ class VectorPlan:
                     len(self.angles.index) if angle is None else self.angles.index[angle]
                 )
                 columns.append([*with_cosine[:, 0], *with_sine[:, 0]])
-        runs, terms = np.array(varying + fixed, np.int64), np.array(columns, complex).view(float)
-        return runs, len(varying), np.array(angle_of, np.int64), terms
+        runs, entries = np.array(varying + fixed, np.int64), np.array(columns, complex).view(float)
+        return runs, len(varying), np.array(angle_of, np.int64), entries
 
     def fill(self, inputs: Array, out: Array) -> None:
         """(samples, K) → (samples, readings, 2^q), which must be contiguous."""
@@ -59,7 +60,8 @@ class VectorPlan:
         tangents = np.tan(self.angles(inputs) / 4)
         padded = out if self.size >= 8 else np.empty((*out.shape[:2], 8))
         with self.workspaces.lent() as room:
-            kernel.simulate(tangents, self.by_sample, *self.tables, *room, padded)
+            arguments: Any = tangents, self.by_sample, *self.tables, *room, padded
+            kernel.simulate(*arguments)
         if padded is not out:
             out[:] = padded[..., : self.size]
 

@@ -106,13 +106,21 @@ def _fill_table(table: Array, factors: Array, records: Array, lane: int, product
     start, size, half = 16 * table[0], 1, broadcast(0.5)
     store(products, start, broadcast(1.0))
     store(products, start + 8, broadcast(0.0))
-    for k in range(table[1], table[1] + table[2]):
+    end, waits = table[1] + table[2], False
+    c = ci = d = di = half
+    for k in range(table[1], end):
         row, signs, record = factors[k, 0], load(LANE_SIGNS, 8 * factors[k, 1]), factors[k, 2]
         kept, swapped = half + half * signs, half - half * signs
         a, ai = _read_record(records, record, 0, lane), _read_record(records, record, 1, lane)
         b, bi = _read_record(records, record, 2, lane), _read_record(records, record, 3, lane)
         a, b = kept * a + swapped * b, kept * b + swapped * a
         ai, bi = kept * ai + swapped * bi, kept * bi + swapped * ai
+        if waits:
+            (a, ai), (b, bi) = _times(a, ai, c, ci), _times(b, bi, d, di)
+        # Factors with the same row go into the table together.
+        c, ci, d, di, waits = a, ai, b, bi, k + 1 < end and factors[k + 1, 0] == row
+        if waits:
+            continue
         # Entries come in pairs that differ in the row's highest bit, and so in their overlap.
         top = size if row >= size else size >> 1
         for entry in range(max(top, 1)):
@@ -132,28 +140,33 @@ def _fill_table(table: Array, factors: Array, records: Array, lane: int, product
 
 
 @kernel_part
+def _entry(products: Array, at: int) -> tuple[Any, Any]:
+    return load(products, at), load(products, at + 8)
+
+
+@kernel_part
 def _multiply(state: Array, word: int, steps: Array, row: Array, products: Array) -> None:
-    """By up to three tables."""
-    first, count, one, two, three, source = row[1], row[3], row[4], row[5], row[6], row[7]
-    y = yi = broadcast(0.0)
+    """By up to three tables, eight vectors at a time."""
+    first, count, source, offsets = row[1], row[3], row[7], steps[row[8] :]
+    one, two, three = products[16 * row[4] :], products[16 * row[5] :], products[16 * row[6] :]
     for n in range(1, (1 << row[2]) + 1):
-        at, entry = 16 * (word & INDEX), 16 * (one + (word >> INDEX_BITS & POSITION))
-        x, xi = load(products, entry), load(products, entry + 8)
-        if count > 1:
-            entry = 16 * (two + (word >> INDEX_BITS + TABLE_BITS & POSITION))
-            x, xi = _times(x, xi, load(products, entry), load(products, entry + 8))
-        if count > 2:
-            entry = 16 * (three + (word >> INDEX_BITS + 2 * TABLE_BITS))
-            x, xi = _times(x, xi, load(products, entry), load(products, entry + 8))
-        if source == OWN:
-            x, xi = _times(x, xi, load(state, at), load(state, at + 8))
-        elif source == FIRST_OF_EIGHT:
-            if n & 7 == 1:
-                y, yi = load(state, at), load(state, at + 8)
-            lanes = row[8 + (n - 1 & 7)]
-            x, xi = _times(x, xi, xor_lanes(y, lanes), xor_lanes(yi, lanes))
-        store(state, at, x)
-        store(state, at + 8, xi)
+        at, i = 16 * (word & INDEX), 16 * (word >> INDEX_BITS & POSITION)
+        j = 16 * (word >> INDEX_BITS + TABLE_BITS & POSITION)
+        k = 16 * (word >> INDEX_BITS + 2 * TABLE_BITS)
+        y, yi = _entry(state, at) if source != ONE else (broadcast(1.0), broadcast(0.0))
+        for own in range(0, 40, 5):
+            x, xi = _entry(one, i ^ offsets[own + 1])
+            if count > 1:
+                x, xi = _times(x, xi, *_entry(two, j ^ offsets[own + 2]))
+            if count > 2:
+                x, xi = _times(x, xi, *_entry(three, k ^ offsets[own + 3]))
+            to, lanes = at ^ offsets[own], offsets[own + 4]
+            if source == OWN:
+                x, xi = _times(x, xi, *_entry(state, to))
+            else:
+                x, xi = _times(x, xi, xor_lanes(y, lanes), xor_lanes(yi, lanes))
+            store(state, to, x)
+            store(state, to + 8, xi)
         word ^= steps[np.uint64(first + lowest_bit(n))]
 
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 from qrcflow.simulators.circuits.vector.bits import BitSpace, overlap, overlaps
 from qrcflow.simulators.circuits.vector.operations import Operation, OperationList
 
-FEWEST_VECTOR_BITS = 4  # of an early era
+FEWEST_VECTOR_BITS = 3  # of an early era
 
 
-class Layer(NamedTuple):
+class GateLayer(NamedTuple):
     """Factors, then rotations, then matrices, then readings. Those of one kind commute."""
 
     factors: list[Operation]
@@ -26,7 +26,7 @@ class Layer(NamedTuple):
 class Era(NamedTuple):
     active: list[int]  # the masks of the qubits that are in the state
     joining: Operation  # the rows and masks of the three that are new; none in the first era
-    layers: list[Layer]
+    layers: list[GateLayer]
 
 
 class Schedule:
@@ -56,7 +56,7 @@ class Schedule:
         smallest = max(lane_bits + FEWEST_VECTOR_BITS, max(lanes, default=0).bit_length())
         sizes = [size for size in (count - 6, count - 3) if size >= smallest] + [len(rows)]
         self.output_rows = in_storage(Operation(tuple(rows), ())).rows
-        self.eras = []
+        self.eras: list[Era] = []
         for size, layers in zip(sizes, _layers_by_era(listed, sizes), strict=True):
             for layer in layers:
                 for operations in (layer.factors, layer.turns, layer.matrices):
@@ -67,9 +67,9 @@ class Schedule:
             self.eras.append(Era(active, in_storage(Operation(new, new)), layers))
 
 
-def _layers_by_era(listed: OperationList, sizes: list[int]) -> list[list[Layer]]:
+def _layers_by_era(listed: OperationList, sizes: list[int]) -> list[list[GateLayer]]:
     """Each operation goes as early as it can. Position 3 l + k is the list k of layer l."""
-    eras = [[Layer([], [], [], [])] for _ in sizes]
+    eras = [[GateLayer([], [], [], [])] for _ in sizes]
     for start in listed.starts:
         eras[bisect_left(sizes, start.rows[0].bit_length())][0].factors.append(start)
     after_reading = 0
@@ -85,12 +85,12 @@ def _layers_by_era(listed: OperationList, sizes: list[int]) -> list[list[Layer]]
         kind = 2 if operation.matrix is not None else len(operation.masks)
         number = (position - kind + 2) // 3
         if number == len(layers):
-            layers.append(Layer([], [], [], []))
+            layers.append(GateLayer([], [], [], []))
         layers[number][:3][kind].append(operation)
     return eras
 
 
-def _first_free(operation: Operation, layers: list[Layer], earliest: int) -> int:
+def _first_free(operation: Operation, layers: list[GateLayer], earliest: int) -> int:
     """The position after the last one with which the operation does not commute."""
     for position in range(3 * len(layers), earliest, -1):
         number, kind = divmod(position - 1, 3)

@@ -7,7 +7,7 @@ A state that is larger than the cache is cut into blocks. A stage is a list of p
 within a block, and one block goes through the whole stage before the next starts.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 from itertools import accumulate
 from operator import xor
@@ -24,7 +24,6 @@ from qrcflow.simulators.circuits.vector.operations import Operation
 BLOCK_BITS = 12  # 512 kB
 # A block is made of runs of neighbouring vectors, and of longer ones where it is read out.
 CONTIGUOUS_BITS, READ_RUN_BITS = 3, 6
-FILLING = 2  # the cost of an entry of a table, in products with the state
 # A rotation leaves out its cosine. Every few passes make up for that, before anything overflows.
 PASSES_UNSCALED = 5
 MOST_TABLE_ENTRIES = 4096  # in a stage
@@ -89,14 +88,16 @@ class PassTables:
         rescaling = {*turning[::-PASSES_UNSCALED], *before_reads}
         for number, (kind, arguments, masks, fields, values) in enumerate(self._waiting):
             if kind == kernel.TURN:
-                masks, lane_masks = _filled_to_three(masks, arguments[:3], fields, block)
-                arguments = [*masks, *lane_masks, *arguments[3:]]
+                masks, twists = _filled_to_three(masks, arguments[:3], fields, block)
+                arguments = [*masks, *twists, *arguments[3:]]
             if number in turning:
                 arguments = [*arguments, number in rescaling]
+            if kind == kernel.MULTIPLY:
+                lane_masks, eight = arguments[5:], BitSpace([*masks, *block]).basis[:3]
+                arguments, masks = [*arguments[:5], len(self.steps)], eight
+                self.steps += _offsets_of_eight(masks, lane_masks, fields)
             within = BitSpace(masks).extend(block)
             vectors = [v ^ combination(values(v), masks) for v in within + across]
-            if kind == kernel.MULTIPLY:
-                within, vectors = [*masks, *within], [*masks, *vectors]
             words = [vector | fields(vector) << kernel.INDEX_BITS for vector in vectors]
             self.steps += reversed(words[len(within) :])
             self.passes.append([kind, len(self.steps), len(within), *arguments])
@@ -124,10 +125,7 @@ class PassTables:
             else:
                 masks, lane_masks = zip(*map(self._split, joining.masks), strict=True)
                 self._block.extend(masks)
-                arguments += [
-                    kernel.FIRST_OF_EIGHT,
-                    *(combination(k, lane_masks) for k in range(8)),
-                ]
+                arguments += [kernel.FIRST_OF_EIGHT, *lane_masks]
                 values = self._values_of(joining.rows)
                 self._waiting.append(_Pass(kernel.MULTIPLY, arguments, masks, fields, values))
 
@@ -210,6 +208,17 @@ class PassTables:
         self._close_stage(in_blocks=False)
 
 
+def _offsets_of_eight(
+    masks: Sequence[int], lane_masks: Sequence[int], positions: Callable[[int], int]
+) -> Iterator[int]:
+    """From the first of eight vectors to each: in the state, in three tables, and in the lanes."""
+    for k in range(8):
+        yield 16 * (vector := combination(k, masks))
+        for table in range(3):
+            yield 16 * (positions(vector) >> table * kernel.TABLE_BITS & kernel.POSITION)
+        yield combination(k, lane_masks)
+
+
 def _filled_to_three(
     masks: Sequence[int], lane_masks: Sequence[int], qubits: Callable[[int], int], block: list[int]
 ) -> tuple[list[int], list[int]]:
@@ -246,7 +255,7 @@ def _cheapest_groups(rows: tuple[int, ...], bits: int) -> list[_Group]:
     def products(groups: list[_Group]) -> float:
         filling = sum(2 ** c.bit_length() for group in groups for c, _ in group.members)
         passes = -(-len(groups) // 3)
-        return FILLING * filling + (len(groups) + passes) * 2**bits
+        return filling + (len(groups) + passes) * 2**bits
 
     largest = min(bits, kernel.TABLE_BITS)
     sizes = range(min(bits // 2, largest), largest + 1)
