@@ -37,6 +37,21 @@ def random_qiskit(rng, qubits, depth, widest=4):
     return circuit
 
 
+def random_chain(rng, qubits, layers):
+    """Layers of gates between neighbours, in which the far qubits are entangled late."""
+    x, circuit = ParameterVector("x", 3), QuantumCircuit(qubits)
+    for parameter in x:
+        circuit.ry(parameter, int(rng.integers(qubits)))
+    for _ in range(layers):
+        order = list(range(qubits))[:: rng.choice([1, -1])]
+        for qubit in order:
+            getattr(circuit, rng.choice(["rx", "ry", "rz"]))(random_angle(rng, x, np.sin), qubit)
+        gate = rng.choice(["cx", "cz", "rzz", "rxx", "iswap", "ch"])
+        for pair in zip(order, order[1:] + order[: rng.integers(2)], strict=False):
+            getattr(circuit, gate)(*(x[:1] if gate.startswith("r") else []), *pair)
+    return circuit
+
+
 def qiskit_states(circuit, inputs):
     bound = [circuit.assign_parameters(row) for row in inputs]
     return np.array([Statevector(each).reverse_qargs().data for each in bound])
