@@ -1,0 +1,149 @@
+"""CircuitReservoir beside its peers, on one thread in one run.
+
+    ./run python benchmarks/circuits.py [small] [large] [memory] [noise] [threads] [start]
+
+Each peer is tried in all the ways of circuits_peers.py, on the first few samples. The fastest way
+and ours, which is timed from `reset` through `run`, then take turns, and the best time of each
+counts. The probabilities must agree to 1e-9, or to 1e-5 with qsim, which has single precision.
+It needs the extra `benchmarks`. Run it alone on the machine, for about two minutes.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from circuits_cases import CIRCUITS
+from measure import THREAD_VARIABLES, duration
+from qrcflow import CircuitReservoir
+from qrcflow.core.types import Array
+
+SAMPLES, MOST_FEATURES, TURNS = 1000, 2**24, 5
+PEERS = "Qulacs", "Aer", "qsim", "Lightning"
+NOISE = {"depolarizing": 0.01, "damping": 0.01}
+FIRST_FEATURES = """
+import time, numpy, circuits_cases
+circuit, started = circuits_cases.CIRCUITS["{}"](8), time.perf_counter()
+from qrcflow import CircuitReservoir
+for seed in range(2):
+    CircuitReservoir(circuit).run(numpy.random.default_rng(seed).random((1000, 8)))
+    print(time.perf_counter() - started)
+    started = time.perf_counter()
+"""
+
+
+def timed(work: Callable[[], Array]) -> tuple[float, Array]:
+    started = time.perf_counter()
+    result = work()
+    return time.perf_counter() - started, result
+
+
+def in_turns(*works: Callable[[], Array]) -> list[float]:
+    """The best time of each."""
+    return np.min([[timed(work)[0] for work in works] for _ in range(TURNS)], axis=0).tolist()
+
+
+def sampled(qubits: int) -> Array:
+    count = min(SAMPLES, MOST_FEATURES >> qubits)
+    return np.random.default_rng(0).uniform(0, np.pi, (count, qubits))
+
+
+def from_reset(reservoir: CircuitReservoir, inputs: Array) -> Array:
+    reservoir.reset()
+    return reservoir.run(inputs)
+
+
+def row(name: str, qubits: int, **options: Any) -> str:
+    import circuits_peers  # only now, since the peers count their threads when they are loaded
+
+    circuit, inputs = CIRCUITS[name](qubits), sampled(qubits)
+    reservoir = CircuitReservoir(circuit, **options)
+    # Enough samples that a peer's cost of starting a batch is small.
+    entries = 4**qubits if options else 2**qubits
+    theirs = inputs[: np.clip(2**17 // entries, 1, 50)]
+    expected = reservoir.run(theirs).reshape(-1, *(2,) * qubits).T.reshape(2**qubits, -1).T
+    tried = []
+    for peer, how, way in circuits_peers.ways(circuit, reservoir):
+        seconds, found = timed(work := way(theirs))
+        if not (difference := np.abs(found - expected).max()) <= (1e-5 if peer == "qsim" else 1e-9):
+            sys.exit(f"{name}, q = {qubits}: {peer}, {how}, differs by {difference:.1e}.")
+        tried.append((seconds, peer, work))
+    # One run may mislead, so all that came near the fastest go on.
+    near = [each for each in tried if each[0] < 2 * min(seconds for seconds, *_ in tried)]
+    ours, *again = in_turns(partial(from_reset, reservoir, inputs), *(each[2] for each in near))
+    tried += [(seconds, *each[1:]) for seconds, each in zip(again, near, strict=True)]
+    best = {peer: min(t for t, own, _ in tried if own == peer) for _, peer, _ in tried}
+    ours, peers = ours / len(inputs), [best.get(peer, 0) / len(theirs) for peer in PEERS]
+    cells = [duration(seconds) if seconds else "" for seconds in (ours, *peers)]
+    return f"| {name} | {qubits} | {' | '.join(cells)} | {min(filter(None, peers)) / ours:.3g}× |"
+
+
+def table(sizes: Sequence[int], options: Callable[[int], dict[str, Any]]) -> Iterator[str]:
+    yield f"| circuit | q | ours | {' | '.join(PEERS)} | ratio |\n" + "| --- " * 8 + "|"
+    for name in CIRCUITS:
+        for qubits in sizes:
+            yield row(name, qubits, **options(qubits))
+
+
+def threads() -> Iterator[str]:
+    def run(reservoir: CircuitReservoir, inputs: Array, count: str) -> Array:
+        with patch.dict(os.environ, OMP_NUM_THREADS=count, NUMBA_NUM_THREADS=count):
+            return reservoir.run(inputs)
+
+    yield "| circuit | q | noise | one thread | two against one |\n" + "| --- " * 5 + "|"
+    for qubits, options in [(8, {}), (10, {}), (12, {}), (16, {}), (20, {}), (6, NOISE)]:
+        work = partial(
+            run, CircuitReservoir(CIRCUITS["layered"](qubits), **options), sampled(qubits)
+        )
+        one, two = in_turns(partial(work, "1"), partial(work, "2"))
+        noise = "yes" if options else "no"
+        yield f"| layered | {qubits} | {noise} | {duration(one)} | {one / two:.2f}× |"
+
+
+def start() -> Iterator[str]:
+    yield (
+        "| 1,000 samples at q = 8 | in a new process | a second reservoir |\n" + "| --- " * 3 + "|"
+    )
+    for name in CIRCUITS:
+        command = [sys.executable, "-c", FIRST_FEATURES.format(name)]
+        printed = subprocess.check_output(command, cwd=Path(__file__).parent, text=True)
+        yield f"| {name} | {' | '.join(duration(float(t)) for t in printed.split())} |"
+
+
+PARTS: dict[str, Callable[[], Iterator[str]]] = {
+    "small": partial(table, (4, 8, 12), lambda qubits: {}),
+    "large": partial(table, (14, 17, 20), lambda qubits: {}),
+    "memory": partial(table, (4, 6, 8), lambda qubits: {"memory": range(qubits // 2)}),
+    "noise": partial(table, (4, 6, 8), lambda qubits: NOISE),
+    "threads": threads,
+    "start": start,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("parts", nargs="*")
+    parts = parser.parse_args().parts or list(PARTS)
+    if unknown := set(parts) - set(PARTS):
+        parser.error(f"unknown part {min(unknown)}; choose from {', '.join(PARTS)}")
+    os.environ.update({f"{name}_NUM_THREADS": "1" for name in THREAD_VARIABLES})
+    threadpool_limits(1)
+    for part in parts:
+        print(f"\n{part}\n")
+        for line in PARTS[part]():
+            print(line, flush=True)
+
+
+if __name__ == "__main__":
+    main()
