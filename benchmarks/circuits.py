@@ -69,15 +69,15 @@ def row(name: str, qubits: int, **options: Any) -> str:
     reservoir = CircuitReservoir(circuit, **options)
     # Enough samples that a peer's cost of starting a batch is small.
     entries = 4**qubits if options else 2**qubits
-    theirs = inputs[: np.clip(2**17 // entries, 1, 50)]
+    theirs = inputs[: np.clip(2**17 // entries, 1, 100)]
     expected = reservoir.run(theirs).reshape(-1, *(2,) * qubits).T.reshape(2**qubits, -1).T
     tried = []
     for peer, how, way in circuits_peers.ways(circuit, reservoir):
         seconds, found = timed(work := way(theirs))
         if not (difference := np.abs(found - expected).max()) <= (1e-5 if peer == "qsim" else 1e-9):
             sys.exit(f"{name}, q = {qubits}: {peer}, {how}, differs by {difference:.1e}.")
-        tried.append((seconds, peer, work))
-    # One run may mislead, so all that came near the fastest go on.
+        tried.append((min(seconds, timed(work)[0]) if seconds < 0.1 else seconds, peer, work))
+    # The machine's speed drifts, so all that came near the fastest go on.
     near = [each for each in tried if each[0] < 2 * min(seconds for seconds, *_ in tried)]
     ours, *again = in_turns(partial(from_reset, reservoir, inputs), *(each[2] for each in near))
     tried += [(seconds, *each[1:]) for seconds, each in zip(again, near, strict=True)]

@@ -112,7 +112,7 @@ def _qulacs_steps(
     assert reservoir.memory == tuple(range(kept))
 
     def work() -> Array:
-        state = qulacs.DensityMatrix(count) if is_mixed else qulacs.QuantumState(count)
+        state: Any = qulacs.DensityMatrix(count) if is_mixed else qulacs.QuantumState(count)
         fresh = qulacs.DensityMatrix(count - kept) if kept else None
         features = np.empty((len(rows), 2**count))
         for row, out in zip(rows, features, strict=True):
@@ -144,7 +144,8 @@ def _parametric(reservoir: CircuitReservoir, width: int, inputs: Array) -> Work:
             getattr(circuit, f"add_parametric_R{part.axes}_gate")(*part.qubits, 0.0)
             used.append(table.index[part.angle])
         elif isinstance(part, Rotation) and part.axes == "ZZ":
-            circuit.add_multi_Pauli_rotation_gate(part.qubits, [3, 3], -part.angle)  # type: ignore[operator]
+            angle: Any = part.angle
+            circuit.add_multi_Pauli_rotation_gate(list(part.qubits), [3, 3], -angle)
         else:
             kraus = kraus_operators(part)
             circuit.add_gate(_qulacs_gate(part.qubits, kraus if len(kraus) > 1 else kraus[0]))

@@ -8,13 +8,13 @@ import cirq
 import numpy as np
 import pytest
 import sympy
-from harness import ROOT
 from numpy.testing import assert_allclose, assert_array_equal
 from qiskit import QuantumCircuit, qasm3
 from qiskit.circuit import Parameter, library
 from qiskit.quantum_info import SparsePauliOp, Statevector
 from qiskit.synthesis import SuzukiTrotter
 
+from harness import ROOT
 from qrcflow import CircuitReservoir, QrcflowError
 from qrcflow.simulators.circuits import simulator
 from simulators.random_circuits import cirq_densities, qiskit_states
