@@ -11,6 +11,7 @@ studies:
     models:
       [qrc, blind, qrc_equal_norm, esn_limit, esn_limit_equal_norm, gaussian_kernel,
        polynomial_kernel_equal_norm, local_gaussian, local_polynomial, persistence]
+    accept: [washout]    # as in the paper
     metrics: [kappa_excess, teacher_mse]
     compare:
       qrc:

@@ -4,6 +4,7 @@ tasks:
   wide_attractor:          # as `attractor`, with fewer samples, since a Gram matrix has their square
     system: l96
     l96: {spinup: 1000, stride: 5, train_samples: 300, test_samples: 100, perturbation: 0.01}
+    readout: {washout: 30}
 
 models:
   esn_limit: {features: {kind: esn_limit}}
@@ -24,8 +25,8 @@ models:
       {target: delta, intercept: true, scaling: equal_norm,
        alphas: &alphas [1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1, 10, 100, 1000]}
     search:
-      readout.window: &windows [1, 2, 3]
-      circuit.span: [0.1, 0.3, 1.0, 3.0]
+      readout.window: &windows [1, 3, 12]     # as far back as linear_tuned sees
+      circuit.span: [0.03, 0.1, 0.5, 2.0]
       circuit.layers: [1, 2]
   esn_limit_tuned:
     features: {kind: esn_limit}
@@ -49,9 +50,9 @@ models:
   local_gaussian_tuned:
     features: {kind: identity}
     readout: &local {kind: local, target: delta, alphas: *alphas}
-    search: {readout.window: *windows, local.length_scale: *lengths, local.neighbours: [2, 4]}
+    search: {readout.window: [1, 2, 3], local.length_scale: *lengths, local.neighbours: [2, 4]}
   local_polynomial_tuned:
     features: {kind: identity}
     readout: *local
     local: {kernel: polynomial, length_scale: 3.0}
-    search: {readout.window: *windows, local.degree: [2, 3], local.neighbours: [2, 4]}
+    search: {readout.window: [1, 2, 3], local.degree: [2, 3], local.neighbours: [2, 4]}

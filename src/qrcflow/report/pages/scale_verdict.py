@@ -83,7 +83,8 @@ def _as_published(studies: Studies) -> Finding:
         "that of repeating the last sample"
     )
     with suppress(NotRunError):
-        text += f", and {times(against('esn_limit').ratio.value)} that of the ESN's wide limit"
+        ratio = times(against("esn_limit").ratio.value)
+        text += f", and {ratio} that of the ESN's wide limit, which is a rough estimate"
         qrc, none, esn = (
             _typical(study, "kappa_excess", model, last) for model in ("qrc", "blind", "esn_limit")
         )
