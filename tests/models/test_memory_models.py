@@ -78,6 +78,8 @@ def test_settings_that_disagree_are_refused(settings, message):
     ("given", "columns"),
     [
         ("ising", 1),
+        ("feedback", 1),
+        pytest.param("rydberg", 1, marks=pytest.mark.slow),
         pytest.param("collective", 2, marks=pytest.mark.slow),
         pytest.param("nisqrc", 2, marks=pytest.mark.slow),
         pytest.param(IsingReservoir(4, 3, time=2), 2, marks=pytest.mark.slow),

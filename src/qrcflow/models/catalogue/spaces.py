@@ -40,6 +40,7 @@ SPACES: dict[str, Space] = {
         "esn.bias": [1.0, 0.4],
         "esn.leak": [1.0, 0.4],
     },
+    "rydberg": {"rydberg.span": [0.1, 0.03, 0.3, 1.0], "rydberg.time": [4.0, 1.0]},
     "fourier": {"fourier.length_scale": [10.0, 30.0, 3.0, 1.0]},
     "polynomial": {"polynomial.degree": [3, 2, 4, 5, 7], "polynomial.delays": [1]},
 }
@@ -92,10 +93,12 @@ def memory_spaces(inputs: int) -> dict[str, Space]:
     # In `ising` each input replaces a qubit, and only the others remember.
     ising: Space = {"ising.field": [1.0, 0.5, 2.0], "circuit.qubits": [max(5, inputs + 2)]}
     loss: Space = {"dissipative.loss": [3.0, 1.0, 0.3], "circuit.qubits": [max(4, inputs)]}
+    loop: Space = {"feedback.gain": [0.5, 1.0, 0.2], "circuit.qubits": [max(5, inputs)]}
     return {
         "ising": timed("ising") | ising | {"ising.nodes": [3]},
         "dissipative": timed("dissipative") | loss | {"dissipative.nodes": [3]},
         "nisqrc": timed("nisqrc"),
+        "feedback": timed("feedback") | loop | {"feedback.nodes": [3]},
     }
 
 

@@ -18,8 +18,8 @@ class Wrapper(MemoryReservoir):
             reservoir = CircuitReservoir(reservoir)
         if not isinstance(reservoir, MemoryReservoir):
             raise QrcflowError(
-                f"{type(self).__name__} takes a circuit or one of our reservoirs, such as a "
-                f"HamiltonianReservoir, not a {type(reservoir).__name__}."
+                f"{type(self).__name__} takes a circuit or one of our reservoirs with `run` and "
+                f"`reset`, such as a HamiltonianReservoir, not a {type(reservoir).__name__}."
             )
         super().__init__(reservoir.qubits, reservoir.seed, reservoir.shots)
         self.reservoir, self.input_range = reservoir, reservoir.input_range
