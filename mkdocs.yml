@@ -56,6 +56,7 @@ nav:
       - compare.md
       - circuits.md
       - hamiltonians.md
+      - scikit-learn.md
       - configuration.md
       - your-data.md
       - library.md

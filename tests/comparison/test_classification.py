@@ -5,12 +5,17 @@ import pandas as pd
 import pytest
 from scipy import stats
 from sklearn import metrics
+from sklearn.datasets import load_digits
 
 from qrcflow import QrcflowError, compare
+from qrcflow.comparison.case import task_case
 from qrcflow.comparison.users_data import UsersData
+from qrcflow.core.settings import Settings
 from qrcflow.metrics import Predictions, classes
 from qrcflow.reservoirs.separate import pooled
 from qrcflow.stats.shares import share_interval
+from qrcflow.tasks import systems
+from qrcflow.tasks.splits import stratified_order
 
 QUICK = {"seeds": 3, "budget": 3}
 RNG = np.random.default_rng(0)
@@ -129,3 +134,22 @@ def test_pooling_shares_a_step_between_two_parts():
 def test_bad_input_is_refused_in_words(arguments, message):
     with pytest.raises(QrcflowError, match=message):
         compare(**{"reservoir": product, "on": POINTS, "target": QUADRANTS} | arguments)
+
+
+def test_a_model_with_no_wrong_class_has_a_ratio_within_reason():
+    rows = np.random.default_rng(0).normal(size=(150, 2))
+    rows[:, 0] += 3 * np.sign(rows[:, 0])
+    found = compare(np.tanh, rows, target=rows[:, 0] > 0, seeds=3, budget=1)
+    line = next(line for line in found.verdict.splitlines() if "beats a blind" in line)
+    low, high = map(float, line.removesuffix(").").split("interval ")[1].split(" to "))
+    assert 0.005 < low <= high < 0.1, "Half a wrong row, where the blind model has about 22"
+
+
+def test_the_digits_line_by_line_are_the_images():
+    settings = {"system": "digits", "digits": {"by_line": True}, "size": 8, "seeds": [0]}
+    system = systems.load(Settings(settings))
+    data = task_case("digit_lines", system, system.simulate()).data(0)
+    assert (data.steps, data.columns) == (8, 8)
+    pixels = load_digits().data[stratified_order(load_digits().target)]
+    fed = data.problem.sequences[0].inputs
+    assert np.corrcoef(fed[:, 20], pixels[:, 20])[0, 1] == pytest.approx(1)

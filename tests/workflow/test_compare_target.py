@@ -63,6 +63,19 @@ def test_with_a_target(folder, has_words):
 
 
 @pytest.mark.slow
+def test_on_the_sequences_of_a_long_table(folder):
+    rng = np.random.default_rng(0)
+    labels = rng.choice(["low", "high"], 60)
+    sequences = [rng.normal(each == "high", 1, (rng.integers(3, 7), 1)).round(3) for each in labels]
+    rows = [(f"r{k}", v, labels[k]) for k, each in enumerate(sequences) for v in each[:, 0]]
+    pd.DataFrame(rows, columns=["run", "v", "y"]).to_csv(folder.path / "long.csv", index=False)
+    config = {"data": "long.csv", "compare": {"target": "y", "sequences": True}}
+    assert "needs compare.target and" in folder.run("compare", base=BASE, config=config, ok=False)
+    folder.run("compare", base=BASE, config=config | {"dataset": {"groups": "run"}})
+    assert_same_as_the_library(folder, sequences, target=labels)
+
+
+@pytest.mark.slow
 def test_on_tasks(folder):
     folder.run("compare", base=BASE, config={"compare": {"tasks": ["narma", "l96"]}})
     assert assert_same_as_the_library(folder, ["narma", "l96"]).scores.columns[0] == "task"

@@ -36,7 +36,12 @@ DATA = "data"  # the case of a user's file
 NO_RESERVOIR = "Give yours with `--config reservoir=FILE.py:NAME`, or a .qasm file."
 # The keys of `dataset` that a comparison reads, beside the options of the reader.
 DATASET_KEYS = ("train", "modes", "exog", "groups", "budget", "reservoir")
-OF_DATA = ("target", "kind", "independent")  # the keys of `compare` that go with a file
+OF_DATA = (
+    "target",
+    "kind",
+    "independent",
+    "sequences",
+)  # the keys of `compare` that go with a file
 BYTES, SECONDS_PER_TRIAL = 5e8, 0.5
 
 
@@ -97,6 +102,8 @@ class ComparisonPlan:
         dataset = self.datasets.datasets[self.datasets.wanted[0]]
         if dataset.own.collection:
             raise QrcflowError("`compare` takes one series, so `collection` must be false.")
+        if self._own.sequences and not (self._own.target and dataset.own.groups):
+            raise QrcflowError("compare.sequences needs compare.target and dataset.groups.")
         return dataset
 
     @cached_property

@@ -19,6 +19,8 @@ class Compare(Section):
     """Null takes a target of words for classes, and one of numbers for measurements."""
     independent: bool | None = None
     """Whether the rows have no order. Null is true for classes without times or `groups`."""
+    sequences: bool = False
+    """Whether each of the `groups` is one sequence, with a single target."""
     budget: Count | None = None
     """Settings that each model may try. Null leaves it to `dataset.budget`, or to `compare`."""
     search: dict[str, Any] = field(default_factory=dict)

@@ -24,6 +24,7 @@ from qrcflow.tasks.observation import Observation
 from qrcflow.tasks.problem import Problem
 from qrcflow.tasks.signals import Signal
 from qrcflow.tasks.systems import System
+from qrcflow.tasks.systems.digits import Digits
 
 Kind = Literal["forecast", "signal", "regression", "classification"]
 """A signal is a task in which random inputs drive the target."""
@@ -147,10 +148,11 @@ def _task_data(system: System, run: Mapping[str, Array], seed: int) -> Data:
     if kind_of(system) == "signal":
         inputs, groups = Runs.of(values), np.arange(values.shape[1])
         return driven(inputs, run["targets"], [train], groups, washout=system.washout)
-    if kind_of(system) == "classification":
-        # Principal components already, which keep their sizes.
-        groups, classes = np.zeros(values.shape[1], int), range(run["targets"].shape[1])
-        data = separate(list(values[:, None]), run["targets"], train, groups)
+    if isinstance(system, Digits):
+        steps = values.reshape(len(values), system.steps(), -1)
+        # Pixels or principal components, which keep their sizes.
+        groups, classes = np.zeros(steps.shape[2], int), range(run["targets"].shape[1])
+        data = separate(list(steps), run["targets"], train, groups)
         return replace(data, classes=list(map(str, classes)))
     # The cells of a field share their scale.
     groups = np.repeat(np.arange(values.shape[1]), values[0, 0].size)

@@ -56,7 +56,7 @@ class Record:
         metric = metric_named(about.metrics[0])
         least = 0.5 / about.test_rows if about.classes else ROUNDING
         totals = metric.as_errors(np.array([self.scores[metric.name]])).clip(least)
-        by_row = [metric.as_errors(np.array(self.by_row)).clip(ROUNDING)] if self.by_row else None
+        by_row = [metric.as_errors(np.array(self.by_row)).clip(least)] if self.by_row else None
         return Errors(totals, by_row, self.is_random)
 
 

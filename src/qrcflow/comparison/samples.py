@@ -73,6 +73,16 @@ def as_sequences(on: Any) -> list[Array] | None:
     return sequences
 
 
+def by_group(table: pd.DataFrame, target: Array, groups: Array) -> tuple[list[Array], Array]:
+    """A long table as sequences, one for each label in `groups`, and the target of each."""
+    rows = pd.Series(groups).groupby(groups, sort=False).indices
+    for label, own in rows.items():
+        if len(set(target[own])) > 1:
+            raise QrcflowError(f"The target changes within the sequence {label}. It must have one.")
+    ordered, values = sorted(rows.values(), key=min), table.to_numpy()
+    return [values[own] for own in ordered], target[[own[0] for own in ordered]]
+
+
 def split_whole(
     classes: Array, order: Array, lengths: list[int], train: float
 ) -> tuple[list[Array], int]:

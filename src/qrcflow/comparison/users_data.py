@@ -52,8 +52,10 @@ class UsersData:
             targets, classes = _numbers(target, "`target`", self.groups)[0], []
         data = replace(self._supervised(on, targets, bool(classes)), classes=classes)
         if _is_constant(data):
+            advice = " If the rows are sorted by it, pass `independent=True`."
+            advice += "" if classes else ' If it holds labels, pass `kind="classification"`.'
             raise QrcflowError(
-                "The target is constant in the test rows, so no model can be judged."
+                f"The target is constant in the test rows, so no model can be judged.{advice}"
             )
         return Case.of_one(title, kind, data, settings)
 

@@ -13,7 +13,7 @@ from qrcflow import QuantumReservoir
 pytestmark = pytest.mark.slow
 
 SHORT = {"spinup": 300, "train_samples": 60, "test_samples": 20}
-SIGNALS = "memory", "parity", "narma", "equalisation", "uniform"
+SIGNALS = "memory", "parity", "narma", "equalisation", "uniform", "digits"
 SHORT_SIGNAL = {"washout": 10, "train_samples": 60, "test_samples": 20}
 
 

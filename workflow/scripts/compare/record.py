@@ -39,16 +39,21 @@ def _case(job: Job) -> Case:
         case = task_case(task, system := systems.load(job.settings), simulated)
         # The verdict takes its notes from the reservoir's record.
         return with_lyapunov_time(case, system) if job.values["compare"]["name"] == YOURS else case
-    from qrcflow.comparison.users_data import UsersData  # With pandas, which is slow to import.
+    # With pandas, which is slow to import.
+    from qrcflow.comparison.samples import by_group
+    from qrcflow.comparison.users_data import UsersData
 
     data, options = read_series(job), dict(job.values["data"])
-    title = options.pop("title")
+    title, has_sequences, on = options.pop("title"), options.pop("sequences"), data.frame()
     options |= {"exog": data.exog(), "groups": data.run_labels()}
     if options["target"]:
         stored = read_all(job, "series")
         options |= {"target": _numbers_or_words(stored["target"]), "groups": stored.get("labels")}
     try:
-        return UsersData(data.frame(), **options).case(title)
+        if has_sequences:
+            sequences, options["target"] = by_group(on, options["target"], options.pop("groups"))
+            return UsersData(sequences, **options).case(title)
+        return UsersData(on, **options).case(title)
     except QrcflowError as error:
         raise QrcflowError(f"{data.about['path']}: {error}") from None
 

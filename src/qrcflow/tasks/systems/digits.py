@@ -15,7 +15,7 @@ from qrcflow.core.types import Array
 from qrcflow.tasks.signals import Signal, SignalLength
 from qrcflow.tasks.splits import stratified_order
 
-IMAGES, PIXELS = 1797, 64
+IMAGES, LINES, PIXELS, BLACK = 1797, 8, 64, 16
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class DigitRows(SignalLength):
     washout: Natural = 0
     train_samples: SampleCount = 1258
     test_samples: SampleCount = 539
+    by_line: bool = False
+    """Each image is a sequence of 8 lines of 8 pixels, with no principal components."""
 
 
 class Digits(Signal[DigitRows]):
@@ -32,7 +34,11 @@ class Digits(Signal[DigitRows]):
     allowed_sizes, has_classes = range(1, PIXELS + 1), True
 
     def variables(self) -> int:
-        return self.settings.size
+        return PIXELS if self.own.by_line else self.settings.size
+
+    def steps(self) -> int:
+        """Of the sequence that one row holds."""
+        return LINES if self.own.by_line else 1
 
     def sections(self) -> tuple[type[Section], ...]:
         return (DigitRows,)
@@ -54,6 +60,8 @@ class Digits(Signal[DigitRows]):
 
         pixels, labels = load_digits(return_X_y=True)
         order = stratified_order(labels)[:samples]
+        if self.own.by_line:
+            return pixels[order] / BLACK, np.eye(10)[labels[order]]
         centred = pixels[order] - pixels[order[: self.training_rows()]].mean(axis=0)
         directions = np.linalg.svd(centred[: self.training_rows()], full_matrices=False)[2]
         # LAPACK may give either sign.
