@@ -58,6 +58,8 @@ nav:
       - hamiltonians.md
       - scikit-learn.md
       - configuration.md
+      - figures-and-tables.md
+      - checks.md
       - your-data.md
       - library.md
       - forecaster-inputs.md

@@ -11,7 +11,7 @@ from qrcflow.core.settings import Settings
 from qrcflow.core.types import Array
 from qrcflow.reservoirs import Features, Reservoir, take
 
-SETTLED = 0.05  # in units of the features' own spread over time
+SETTLED = 0.02  # in units of the features' own spread over time
 # Sampled features count as equal up to this multiple of the distance that sampling alone gives.
 NOISE_MARGIN = 1.5
 NOISE_GROWTH = 4  # from the first two rows on, as a memory gathers it
@@ -65,5 +65,5 @@ def _extended(distances: Array) -> float:
     rows = np.arange(len(distances) // 2, len(distances))
     slope, start = np.polyfit(rows, np.log(np.nan_to_num(distances[rows]).clip(1e-3)), 1)
     end = np.ceil(-start / slope) if slope < 0 else np.inf
-    # A decay a hundred times slower than the run is long cannot be told from none.
-    return float(max(len(distances), end)) if end < 100 * len(distances) else np.inf
+    # A decay that would take twenty times as long as the run cannot be told from none.
+    return float(max(len(distances), end)) if end < 20 * len(distances) else np.inf

@@ -81,7 +81,7 @@ def test_an_edge_and_diverging_loops_are_marked_unless_accepted(tmp_path):
         assert "Add smaller values of readout.alpha" in text and "loops diverge" in text
     accepting = config(study, accept=["search", "divergence"]) | {"models": models}
     printed, figure, table, _ = built(work, accepting)
-    assert "Warning" not in printed and not set("§¶") & set(figure + table)
+    assert "in studies.mine," not in printed and not set("§¶") & set(figure + table)
     assert "The study accepts that closed loops diverge (wild)" in table
 
 

@@ -23,7 +23,10 @@ def cautions_of(
     sums = [name for name in metrics if name.endswith("_capacity")]
     found = []
     for caution in _cautions(file, curves, settings):
-        if names := {"divergence": of_loops, "capacity": sums}.get(caution.check, metrics):
+        names = {"divergence": of_loops, "capacity": sums}.get(caution.check, metrics)
+        if caution.remedy.endswith("max_degree"):
+            names = [name for name in names if name != "linear_capacity"]
+        if names:
             found.append(caution._asdict() | {"metrics": names})
     return found
 

@@ -16,6 +16,7 @@ from qrcflow.report.stats.study import Study
 NOTE_POINTS = 6.0
 LETTER_WIDTH, LINE_HEIGHT = 0.56, 1.3  # in units of the font's size
 LONGEST_REMEDY = 160  # letters
+MOST_NAMES = 4
 
 
 def finish(figure: Figure, studies: Sequence[Study], is_own: bool) -> None:
@@ -60,7 +61,8 @@ def _notes(studies: Sequence[Study], only: str | None) -> list[str]:
     ]
     notes = []
     for check, rows in by_check(found):
-        names, advice = "; ".join(dict.fromkeys(row["name"] for row in rows)), remedy(rows)
+        models, advice = dict.fromkeys(row["name"] for row in rows), remedy(rows)
+        names = "; ".join(models) if len(models) <= MOST_NAMES else f"{len(models)} models"
         if len(advice) > LONGEST_REMEDY:
             advice = "The study's table has the remedies."
         notes.append(f"{check.mark} {check.words.capitalize()} ({names}). {advice}")

@@ -47,6 +47,8 @@ def metric_label(study: Study, metric: str) -> str:
 def value_label(study: Study, column: str, value: Any) -> str:
     if column in ("model", "metric"):
         return (model_label if column == "model" else metric_label)(study, value)
+    if column == "size":
+        return str(value)
     return study.labels.get(value, value) if isinstance(value, str) else spell(value)
 
 

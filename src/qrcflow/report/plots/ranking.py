@@ -7,9 +7,9 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from qrcflow.metrics import SYSTEM_MODEL, metric_named
-from qrcflow.report.plots.labels import metric_label, model_label, point_label
+from qrcflow.report.plots.labels import metric_label, model_label, model_looks, point_label
 from qrcflow.report.plots.seeds import draw_seeds, scale_values
-from qrcflow.report.plots.style import COLUMN, PAGE, inches, legend_below, model_style
+from qrcflow.report.plots.style import COLUMN, PAGE, inches, legend_below
 from qrcflow.report.stats.cautions import marks
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.summary import column, where
@@ -48,6 +48,7 @@ def _is_stacked(study: Study) -> bool:
 def _panel(axes: Axes, study: Study, metric: str, models: list[str], sizes: list[int]) -> None:
     logarithmic, lane = metric_named(metric).logarithmic, 0.8 / len(sizes)
     limit = OFF_SCALE * np.median(study.values(metric=metric)) if metric.endswith("mse") else np.inf
+    looks = model_looks(study)
     for place, model in enumerate(models):
         if place % 2:
             axes.axhspan(place - 0.5, place + 0.5, color="0.95", linewidth=0, zorder=0)
@@ -59,7 +60,7 @@ def _panel(axes: Axes, study: Study, metric: str, models: list[str], sizes: list
             axes.text(0.98, place, words, transform=axes.get_yaxis_transform(), **ASIDE)
             continue
         for index, size in enumerate(sizes):
-            style = model_style(model) | {"label": None}
+            style = looks[model] | {"label": None}
             if len(sizes) > 1:
                 shade = colormaps["viridis"](0.85 * index / (len(sizes) - 1))
                 style = {"color": shade, "marker": "o", "markersize": 3, "linestyle": ""}

@@ -124,9 +124,11 @@ def draw_series(
         axes.autoscale_view()
     if log:
         log_axis(axes, "x")
-    if log is None:
+    # On a true scale too, the swept values are the ticks, if they have the room.
+    if log is None or np.all(np.diff(places) > np.ptp(places) / 8):
         slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if along == "model" else {}
-        axes.set_xticks(places, [value_label(study, along, tick) for tick in ticks], **slant)
+        at = places if log is None else ticks
+        axes.set_xticks(at, [value_label(study, along, tick) for tick in ticks], **slant)
     axes.set_xlabel(study.labels.get(along, "") if along == "model" else column_label(study, along))
 
 

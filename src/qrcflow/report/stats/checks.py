@@ -21,7 +21,7 @@ from qrcflow.tasks import systems
 from qrcflow.tasks.signals import Signal
 
 UNSETTLED_SHARE = 0.05  # of the training rows
-LAST_CAPACITY = 0.05  # above chance, of the 1 that a target can have
+LAST_CAPACITY = 0.02  # above chance, of the 1 that a target can have
 LAST_DEGREE_SHARE = 0.02
 NO_PENALTY = 1e-14  # A smaller α is lost in rounding.
 RUNAWAY = 10  # times the largest distance of a true row from the mean
@@ -70,7 +70,7 @@ def cut_off(by_delay: Array, rows: int, settings: Settings) -> Iterator[Caution]
     # By chance alone, a squared correlation is χ²/rows.
     if last > LAST_CAPACITY + 3 / rows:
         key = f"{systems.load(settings).name}.delays"
-        finding = f"it is still {last:.2f} at delay {delays}, so the sum is a lower bound"
+        finding = f"it is still {last:.2f} at delay {delays}"
         yield Caution("capacity", finding, f"Raise {key}", last, _round_up(2 * delays + 1))
 
 
@@ -80,7 +80,7 @@ def search_cut_off(by_delay: Array, by_degree: Array, settings: Settings) -> Ite
     delay = min(search.max_delay, search.targets - 1)
     if (last := by_delay[:, delay].mean()) > LAST_CAPACITY:
         key = "max_delay" if delay == search.max_delay else "targets"
-        finding = f"it is still {last:.2f} at delay {delay}, so the sum is a lower bound"
+        finding = f"it is still {last:.2f} at delay {delay}"
         yield Caution("capacity", finding, f"Raise capacity.{key}", last, _round_up(2 * delay + 2))
     if (last := by_degree[:, -1].mean()) > LAST_DEGREE_SHARE * by_degree.sum(axis=1).mean():
         finding = f"it is still {last:.2g} at degree {search.max_degree}, the highest"

@@ -72,7 +72,7 @@ def interval(row: Row, name: str) -> str:
 def effect_text(effect: Interval, null: float) -> str:
     """No end is rounded to the `null`, at which there is no effect."""
     ends = ", ".join(rounded_beside(end, null) for end in effect[1:])
-    text = rounded(effect.value) + ("" if math.isnan(effect.low) else f" [{ends}]")
+    text = rounded_beside(effect.value, null) + ("" if math.isnan(effect.low) else f" [{ends}]")
     return re.sub(r"e([-+]\d+)", lambda found: f" × {power_of_ten(int(found[1]))}", text)
 
 
