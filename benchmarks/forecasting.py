@@ -2,6 +2,7 @@
 
     python benchmarks/forecasting.py --dysts FOLDER --systems held
     python benchmarks/forecasting.py --laser santa-fe-laser.csv --sunspots monthly-sunspots.csv
+    python benchmarks/forecasting.py --laser santa-fe-laser.csv --bands --models qrc
     python benchmarks/forecasting.py --lorenz --file
 
 Each model is tuned on its training rows alone. A result has a star only if it beats every other
@@ -18,6 +19,7 @@ import time
 import warnings
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +37,7 @@ MODELS = ("qrc", "esn", "linear", "analogues", "persistence")
 POINTS_A_PERIOD, TRAINING_PERIODS = (100, 15), 10
 # Every third of the dysts systems had no part in the design of the search.
 HELD_EVERY = 3
+BAND_STEPS, BAND_ORIGINS = 100, 40
 DT, LYAPUNOV_EXPONENT, TRAINING_STEPS = 0.01, 0.906, 10_000
 STARTS, STEPS_BETWEEN_STARTS, HORIZON = 20, 500, 4500
 
@@ -78,6 +81,36 @@ def one_step_row(task: str, series: Array, train: int, models: list[str], seeds:
     return {"task": f"{task}: mean NMSE"} | summed_up(totals, np.mean, leaders(errors))
 
 
+def backtest(model: Forecaster, series: Array, steps: int, origins: Any) -> tuple[Array, Array]:
+    """The forecasts, and the band's coverage and its interval score over the quantiles' score."""
+    with warnings.catch_warnings(action="ignore"):
+        table = model.backtest(series, steps, origins)
+    ratio = table.attrs["interval_score"] / table.attrs["quantile_score"]
+    return table.forecast.to_numpy(), np.array([table.attrs["coverage"], ratio])
+
+
+def band_rows(task: str, scores: dict[str, Array]) -> list[Row]:
+    """Each model has the scores of `backtest` for each series, (series, 2)."""
+    cells = {
+        "coverage of the 90 % band": lambda found: f"{found[:, 0].mean():.1%}",
+        "interval score / the quantiles', mean": lambda found: f"{found[:, 1].mean():.2f}",
+        "the same, highest": lambda found: f"{found[:, 1].max():.2f}",
+        "series above 1.1": lambda found: str(np.sum(found[:, 1] > 1.1)),
+    }
+    return [
+        {"task": f"{task}: {title}"} | {name: cell(found) for name, found in scores.items()}
+        for title, cell in cells.items()
+    ]
+
+
+def measured_bands(task: str, series: Array, models: list[str], seed: int) -> list[Row]:
+    each = {name: Forecaster(name, seed=seed, outliers="keep") for name in models}
+    scores = {
+        name: backtest(m, series, BAND_STEPS, BAND_ORIGINS)[1][None] for name, m in each.items()
+    }
+    return band_rows(task, scores)[:2]
+
+
 def time_a_file(cores: int) -> str:
     """`snakemake forecast` on 10,000 rows of Lorenz-63, from nothing to the figures."""
     with tempfile.TemporaryDirectory() as folder:
@@ -101,22 +134,23 @@ def summed_up(scores: dict[str, Array], average: Callable[[Array], float], best:
 
 
 def dysts(folder: Path, points: int, which: str, models: list[str], seed: int) -> list[Row]:
-    """Median sMAPE over the last 2 of 12 periods, and the mean CPU time of a fit."""
+    """Median sMAPE over the last 2 of 12 periods, the band there, and the mean CPU time of both."""
     frame = read_series(folder / f"points{points}.csv", time=False)
     train = TRAINING_PERIODS * points
     is_held = np.arange(frame.shape[1]) % HELD_EVERY == HELD_EVERY - 1
     frame = frame if which == "all" else frame.loc[:, is_held == (which == "held")]
-    scores, seconds = {}, {}
+    scores, seconds, bands = {}, {}, {}
     for name in models:
         model, truth = Forecaster(name, seed=seed, outliers="keep"), frame[train:].to_numpy().T
         Forecaster(name, budget=1).fit(np.arange(30))  # Imports are no part of a fit.
         started = time.process_time()
-        found = np.array([model.fit(x[:train]).forecast(2 * points) for x in frame.to_numpy().T])
+        tested = [backtest(model, x, 2 * points, [train - 1]) for x in frame.to_numpy().T]
+        found, bands[name] = map(np.array, zip(*tested, strict=True))
         seconds[name] = f"{(time.process_time() - started) / len(found):.2g}"
         scores[name] = 200 * np.mean(
             np.abs(found - truth) / (np.abs(found) + np.abs(truth)), axis=1
         )
-        print(points, name, np.median(scores[name]), seconds[name], file=sys.stderr)
+        print(points, name, *scores[name].round(1), file=sys.stderr)
     if (published := folder / "published.csv").is_file():
         rows = csv.DictReader(published.read_text(encoding="utf-8").splitlines())
         best = {
@@ -129,6 +163,7 @@ def dysts(folder: Path, points: int, which: str, models: list[str], seed: int) -
     return [
         {"task": f"{task}: median sMAPE"} | summed_up(scores, np.median, best_ranked(scores)),
         {"task": f"{task}: CPU seconds for one"} | seconds,
+        *(dict.fromkeys(["task", *scores], "") | row for row in band_rows(task, bands)),
     ]
 
 
@@ -140,6 +175,8 @@ def main() -> None:
     parser.add_argument("--systems", choices=["all", "development", "held"], default="all")
     parser.add_argument("--laser", type=Path, help="set A of the Santa Fe competition")
     parser.add_argument("--sunspots", type=Path, help="monthly Zürich numbers, 1749 to 1983")
+    parser.add_argument("--bands", action="store_true", help="backtest the laser and the sunspots")
+    parser.add_argument("--points", type=int, nargs="+", default=POINTS_A_PERIOD, help="of dysts")
     parser.add_argument("--lorenz", action="store_true", help="the default, with --file")
     parser.add_argument("--file", action="store_true", help="time the workflow on 10,000 rows")
     parser.add_argument("--models", nargs="+", default=list(MODELS))
@@ -151,16 +188,19 @@ def main() -> None:
     warnings.simplefilter("ignore", RuntimeWarning)
 
     rows = [lorenz_row(given.models, given.seeds)] if given.lorenz else []
-    if given.laser:
+    for task in ("laser", "sunspots") if given.bands else ():
+        if path := getattr(given, task):
+            rows += measured_bands(task, read_series(path).to_numpy(), given.models, given.seeds[0])
+    if given.laser and not given.bands:
         laser = read_series(given.laser).to_numpy()[:2000]
         rows.append(one_step_row("laser", laser, 1400, given.models, given.seeds))
-    if given.sunspots:
+    if given.sunspots and not given.bands:
         spots = read_series(given.sunspots).to_numpy()
         train = round(0.7 * len(spots))
         rows.append(one_step_row("sunspots", spots, train, given.models, given.seeds))
     if rows:
         print(markdown_text(rows))
-    for points in POINTS_A_PERIOD if given.dysts else ():
+    for points in given.points if given.dysts else ():
         print(
             markdown_text(dysts(given.dysts, points, given.systems, given.models, given.seeds[0]))
         )

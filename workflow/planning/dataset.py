@@ -1,7 +1,6 @@
 """The jobs of a user's data file.
 
-series → tuning → evaluation → scores and summary
-            └───→ model → forecast ──┴→ figures
+series → tuning → evaluation → model → forecast and backtest → scores, summary and figures
 
 A collection goes: series → parts → ranking, forecasts and figure.
 """
@@ -26,7 +25,7 @@ from qrcflow.models.forecaster.series_model import MOST_TRAINED_ROWS
 from qrcflow.models.forecaster.series_tuning import BUDGET
 from qrcflow.reservoirs import is_users
 
-FIGURES = ("forecast", "errors", "diagnostics")
+FIGURES = ("forecast", "backtest", "errors", "diagnostics")
 COLLECTION_FILES = ("scores.csv", "ranking.csv", "comparisons.csv", "forecast.csv", "summary.txt")
 FORMS = ("pdf", "png", "svg")
 BYTES_PER_ROW, MEMORY_PER_ROW, MEMORY_PER_BYTE = 16, 20e3, 12
@@ -125,7 +124,9 @@ class DatasetPlan:
     def model(self) -> JobPlan:
         tunings = list(map(self.tuning, [self.own.model] if self.own.model else self.own.models))
         modules = tuple(module for job in tunings for module in job.modules)
+        rivals = [job.settings["model"] for job in tunings if len(tunings) > 1]
         inputs = {"series": [self.series], "tunings": tunings}
+        inputs["evaluations"] = list(map(self.evaluation, rivals))
         return self._job("model.h5", "model", {"train": self.own.train}, inputs, modules)
 
     @cached_property
@@ -193,7 +194,7 @@ class DatasetPlan:
             return files + [f"figures/data/{self.name}/collection.{form}" for form in FORMS]
         figures = [f"figures/data/{self.name}/{name}.{form}" for name in FIGURES for form in FORMS]
         jobs = [self.model, self.forecast, self.scores]
-        others = [self._path("forecast.csv"), self._path("summary.txt")]
+        others = map(self._path, ("forecast.csv", "backtest.csv", "summary.txt"))
         return [*(job.path for job in jobs), *others, *figures]
 
     @property
@@ -204,11 +205,9 @@ class DatasetPlan:
     @property
     def _wishes(self) -> Nested:
         """What the tuning reads."""
-        keys = ("train", "modes", "bounds", "tuning_horizon", "members")
-        return {key: self.entry[key] for key in keys} | {
-            "budget": self._budget,
-            "seed": self._seeds[0],
-        }
+        horizon = "tuning_horizon" if self.own.tuning_horizon else "horizon"
+        keys = ("train", "modes", "bounds", horizon, "members", "budget")
+        return {key: self.entry[key] for key in keys} | {"seed": self._seeds[0]}
 
     @property
     def _seeds(self) -> list[int]:
@@ -216,6 +215,7 @@ class DatasetPlan:
 
     @property
     def _budget(self) -> int:
+        """For the estimates of time. A short series may get more trials, but they are quick."""
         return self.own.budget or BUDGET
 
     @cached_property

@@ -31,7 +31,7 @@ class Dataset(Section):
     models: Distinct[Name] = ("qrc", "esn", "linear", "analogues", "persistence")
     """Entries of `models` to score."""
     model: Name | None = None
-    """The one that forecasts. Null is the best of them in validation."""
+    """The one that forecasts. Null is the one that leads the backtest."""
     exog: Distinct[Column] | Column | None = None
     """Columns that are known in advance. Their rows past the series' end drive the forecast."""
     groups: str | None = None
@@ -51,7 +51,7 @@ class Dataset(Section):
     budget: Count | None = None
     """Settings that each model may try. Null leaves it to `Forecaster`."""
     tuning_horizon: Count | None = None
-    """Steps of the closed loops that judge the settings. Null leaves it to `Forecaster`."""
+    """Steps of the closed loops that judge the settings. Null follows `horizon`."""
     members: Count | None = None
     """The size of each model's committee. Null leaves it to `Forecaster`."""
     modes: Annotated[int, Ge(1), Le(MOST_MODES)] | None = None

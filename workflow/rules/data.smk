@@ -81,7 +81,7 @@ rule data_tuning:
 
 
 rule data_evaluation:
-    """Score one model on the test rows."""
+    """Score one model on the test rows, one step ahead and in a backtest."""
     input:
         series=DATA_EVALUATION.input("series", "results/data/{name}/{table}.h5"),
         tuning=DATA_EVALUATION.input("tuning", "results/data/{name}/tuning/{model}.h5"),
@@ -129,10 +129,11 @@ rule data_measured:
 
 
 rule data_model:
-    """Train the model that validated best on every row, and save it."""
+    """Train the model that leads the backtest on every row, and save it."""
     input:
         series=DATA_MODEL.input("series", "results/data/{name}/{table}.h5"),
         tunings=DATA_MODEL.input("tunings", "results/data/{name}/tuning/{model}.h5"),
+        evaluations=DATA_MODEL.input("evaluations", "results/data/{name}/evaluation/{model}.h5"),
         records=DATA_MODEL.records,
     output:
         "results/data/{name}/model.h5",
@@ -150,7 +151,7 @@ rule data_model:
 
 
 rule data_forecast:
-    """Forecast past the end of the data, with a band."""
+    """Forecast past the end of the data with a band, and backtest both."""
     input:
         series=DATA_FORECAST.input("series", "results/data/{name}/{table}.h5"),
         model=DATA_FORECAST.input("model", "results/data/{name}/model.h5"),
@@ -158,6 +159,7 @@ rule data_forecast:
     output:
         "results/data/{name}/forecast.h5",
         report("results/data/{name}/forecast.csv", **DATA_REPORT),
+        report("results/data/{name}/backtest.csv", **DATA_REPORT),
     log:
         "logs/data/{name}/forecast.h5.log",
     conda:
@@ -200,7 +202,7 @@ rule data_scores:
 
 
 rule data_figures:
-    """Draw the forecast, the errors and the diagnostics."""
+    """Draw the forecast, the backtest, the errors and the diagnostics."""
     input:
         series=DATA_FIGURES.input("series", "results/data/{name}/{table}.h5"),
         forecast=DATA_FIGURES.input("forecast", "results/data/{name}/forecast.h5"),

@@ -25,7 +25,7 @@ def test_a_collection_ranks_the_models_across_its_series(tmp_path):
     scores = pd.read_csv(results / "scores.csv").query("metric == 'smape'")
     smape = scores.pivot(index="series", columns="model", values="value")
     truth = waves["s3"][40:46]
-    ahead = Forecaster("linear", budget=4).fit(waves["s3"][:40]).forecast(6)
+    ahead = Forecaster("linear", budget=4, horizon=6).fit(waves["s3"][:40]).forecast(6)
     assert smape.linear["s3"] == pytest.approx(200 * np.mean(abs(ahead - truth) / (ahead + truth)))
     ranking = pd.read_csv(results / "ranking.csv").set_index("model")
     assert ranking.mean_rank.to_dict() == {"linear": 1, "persistence": 2}

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from scipy.stats import gmean
 
 from harness import ROOT, Workdir
 from qrcflow import Forecaster, read_series
@@ -56,7 +57,7 @@ def test_the_scores_and_the_printed_winner_agree_with_the_library(built):
     assert nmse["persistence", 0] == pytest.approx(
         np.mean(np.diff(flow[149:]) ** 2) / flow[150:].var()
     )
-    model = Forecaster(budget=3, settings={"circuit.qubits": 5}).fit(flow[:150])
+    model = Forecaster(budget=3, settings={"circuit.qubits": 5}, horizon=24).fit(flow[:150])
     assert nmse["qrc", 0] == pytest.approx(1 - model.score(flow[150:]))
     summary = (folder.path / RESULTS / "summary.txt").read_text(encoding="utf-8")
     assert summary in printed and all(note in summary for note in frame.attrs["notes"])
@@ -72,12 +73,44 @@ def test_the_saved_model_gives_the_forecast_on_the_files_time_axis(built):
     assert ((table.flow_lower < table.flow) & (table.flow < table.flow_upper)).all()
 
 
+def test_the_model_that_leads_the_backtest_forecasts_and_its_table_is_the_librarys(built):
+    path = built[0].path / RESULTS
+    scores = pd.read_csv(path / "scores.csv").query("model in @MODELS")
+    errors = scores.query("metric == 'rollout_nmse'").groupby("model").value.agg(gmean)
+    saved = Forecaster.load(path / "model.h5")
+    assert saved.model == errors.idxmin()
+    assert f"by {saved.model}, which had the lowest error in the backtest" in built[1]
+    assert "No model beats" not in built[1] and "diverged" not in built[1]
+
+    table = pd.read_csv(path / "backtest.csv", parse_dates=["origin"])
+    flow = read_series(built[0].path / "river.csv", ["flow"], missing="fill")
+    settings = {"circuit.qubits": 5} if saved.model in ("qrc", "esn") else None
+    again = Forecaster(saved.model, budget=3, settings=settings, horizon=24)
+    pd.testing.assert_frame_equal(
+        table, again.backtest(flow, 24, table.origin.unique()), check_dtype=False
+    )
+    own = scores[(scores.model == saved.model) & (scores.seed == 0)].set_index("metric").value
+    assert own.coverage == pytest.approx(table.truth.between(table.lower, table.upper).mean())
+    squares = (table.forecast - table.truth) ** 2
+    assert own.rollout_nmse == pytest.approx(squares.mean() / flow.flow[150:].var(ddof=0))
+
+
+def test_the_summary_says_when_loops_diverge_and_nothing_beats_the_mean(tmp_path):
+    swings = np.sin(np.arange(100)) * np.r_[1.1 ** np.arange(70), np.full(30, 300)]
+    np.savetxt(tmp_path / "swings.csv", swings)
+    config = {"data": "swings.csv", "dataset": {"models": ["linear"], "budget": 3}}
+    printed = Workdir(tmp_path).run("results/data/swings/summary.txt", config=config)
+    assert re.search("Loops diverged.* of linear's", printed)
+    assert "No model beats the mean" in printed
+
+
 @pytest.mark.slow
 def test_only_what_a_change_affects_is_planned_again(built, tmp_path):
     folder = Workdir(shutil.copytree(built[0].path, tmp_path / "copy"))
     longer = planned(folder, overlay(CONFIG, {"datasets": {"river": {"horizon": 30}}}))
-    assert "forecast.h5" in longer
-    assert not {"model.h5", "tuning/qrc.h5", "tuning/custom.h5"} & longer
+    assert {"forecast.h5", "tuning/qrc.h5"} <= longer
+    wider = planned(folder, overlay(CONFIG, {"datasets": {"river": {"level": 0.95}}}))
+    assert wider == {"forecast.h5", "scores.csv"}
     (folder.path / "my_reservoir.py").write_text(RESERVOIR.replace("20", "21"))
     assert planned(folder) == {"tuning/custom.h5", "evaluation/custom.h5", "scores.csv"}
     river = folder.path / "river.csv"
@@ -101,7 +134,7 @@ def test_odd_names_stay_text_and_test_rows_choose_nothing(tmp_path):
     drawn = (tmp_path / "figures/data/trajectory/forecast.svg").read_text(encoding="utf-8")
     assert "$x_1$" in drawn and "50% &lt;b&gt;" in drawn
     saved = Forecaster.load(tmp_path / "results/data/trajectory/model.h5")
-    assert saved.settings_ == Forecaster("linear").fit(values[:56]).settings_
+    assert saved.settings_ == Forecaster("linear", horizon=1).fit(values[:56]).settings_
 
 
 def test_too_few_rows_end_the_run_with_their_cause(tmp_path):
@@ -130,4 +163,4 @@ def test_the_saved_model_is_the_scored_one_whatever_its_kind_is_named_after(tmp_
         saved = Forecaster.load(tmp_path / "results/data/wave/model.h5")
         kind = models[name]["features"]["kind"]
         assert saved.model == kind
-        assert saved.settings_ == Forecaster(kind, budget=6).fit(values[:100]).settings_
+        assert saved.settings_ == Forecaster(kind, budget=6, horizon=20).fit(values[:100]).settings_

@@ -28,8 +28,8 @@ DECIMAL = re.compile(r"-?\d+\.\d+(?:e[-+]?\d+)?")
 SKILLS = ["skill_over_blind", "skill_over_persistence", "degrees_of_freedom", "informative"]
 CORRECTED = {("diagnostics", key) for key in SKILLS}
 CORRECTED |= {("data.measured", key) for key in [*SKILLS, "kappa", "intervals", "verdict"]}
-# Its band did not hold its level.
-CORRECTED |= {("data.forecast", key) for key in ("lower", "upper", "coverage", "about")}
+# In every format so far, the band did not hold its level.
+BAND = {("data.forecast", key) for key in ("lower", "upper", "coverage", "about")}
 # In every format so far, these intervals are a bootstrap's, which could contradict their p.
 RESAMPLED = {
     f"comparisons/{name}_{end}" for name in ("difference", "ratio") for end in ("low", "high")
@@ -120,7 +120,7 @@ def test_a_job_on_stored_inputs_makes_its_stored_output(name, tmp_path, monkeypa
         # A better search may choose otherwise. The jobs downstream read what this one chose.
         # Times differ from run to run.
         is_corrected = stored["format_version"] == 1 and (stored["kind"], key) in CORRECTED
-        is_corrected |= key in RESAMPLED
+        is_corrected |= key in RESAMPLED or (stored["kind"], key) in BAND
         may_differ = stored["kind"].endswith(("tuning", "collection_part", "record", "timing"))
         if not ((may_differ and key != "case") or is_corrected):
             assert_same(found[key][0], values, key)

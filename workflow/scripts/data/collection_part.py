@@ -7,7 +7,7 @@ from qrcflow.core.progress import Progress
 from qrcflow.core.types import Array, Nested, Variable
 from qrcflow.errors import QrcflowError
 from qrcflow.metrics import errors, score
-from qrcflow.models.forecaster.band import LEVEL, calibrate
+from qrcflow.models.forecaster.band import LEVEL, Calibration, held_out_loops
 from qrcflow.models.forecaster.committee import as_settings
 from qrcflow.models.forecaster.runs import Runs
 from qrcflow.models.forecaster.scoring import predict_series
@@ -55,17 +55,21 @@ def _one_series(
     candidates = []
     for entry in settings["models"]:
         model = definition(entry)
-        tuned, reduction = tune_series(train, ONE_GROUP, bounds, model, wishes(settings))
+        tuned, reduction = tune_series(train, ONE_GROUP, bounds, model, wishes(settings, train))
         early = SeriesModel.fit(model, tuned.committee, seed, train, ONE_GROUP, reduction)
         predictions = predict_series(early, train, test, ONE_GROUP, horizon, starts=1)
         wanted = [each for each in errors.METRICS if each.name in METRICS]
         about["scores"][model.name] = score(predictions, wanted)
         about["chosen"][model.name] = as_settings(tuned.committee)
         if model.name in settings["candidates"]:
-            candidates.append((tuned.cost, model, early))
+            backtest = predict_series(early, train, test, ONE_GROUP, horizon)
+            error = np.mean((backtest.closed_loop - backtest.closed_loop_truth) ** 2)
+            candidates.append(((error, tuned.cost), model, early))
     _, model, early = min(candidates, key=lambda candidate: candidate[0])
-    final = SeriesModel.fit(model, early.committee, seed, runs, ONE_GROUP, early.reduction)
-    centre, diverged = final.forecast(None, runs.values[-1], np.zeros((horizon, 0)))
-    band = calibrate(early, test, None, horizon, settings["level"] or LEVEL)
-    about |= {"model": model.name, "diverged": diverged, "shortcomings": band.shortcomings}
-    return about, final.reduction.clip(centre + band.widths * [0, -1, 1])
+    final = early.trained_on(runs, ONE_GROUP)
+    found = final.forecast(None, runs.values[-1], np.zeros((horizon, 0)))
+    level = settings["level"] or LEVEL
+    band = Calibration.of(held_out_loops(early, train, test, horizon, level), train, horizon, level)
+    about |= {"model": model.name, "diverged": found.held_from, "shortcomings": band.shortcomings}
+    limits = band.limits(found.values, found.spread, runs.values, runs.values)
+    return about, np.hstack([found.values, *limits])

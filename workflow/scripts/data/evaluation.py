@@ -1,3 +1,7 @@
+from dataclasses import replace
+
+import numpy as np
+
 from qrcflow.core.types import Variable
 from qrcflow.io import storage
 from qrcflow.metrics import errors, metric_named, score
@@ -28,7 +32,13 @@ def main(job: Job) -> None:
         found = predict_series(fitted, train, test, data.groups, settings["horizon"])
         result = {name: Variable(value) for name, value in score(found, METRICS).items()}
         result |= {each.by_row_name: Variable(each.by_row(found), ("row",)) for each in CONTESTED}
-        return result | {"lead_nmse": Variable(errors.lead_nmse(found), ("lead",))}
+        mean = np.broadcast_to(train.values.mean(axis=0), found.closed_loop.shape)
+        by_mean = replace(found, closed_loop=mean)
+        return result | {
+            "lead_nmse": Variable(errors.lead_nmse(found), ("lead",)),
+            "mean_lead_nmse": Variable(errors.lead_nmse(by_mean), ("lead",)),
+            "mean_by_row": Variable(metric_named("rollout_nmse").by_row(by_mean), ("row",)),
+        }
 
     seeds = settings["seeds"]
     results, is_random = each_seed(evaluate, seeds, lambda result: result["nmse_by_row"].values)

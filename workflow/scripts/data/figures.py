@@ -3,7 +3,7 @@ import warnings
 import pandas as pd
 
 from qrcflow.models.forecaster.inputs.layout import decode_index
-from qrcflow.report.plots.data import diagnostics, errors, forecast
+from qrcflow.report.plots.data import backtest, diagnostics, errors, forecast
 from qrcflow.report.plots.style import save
 from scripts.data.stored import read_results
 from scripts.job import Job
@@ -12,13 +12,14 @@ from scripts.job import Job
 def main(job: Job) -> None:
     data, found, models = read_results(job)
     frame, index = data.frame(), decode_index(found["about"]["index"], found["time"])
-    frame = frame.iloc[-data.runs.lengths[-1] :]
     frame.attrs |= {key: data.about[key] for key in ("units", "time_unit")}
+    columns = list(frame.columns[data.leading_columns()])
     parts = [
         pd.DataFrame(found[key], index, frame.columns) for key in ("forecast", "lower", "upper")
     ]
     figures = {
-        "forecast": forecast.draw(frame, parts, found),
+        "forecast": forecast.draw(frame.iloc[-data.runs.lengths[-1] :], columns, parts, found),
+        "backtest": backtest.draw(frame, columns, found),
         "errors": errors.draw(models, found),
         "diagnostics": diagnostics.draw(models),
     }

@@ -11,6 +11,7 @@ from qrcflow.models.forecaster.band import LEVEL
 from qrcflow.models.forecaster.estimator import Forecaster
 from qrcflow.models.forecaster.inputs.layout import encode_index
 from qrcflow.report.tables.formats import csv_text
+from scripts.data.backtest import backtest
 from scripts.data.stored import Series, read_series
 from scripts.job import Job
 
@@ -46,15 +47,20 @@ def main(job: Job) -> None:
         unit = data.about["units"].get(grid.columns[0], "as in the file")
         restored = Variable(grid.restore(parts["forecast"]), ("lead", *grid.dimensions), unit)
         results[f"field {name}".replace("/", " ")] = restored
+    tested, table = backtest(data, model.fitted_, horizon, level)
     job.write(
         results
+        | tested
         | {
             "time": Variable(times, ("lead",), index["dtype"]),
-            "coverage": Variable(band.coverage_by_lead, ("lead",)),
             "about": Variable(json.dumps(about), (), "JSON"),
         }
     )
-    storage.write_text(job.outputs[1], csv_text(_rows(*parts.values())))
+    if table.origin.dtype.kind not in "iuf":
+        table["origin"] = table.origin.astype(str)
+    tables = {"forecast": _rows(*parts.values()), "backtest": table.to_dict("records")}
+    for path in job.outputs[1:]:
+        storage.write_text(path, csv_text(tables[path.stem]))
 
 
 def _known_inputs(data: Series, horizon: int) -> tuple[Array | None, list[str]]:

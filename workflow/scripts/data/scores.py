@@ -6,7 +6,8 @@ from scripts.data.tuning import DIAGNOSTICS
 from scripts.job import Job
 
 BY_SEED = ("nmse", "rollout_nmse", "valid_steps", "diverged")
-OF_FIRST_SEED = ("validation_nmse", *DIAGNOSTICS, "coverage")
+OF_BAND = ("coverage", "interval_score", "quantile_score")
+OF_FIRST_SEED = ("validation_nmse", *DIAGNOSTICS, *OF_BAND)
 
 
 def main(job: Job) -> None:
@@ -14,7 +15,7 @@ def main(job: Job) -> None:
     rows = []
     for name, found in models.items():
         if name == forecast["about"]["model"]:
-            found = found | {"coverage": forecast["coverage"].mean()}
+            found = found | {key: forecast[key].mean() for key in OF_BAND}
         seeds = found["seed"].tolist()
         for run, seed in enumerate(seeds if found.get("is_random", True) else seeds[:1]):
             values = {metric: found[metric][run] for metric in BY_SEED if metric in found}
@@ -30,7 +31,7 @@ def main(job: Job) -> None:
         f"{job.values['name']} ({data.about['path']})",
         *data.notes,
         *summary(len(data.values), forecast, models),
-        f"Files: {job.outputs[0].parent}/ has forecast.csv, scores.csv and model.h5, "
+        f"Files: {job.outputs[0].parent}/ has forecast.csv, backtest.csv, scores.csv and model.h5, "
         f"and {job.values['figures']}/ the figures.",
     ]
     storage.write_text(job.outputs[1], "\n  ".join(lines) + "\n")

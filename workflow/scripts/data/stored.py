@@ -10,6 +10,7 @@ from qrcflow.core.types import Array, Nested
 from qrcflow.errors import QrcflowError
 from qrcflow.io import storage
 from qrcflow.models.catalogue.definition import Definition
+from qrcflow.models.folds import MOST_BLOCKS
 from qrcflow.models.forecaster.runs import Runs
 from qrcflow.models.forecaster.series_tuning import Wishes, split_rows
 from qrcflow.reservoirs import is_users
@@ -18,6 +19,8 @@ from scripts.job import Job
 
 if TYPE_CHECKING:
     import pandas as pd
+
+LONGEST_TUNED_HORIZON = 1000
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,12 @@ class Series:
         known = self.runs.known
         return pd.DataFrame(known, columns=self.about["exog"]) if known.size else None
 
+    def leading_columns(self) -> Array:
+        """In the file's order, but for fields those that vary most come first."""
+        if self.about["grid"]:
+            return np.argsort(-self.values.var(axis=0), kind="stable")
+        return np.arange(self.values.shape[1])
+
     def run_labels(self) -> Array | None:
         lengths = self.runs.lengths
         return np.repeat(np.arange(len(lengths)), lengths) if len(lengths) > 1 else None
@@ -71,9 +80,13 @@ class Series:
         return frame
 
 
-def wishes(settings: Nested) -> Wishes:
+def wishes(settings: Nested, train: Runs) -> Wishes:
+    """The search looks as far ahead as the forecast, if a loop still fits into each block."""
     chosen = {key: settings[key] for key in ("seed", "budget", "modes")}
-    return Wishes(**chosen, horizon=settings.get("tuning_horizon"), members=settings.get("members"))
+    horizon = settings.get("tuning_horizon")
+    if not horizon and "horizon" in settings:
+        horizon = min(settings["horizon"], len(train.values) // MOST_BLOCKS, LONGEST_TUNED_HORIZON)
+    return Wishes(**chosen, horizon=horizon, members=settings.get("members"))
 
 
 def read_series(job: Job, name: str = "series") -> Series:
@@ -103,8 +116,11 @@ def definition(settings: Nested) -> Definition:
     )
 
 
+def by_model(job: Job, input_name: str) -> dict[str, Nested]:
+    files = (read_all(job, input_name, k) for k in range(job.count(input_name)))
+    return {found["settings"]["model"]: found for found in files}
+
+
 def read_results(job: Job) -> tuple[Series, Nested, dict[str, Nested]]:
     """The series, the forecast, and each model's evaluation by its name."""
-    evaluations = [read_all(job, "evaluations", k) for k in range(job.count("evaluations"))]
-    models = {found["settings"]["model"]: found for found in evaluations}
-    return read_series(job), read_all(job, "forecast"), models
+    return read_series(job), read_all(job, "forecast"), by_model(job, "evaluations")

@@ -25,7 +25,7 @@ def main(job: Job) -> None:
     settings, data, model = job.values, read_series(job), definition(job.values)
     train, test = data.split(settings["train"])
     tuned, reduction = tune_series(
-        train, data.groups, data.bounds(settings), model, wishes(settings)
+        train, data.groups, data.bounds(settings), model, wishes(settings, train)
     )
     chosen: Nested = {"settings": as_settings(tuned.committee), "modes": reduction.count}
     chosen |= {"kept": reduction.kept, "trials": tuned.trials, "horizon": tuned.horizon}

@@ -2,17 +2,17 @@
 
 At each lead, the half-width is a quantile of the absolute errors (split conformal prediction).
 Two things break that method's promise on a time series, and each has its correction here: errors
-from neighbouring starts are not independent, and a series may grow wilder as it goes.
+from neighbouring starts are not independent, and a series may grow wilder as it goes. Where the
+errors grow as large as the series' own swings, the band gives way to the series' quantiles.
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qrcflow.core.types import Array
+from qrcflow.models.forecaster.loops import Loops
 from qrcflow.models.forecaster.runs import Runs
 from qrcflow.models.forecaster.series_model import SeriesModel
 
@@ -23,12 +23,33 @@ SHORTEST_VOLATILITY_WINDOW = 10
 # Errors that grow faster than this power of the lead are taken to grow exponentially.
 CHAOTIC_POWER = 1.5
 RANGE_IN_DEVIATIONS = 3.5
+# The band is no narrower than that of a normal deviation of this share of the members' spread.
+SPREAD_SHARE = 0.7
+# The quantiles begin to take over at this value of `unexplained` × the band's width / theirs.
+HANDOVER_FROM = 0.4
+# Volatility varies so much by chance. Only what goes beyond widens the quantiles.
+USUAL_VOLATILITY = 1.2
+# A series comes back to its old values if it has crossed its middle half so many times,
+FEWEST_SWINGS = 6
+# or if its quantiles score this many times better on the held-out rows than the errors' band.
+CLEAR_GAIN = 2
+MOST_QUANTILE_VALUES = 2_000_000
 
 
-class Calibration(NamedTuple):
-    widths: Array  # half-widths, (steps, C)
-    coverage: Array  # the share of the later errors that the earlier ones' band held, by lead
-    shortcomings: list[str]  # what the rows are too few for
+def interval_score(lower: Array, upper: Array, truth: Array, level: float) -> Array:
+    """The width, plus 2 / (1 − level) times the miss. The true quantiles have the lowest mean.
+
+    Gneiting and Raftery, J. Am. Stat. Assoc. 102, 359 (2007).
+    """
+    return upper - lower + 2 / (1 - level) * np.maximum(lower - truth, truth - upper).clip(0)
+
+
+def quantiles(rows: Array, level: float) -> Array:
+    """The band that ignores time, of (T, C): (2, C). A large table gives a sample of its rows."""
+    if rows.size > MOST_QUANTILE_VALUES:
+        count = max(USUAL_STARTS, MOST_QUANTILE_VALUES // rows.shape[1])
+        rows = rows[np.random.default_rng(0).integers(len(rows), size=count)]
+    return np.quantile(rows, [(1 - level) / 2, (1 + level) / 2], axis=0)
 
 
 def volatility(series: Array, window: int) -> Array:
@@ -38,69 +59,132 @@ def volatility(series: Array, window: int) -> Array:
     return (total - total[(rows - window).clip(0)]) / rows.clip(1, window)
 
 
+def held_out_loops(model: SeriesModel, train: Runs, held: Runs, steps: int, level: float) -> Loops:
+    """From random origins, since evenly spaced ones can all fall on one phase of a cycle."""
+    leads = min(steps, max(1, max(held.lengths) // 2))
+    count = max(np.clip(STEPS_IN_ALL // leads, FEWEST_STARTS, USUAL_STARTS), 3 * _needed(level))
+    drawn = np.random.default_rng([model.models[0].seed, 7]).permutation(len(held.values))
+    return Loops.run(model, train, held, np.sort(drawn[: min(count, MOST_STARTS)]), leads)
+
+
 @dataclass(frozen=True)
-class HeldOutLoops:
-    """From S starts in the held-out rows. A loop near the end of a run has fewer true leads."""
+class Calibration:
+    """What held-out errors say about forecasts of a given length."""
 
     model: SeriesModel
-    held: Array  # (n, C)
-    starts: Array  # the last row that each loop was given, (S,)
-    room: Array  # the rows of its run after that one
-    to_middle: Array  # those of them in the first half of the run's held-out rows
-    volatility: Array  # before each start
-    states: Array  # (S, leads, K)
+    level: float
+    widths: Array  # half-widths, (steps, C)
+    unexplained: Array  # the squared errors over those of the mean, up to 1: (steps, C)
+    window: int  # of the volatility
+    volatility: float  # before the errors, on average
+    reverts: Array  # whether each column comes back to its old values, (C,)
+    shortcomings: list[str]  # what the rows are too few for
 
     @classmethod
-    def run(
-        cls, model: SeriesModel, held: Runs, leads: int, count: int, window: int
-    ) -> "HeldOutLoops":
-        runs = np.repeat(np.arange(len(held.lengths)), held.lengths)
-        lengths, room = np.array(held.lengths)[runs], np.cumsum(held.lengths)[runs] - 1
-        room -= np.arange(len(runs))
-        # Drawn at random, since evenly spaced starts can all fall on one phase of a cycle.
-        rng = np.random.default_rng([model.models[0].seed, 7])
-        starts = np.sort(rng.permutation(np.flatnonzero(room))[:count])
-        states, sizes = [], []
-        pairs = zip(model.series.each(), model.reduction.reduce(held).each(), strict=True)
-        for k, (past, later) in enumerate(pairs):
-            if len(ends := (lengths - room)[starts[runs[starts] == k]]):
-                states.append(model.roll_out(past, later, ends.tolist(), leads).predictions)
-                found = volatility(np.vstack([past.values, later.values]), window)
-                sizes.append(found[len(past.values) - 1 + ends])
-        to_middle = (room - (lengths + 1) // 2)[starts]
-        if to_middle.max() < 1:
-            # The runs are too short to halve, so the earlier runs take the place of first halves.
-            to_middle = room[starts] * (np.arange(len(starts)) < len(starts) // 2)
-        volatilities, loops = np.concatenate(sizes), np.vstack(states)
-        return cls(model, held.values, starts, room[starts], to_middle, volatilities, loops)
+    def of(cls, loops: Loops, train: Runs, steps: int, level: float) -> "Calibration":
+        """From the loops' errors. `train` holds the rows before theirs."""
+        model, held, room = loops.model, loops.later, loops.room
+        found, shares, gain = [], [], 0.0
+        usual, mean = quantiles(train.values, level), train.values.mean(axis=0)
+        for lead, (forecasts, truth) in enumerate(loops.by_lead(), 1):
+            found.append(width := _width(np.abs(forecasts - truth), level, len(truth) / lead))
+            misses, swings = (np.hypot.reduce(truth - v, initial=0) for v in (forecasts, mean))
+            shares.append(_at_least_one(swings, misses) ** -2)
+            own = interval_score(forecasts - width, forecasts + width, truth, level)
+            gain += np.mean(own - CLEAR_GAIN * interval_score(*usual, truth, level), axis=0)
+        widths = _rising(found)
+        unexplained = np.pad(_rising(shares), ((0, steps - len(found)), (0, 0)), constant_values=1)
 
-    def sizes(self, room: Array) -> Iterator[tuple[Array, Array]]:
-        """A lead at a time, the loops with `room` for it and |forecast − truth|, (loops, C)."""
-        restore = self.model.reduction.restorer(self.held[self.starts])
-        for lead in range(1, min(self.states.shape[1], room.max()) + 1):
-            loops = np.flatnonzero(room >= lead)
-            forecasts = restore(self.states[:, lead - 1], lead)[loops]
-            yield loops, np.abs(forecasts - self.held[self.starts[loops] + lead])
+        window = max(SHORTEST_VOLATILITY_WINDOW, max(held.lengths) // 2)
+        whole = train.followed_by(held)
+        by_run = [volatility(model.reduction.project(r.values), window) for r in whole.each()]
+        at_origins = zip(loops.run_of, loops.given, strict=True)
+        typical = float(np.mean([by_run[k][train.lengths[k] + n - 1] for k, n in at_origins]))
+        spread = np.maximum(np.ptp(held.values, 0), RANGE_IN_DEVIATIONS * model.reduction.scale)
+        extended = _extended(widths, steps, spread, whole.lengths[-1])
+        reverts = (_swings(whole) >= FEWEST_SWINGS) | (gain > 0)
+        shortcomings = _shortcomings(int(np.sum(room >= len(widths))), len(widths), steps, level)
+        return cls(model, level, extended, unexplained, window, typical, reverts, shortcomings)
 
-    def widths(self, room: Array, now: float, level: float) -> Array:
-        """(leads, C), never shrinking with the lead. `now` is the volatility to scale errors to."""
-        from scipy.optimize import isotonic_regression
+    def limits(self, forecast: Array, spread: Array, recent: Array, rows: Array) -> Array:
+        """(2, steps, C), for a forecast that follows `recent`, with the quantiles of `rows`.
 
-        factors = _at_least_one(now, self.volatility)[:, None]
-        found = [
-            _width(factors[loops] * sizes, level, np.sum(self.room[loops] > 0) / lead)
-            for lead, (loops, sizes) in enumerate(self.sizes(room), 1)
-        ]
-        return np.column_stack([isotonic_regression(column).x for column in np.transpose(found)])
+        `spread` is that of the committee's members, (steps, C).
+        """
+        from scipy.special import ndtri
 
-    def coverage(self, leads: int, level: float) -> Array:
-        """The first half of each run's held-out rows sets a band, and the second half tests it."""
-        is_late = self.to_middle <= 0
-        then = float(self.volatility[is_late][0])
-        widths = self.widths(self.to_middle.clip(max=leads), then, level)
-        factors = _at_least_one(self.volatility, then)[:, None]
-        tests = zip(self.sizes(np.where(is_late, self.room, 0)), widths, strict=False)
-        return np.array([np.mean(sizes <= factors[loops] * w) for (loops, sizes), w in tests])
+        now = volatility(self.model.reduction.project(recent[-self.window - 1 :]), self.window)[-1]
+        wilder = _at_least_one(now, self.volatility)
+        by_members = ndtri((1 + self.level) / 2) * SPREAD_SHARE * spread
+        by_errors = wilder * self.widths[: len(forecast)]
+        widths = np.maximum(by_errors, by_members)
+        band = forecast + np.array([-widths, widths])
+
+        usual = quantiles(rows, self.level)
+        usual += (_at_least_one(wilder, USUAL_VOLATILITY) - 1) * (usual - usual.mean(axis=0))
+        low, high = usual = usual.clip(rows.min(axis=0), rows.max(axis=0))
+        # There are no quantiles to give way to in a nearly constant column, or in too few rows.
+        applies = self.reverts & (high > low) & (len(rows) > 2 * _needed(self.level))
+        doubt = np.maximum(self.unexplained[: len(forecast)] * by_errors, by_members)
+        ratio = 2 * doubt / np.where(applies, high - low, np.inf)
+        weight = np.clip((ratio - HANDOVER_FROM) / (1 - HANDOVER_FROM), 0, 1)
+        lower, upper = (1 - weight) * band + weight * usual[:, None]
+        return self.model.reduction.clip(np.array([lower.clip(max=forecast), upper.clip(forecast)]))
+
+
+def halves(loops: Loops) -> tuple[Loops, Loops]:
+    """The loops within the first half of each run's held-out rows, and those after them."""
+    lengths = np.array(loops.later.lengths)
+    middles = lengths // 2
+    is_early = loops.given < middles[loops.run_of]
+    if is_early.all() or not is_early.any():
+        # The runs are too short to halve, so the earlier runs take the place of first halves.
+        middles = lengths * (np.cumsum(lengths) <= lengths.sum() / 2)
+        is_early = loops.given < middles[loops.run_of]
+    pairs = zip(loops.later.each(), middles, strict=True)
+    first_halves = Runs.joined([run.rows(slice(middle)) for run, middle in pairs])
+    early = loops.only(is_early)
+    first = (np.cumsum(middles) - middles)[early.run_of] + early.given
+    return replace(early, later=first_halves, first=first), loops.only(~is_early)
+
+
+def _rising(by_lead: list[Array]) -> Array:
+    """The nearest values that never fall with the lead, (leads, C)."""
+    from scipy.optimize import isotonic_regression
+
+    return np.column_stack([isotonic_regression(column).x for column in np.transpose(by_lead)])
+
+
+def _swings(runs: Runs) -> Array:
+    """How often each column goes from its lowest quarter to its highest, or back: (C,)."""
+    low, high = quantiles(runs.values, 0.5)
+    count = np.zeros(len(low), int)
+    for run in runs.each():
+        side = (run.values >= high).astype(np.int8) - (run.values <= low)
+        rows = np.arange(len(side), dtype=np.int32)[:, None]
+        latest = np.take_along_axis(side, np.maximum.accumulate(rows * (side != 0)), axis=0)
+        count += np.sum(latest[1:] * latest[:-1] < 0, axis=0)
+    return count
+
+
+def _needed(level: float) -> int:
+    return math.ceil(level / (1 - level) - 1e-9)
+
+
+def _shortcomings(errors: int, leads: int, steps: int, level: float) -> list[str]:
+    found = []
+    if errors < _needed(level):
+        found.append(
+            f"Too few rows for a band at level {level:g}: that takes {_needed(level):,} held-out "
+            f"errors, and there are {errors:,}. The band is extrapolated to that level, and may "
+            "not hold it."
+        )
+    if leads < steps:
+        found.append(
+            f"Too few rows to calibrate the band past step {leads:,}. From there on it is "
+            "extrapolated, and may not hold its level."
+        )
+    return found
 
 
 def _at_least_one(above: Array | float, below: Array | float) -> Array:
@@ -123,36 +207,6 @@ def _width(sizes: Array, level: float, apart: float) -> Array:
     resolved = min(level, count / (count + 1))
     factor = stdtrit(independent, (1 + level) / 2) / ndtri((1 + resolved) / 2)
     return factor * np.partition(sizes, rank - 1, axis=0)[rank - 1]
-
-
-def calibrate(
-    model: SeriesModel, held: Runs, history: Array | None, steps: int, level: float
-) -> Calibration:
-    """`model` was trained without the `held` rows. The forecast follows them, or `history`."""
-    longest = max(held.lengths)
-    leads, window = min(steps, longest // 2), max(SHORTEST_VOLATILITY_WINDOW, longest // 2)
-    needed = math.ceil(level / (1 - level) - 1e-9)
-    count = max(np.clip(STEPS_IN_ALL // leads, FEWEST_STARTS, USUAL_STARTS), 3 * needed)
-    loops = HeldOutLoops.run(model, held, leads, min(count, MOST_STARTS), window)
-    if history is None or len(history) <= SHORTEST_VOLATILITY_WINDOW:
-        recent = np.vstack([model.series.last.values, model.reduction.project(held.last.values)])
-    else:
-        recent = model.reduction.project(history)
-    widths = loops.widths(loops.room, volatility(recent, window)[-1], level)
-    shortcomings = []
-    if (found := int(np.sum(loops.room >= len(widths)))) < needed:
-        shortcomings.append(
-            f"Too few rows for a band at level {level:g}: that takes {needed:,} held-out errors, "
-            f"and there are {found:,}. The band is extrapolated to that level, and may not hold it."
-        )
-    if len(widths) < steps:
-        shortcomings.append(
-            f"Too few rows to calibrate the band past step {len(widths):,}. From there on it is "
-            "extrapolated, and may not hold its level."
-        )
-    spread = np.maximum(np.ptp(held.values, axis=0), RANGE_IN_DEVIATIONS * model.reduction.scale)
-    coverage = loops.coverage(min(steps, max(1, longest // 4)), level)
-    return Calibration(_extended(widths, steps, spread, len(recent)), coverage, shortcomings)
 
 
 def _extended(widths: Array, steps: int, spread: Array, rows: int) -> Array:

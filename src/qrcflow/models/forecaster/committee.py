@@ -1,31 +1,50 @@
 """How the members of a committee vote, and how they are written down."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from qrcflow.core.types import Array, Nested, Point
+from qrcflow.models.forecaster.reduction import Reduction
 from qrcflow.models.model import Rollout
 from qrcflow.models.strategy import Committee
 
 KEY = "committee"
 # Each member is trained on every row, so a long series gets fewer. It has less need of them too.
 MOST_MEMBERS, ROWS_OF_ALL_MEMBERS = 7, 12_000
+FEWEST_TO_OUTVOTE = 3  # a member that diverges
 
 
 def usual_members(rows: int) -> int:
-    return min(MOST_MEMBERS, max(1, ROWS_OF_ALL_MEMBERS // rows))
+    if rows > ROWS_OF_ALL_MEMBERS:
+        return 1
+    return min(MOST_MEMBERS, max(FEWEST_TO_OUTVOTE, ROWS_OF_ALL_MEMBERS // rows))
 
 
-def vote(first_steps: Array, loops: Sequence[Rollout]) -> Rollout:
-    """The median of the members' loops, (B, steps, K), with `first_steps`, (B, K), at lead 1.
+class Vote(NamedTuple):
+    states: Array  # the median and then each of M members, (1 + M, B, steps, K)
+    held_from: Array  # the lead by which half of the members have diverged, or 0: (B,)
 
-    The result has diverged once half of the members have.
-    """
-    predictions = np.median([loop.predictions for loop in loops], axis=0)
-    predictions[:, 0] = first_steps
+
+def vote(first_steps: Array, loops: Sequence[Rollout]) -> Vote:
+    """The median of the members' loops, with `first_steps`, (B, K), at lead 1."""
+    members = [loop.predictions for loop in loops]
+    states = np.array([np.median(members, axis=0), *members])
+    states[0, :, 0] = first_steps
     held = np.sort([np.where(loop.held_from, loop.held_from, np.inf) for loop in loops], axis=0)
-    return Rollout(predictions, np.nan_to_num(held[(len(loops) - 1) // 2], posinf=0).astype(int))
+    return Vote(states, np.nan_to_num(held[(len(loops) - 1) // 2], posinf=0).astype(int))
+
+
+def forecast_and_spread(states: Array, reduction: Reduction, origin: Array) -> tuple[Array, Array]:
+    """One loop of a vote in the user's units, and the members' largest mean distance so far.
+
+    `states` is (1 + M, steps, K), and `origin` the last true row, (C,). Results are (steps, C).
+    """
+    restore, leads = reduction.restorer(origin[None]), np.arange(1, states.shape[1] + 1)[:, None]
+    forecast = restore(states[0], leads)
+    distance = sum(np.abs(restore(member, leads) - forecast) for member in states[1:])
+    return forecast, np.maximum.accumulate(distance / (len(states) - 1))
 
 
 def as_settings(committee: Committee) -> Nested:

@@ -25,23 +25,38 @@ from qrcflow.models.catalogue.choices import (
 )
 from qrcflow.models.catalogue.spaces import Space
 from qrcflow.models.forecaster import saving
-from qrcflow.models.forecaster.band import LEVEL, calibrate
+from qrcflow.models.forecaster.backtest import attempts, band_scores, scores_in_holdout
+from qrcflow.models.forecaster.band import (
+    LEVEL,
+    SHORTEST_VOLATILITY_WINDOW,
+    Calibration,
+    held_out_loops,
+)
 from qrcflow.models.forecaster.committee import around, as_settings
 from qrcflow.models.forecaster.inputs import given, search_fold
 from qrcflow.models.forecaster.inputs.cautions import (
     treat_outliers,
+    warn_of_band,
     warn_of_lost_frequency,
     warn_of_other_start,
     warn_of_y,
 )
-from qrcflow.models.forecaster.inputs.layout import Layout, decode_index, encode_index, index_of
+from qrcflow.models.forecaster.inputs.layout import (
+    Layout,
+    decode_index,
+    encode_index,
+    head,
+    index_of,
+)
+from qrcflow.models.forecaster.inputs.origins import backtest_table, origin_rows
 from qrcflow.models.forecaster.inputs.time_index import as_times, rows_before, warn_of_gaps
+from qrcflow.models.forecaster.loops import STARTS, Loops
 from qrcflow.models.forecaster.runs import Runs
-from qrcflow.models.forecaster.series_model import SeriesModel
+from qrcflow.models.forecaster.series_model import Forecast, SeriesModel
 from qrcflow.models.forecaster.series_tuning import (
-    BUDGET,
     FEWEST_HELD,
     FEWEST_ROWS,
+    HOLDOUT,
     Wishes,
     tune_series,
 )
@@ -51,11 +66,18 @@ from qrcflow.simulators.quantum_reservoir import QuantumReservoir
 MOST_STEPS = 10_000_000
 
 
-class Band(NamedTuple):
+class _Band(NamedTuple):
     lower: Any
     upper: Any
     coverage: float  # measured on held-out errors that did not set the band
     coverage_by_lead: Array  # as far ahead as the rows allow
+
+
+class Band(_Band):
+    """The scores come from the same rows as `coverage`, and are no part of the tuple."""
+
+    interval_score: float  # lower is better
+    quantile_score: float  # the interval score of the training rows' quantiles
 
 
 class Forecaster(BaseEstimator):
@@ -73,8 +95,8 @@ class Forecaster(BaseEstimator):
         Any model that a study takes, such as qrc, esn, linear, polynomial or persistence.
     seed : int
         Draws the reservoir, and fixes the result. A QuantumReservoir brings its own.
-    budget : int
-        Settings to try.
+    budget : int, optional
+        Settings to try. By default 24, and up to 56 for a short series, whose trials are quick.
     settings : dict, optional
         Dotted key → a value, or a list to choose from, in place of the usual values.
     modes : int, optional
@@ -126,10 +148,10 @@ class Forecaster(BaseEstimator):
         model: Any = "qrc",
         *,
         seed: int = 0,
-        budget: int = BUDGET,
+        budget: int | None = None,
         settings: Nested | None = None,
         modes: int | None = None,
-        holdout: float = 0.3,
+        holdout: float = HOLDOUT,
         outliers: str = "warn",
         horizon: int | None = None,
         bounds: Any = None,
@@ -216,8 +238,8 @@ class Forecaster(BaseEstimator):
         `exog` has a row for each step, after one for each row of `history`. A loop that runs away
         is held near the range of the data, with a RuntimeWarning. The limit is ten million steps.
         """
-        predictions, index, _ = self._roll(steps, history, exog)
-        return self._layout_like(history).dress(predictions, index)
+        found, index, _ = self._roll(steps, history, exog)
+        return self._layout_like(history).dress(found.values, index)
 
     @one_thread()
     def band(
@@ -225,19 +247,114 @@ class Forecaster(BaseEstimator):
     ) -> Band:
         """Bounds around `forecast(steps, history)` that should hold a share `level` of values.
 
-        A warning says if the rows are too few for that level, or for so many steps.
+        It has `lower` and `upper`, and from held-out rows that did not set it, `coverage`,
+        `coverage_by_lead` and `interval_score`. `quantile_score` is the interval score of the
+        training rows' quantiles. A warning says if the rows are too few for that level, or for so
+        many steps.
         """
-        if not (isinstance(level, Real) and 0 < level < 1):
-            raise QrcflowError(f"`level` must be between 0 and 1, not {level!r}.")
-        (centre, index, values), fitted = self._roll(steps, history, exog), self.fitted_
-        widths, coverage, shortcomings = calibrate(fitted.early, fitted.held, values, steps, level)
-        for message in shortcomings:
-            warnings.warn(message, stacklevel=3)
-        lower, upper = (
-            self._layout_like(history).dress(fitted.model.reduction.clip(centre + side), index)
-            for side in (-widths, widths)
+        _require_level(level)
+        (found, index, values), fitted = self._roll(steps, history, exog), self.fitted_
+        train = fitted.rows_before_holdout()
+        loops = held_out_loops(fitted.early, train, fitted.held, steps, level)
+        calibration, whole = (
+            Calibration.of(loops, train, steps, level),
+            train.followed_by(fitted.held),
         )
-        return Band(lower, upper, float(coverage.mean()), coverage)
+        is_short = values is None or len(values) <= SHORTEST_VOLATILITY_WINDOW
+        recent = whole.last.values if values is None or is_short else values
+        rows = max(whole.values, recent, key=len)
+        limits = calibration.limits(found.values, found.spread, recent, rows)
+        warn_of_band(calibration.shortcomings, limits[0], rows, fitted.layout)
+        scores = scores_in_holdout(loops, train, steps, level)
+        lower, upper = (self._layout_like(history).dress(side, index) for side in limits)
+        band = Band(lower, upper, float(scores.coverage.mean()), scores.coverage)
+        band.interval_score, band.quantile_score = scores.interval_score, scores.quantile_score
+        return band
+
+    @one_thread()
+    def backtest(
+        self,
+        X: Any,
+        steps: int,
+        origins: Any = STARTS,
+        level: float = LEVEL,
+        *,
+        exog: Any = None,
+        groups: Any = None,
+    ) -> pd.DataFrame:
+        """Forecast from several origins in X, and set each forecast beside what followed.
+
+        An origin is the last row that its forecast knows. A copy of this forecaster is tuned and
+        trained on the rows up to the first origin; from each origin it gives its `forecast` and
+        its `band`. An earlier `fit` plays no part, and stays as it is.
+
+        Parameters
+        ----------
+        origins : int or list
+            So many, evenly spread over the `holdout` rows; or labels of X's index. Whole numbers
+            are positions, unless that index holds numbers. With `groups`, they lie in the last run.
+
+        Returns
+        -------
+        DataFrame
+            `origin`, `step`, `truth`, `forecast`, `lower` and `upper`, and `series` if X has
+            several. Steps past the end of X are left out. `attrs` has the band's `coverage`,
+            `interval_score` and `quantile_score`, and the share of loops that `diverged`.
+
+        Examples
+        --------
+        >>> table = Forecaster("linear").backtest(np.sin(np.arange(99) / 4), 2, origins=[70, 80])
+        >>> table[["origin", "step", "truth", "forecast"]].round(3)
+           origin  step  truth  forecast
+        0      70     1 -0.891    -0.891
+        1      70     2 -0.751    -0.751
+        2      80     1  0.986     0.986
+        3      80     2  0.997     0.997
+        """
+        _require_level(level)
+        steps = whole_number("steps", steps, 1, MOST_STEPS)
+        layout, index = Layout.of(X), index_of(X)
+        values, known, order, lengths = _rows(layout, given.known_layout(exog), X, exog, groups)
+        run = order[-lengths[-1] :]
+        places = origin_rows(
+            origins, index, run, row_count("holdout", self.holdout, len(run)), steps
+        )
+        end, after = run[places[0]] + 1, run[places[0] + 1 :]
+        require_memory(100.0 * len(places) * steps * values.shape[1], "This backtest")
+
+        if self.outliers == "fill":
+            values = values.copy()
+            # An outlier is told by the rows up to the next origin, and by no later ones.
+            for rows in filter(len, np.split(after, places - places[0])):
+                values[rows] = treat_outliers(values[: rows[-1] + 1], layout, "fill", "X")[rows]
+
+        copy = type(self)(**self.get_params(deep=False))
+        first_rows = (None if each is None else head(each, end) for each in (X, exog, groups))
+        try:
+            copy.fit(**dict(zip(("X", "exog", "groups"), first_rows, strict=True)))
+        except QrcflowError as error:
+            raise QrcflowError(f"In the {end:,} rows up to the first origin: {error}") from None
+        fitted, before = copy.fitted_, copy.fitted_.rows_before_holdout()
+        held = held_out_loops(fitted.early, before, fitted.held, steps, level)
+        calibration, train = (
+            Calibration.of(held, before, steps, level),
+            before.followed_by(fitted.held),
+        )
+        later = Runs.of(values[after], known[after], [0] * (len(train.lengths) - 1) + [len(after)])
+        loops = Loops.run(fitted.model, train, later, places - places[0], steps)
+        found = list(attempts(loops, train, calibration))
+
+        lowest = np.vstack([each.lower for each in found])
+        warn_of_band(calibration.shortcomings, lowest, train.values, layout)
+        if diverged := np.count_nonzero(loops.held_from):
+            message = f"{diverged} of {len(found)} forecasts diverged, and are held near the data."
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
+        labels = pd.Index(run) if index is None else index[run].to_flat_index()
+        table = backtest_table(found, labels[places], layout.names)
+        scores = band_scores(found, train, fitted.model.reduction.scale, level)
+        table.attrs = scores._asdict() | {"diverged": diverged / len(found)}
+        table.attrs["coverage"] = float(table.truth.between(table.lower, table.upper).mean())
+        return table
 
     def save(self, path: str | Path) -> None:
         """Write one HDF5 file. It holds the fitted rows too, to forecast from."""
@@ -290,7 +407,7 @@ class Forecaster(BaseEstimator):
         return predictions[gap:], values[gap:]
 
     @one_thread()
-    def _roll(self, steps: int, history: Any, exog: Any) -> tuple[Array, Any, Array | None]:
+    def _roll(self, steps: int, history: Any, exog: Any) -> tuple[Forecast, Any, Array | None]:
         """The forecast, its index, and the values of `history`."""
         check_is_fitted(self)
         fitted, model = self.fitted_, self.fitted_.model
@@ -314,13 +431,18 @@ class Forecaster(BaseEstimator):
             # Labels that do not rise are no times, so nothing says which ones come next.
             if index is not None and index.is_monotonic_increasing:
                 given.require_same_times(labels[-steps:], future)
-        predictions, diverged = model.forecast(past, last, known[-steps:])
-        if diverged:
+        found = model.forecast(past, last, known[-steps:])
+        if diverged := found.held_from:
             message = (
                 f"The forecast diverged at step {diverged}, and is held near the data's range."
             )
             warnings.warn(message, RuntimeWarning, stacklevel=4)
-        return predictions, future, values
+        return found, future, values
+
+
+def _require_level(level: Any) -> None:
+    if not (isinstance(level, Real) and 0 < level < 1):
+        raise QrcflowError(f"`level` must be between 0 and 1, not {level!r}.")
 
 
 def _rows(

@@ -37,6 +37,7 @@ from qrcflow.simulators.memory.base import MemoryReservoir
 
 KIND = "forecaster"
 REMEDY = "Give a file that Forecaster.save wrote."
+KEPT_DIGITS = 14
 REDUCTION_AXES = {
     "mean": ("column",),
     "scale": ("column",),
@@ -57,6 +58,20 @@ class Fitted:
     early: SeriesModel  # trained without the last rows,
     held: Runs  # which are these
     known_layout: Layout | None
+
+    def rows_before_holdout(self) -> Runs:
+        """In the user's units. POD has dropped a part of them, which held-out rows stand in for."""
+        series, reduction = self.early.series, self.early.reduction
+        values = reduction.reconstruct(series.values)
+        if reduction.modes is not None:
+            some = self.held.values[: (len(self.held.values) + 1) // 2]
+            values += np.resize(some - reduction.reconstruct(reduction.project(some)), values.shape)
+        # Without the rounding of the way back, a 0 is 0 again, and lies inside a band from 0.
+        sizes = np.abs(values).max(axis=0).clip(1e-290)
+        factors = 10.0 ** (KEPT_DIGITS - np.ceil(np.log10(sizes)))
+        return Runs(
+            reduction.clip(np.round(values * factors) / factors), series.known, series.lengths
+        )
 
 
 def write(path: str | Path, parameters: Nested, fitted: Fitted, **labels: str) -> None:

@@ -12,7 +12,7 @@ from qrcflow.diagnostics.diagnosis import Diagnosis, diagnose
 from qrcflow.metrics import Predictions
 from qrcflow.models.catalogue.definition import MEASURED, Definition
 from qrcflow.models.catalogue.spaces import ANY_OTHER, READOUT
-from qrcflow.models.forecaster.committee import vote
+from qrcflow.models.forecaster.loops import STARTS, Loops, even_origins
 from qrcflow.models.forecaster.reduction import Reduction
 from qrcflow.models.forecaster.runs import Runs
 from qrcflow.models.forecaster.series_model import (
@@ -21,15 +21,12 @@ from qrcflow.models.forecaster.series_model import (
     next_row_problem,
     series_problem,
 )
-from qrcflow.models.model import Rollout
 from qrcflow.models.protocol import tune_and_test
 from qrcflow.models.rows import first_row
-from qrcflow.models.scoring import predict
 from qrcflow.readouts import Penalty, Rows
 from qrcflow.readouts.linear.treatment import treat
 from qrcflow.reservoirs.delays import Inputs
 
-STARTS = 20
 DIAGNOSED_ROWS = 10_000  # on each side of the split
 # A long stretch, since an α that suits a short quiet one fails on wilder test rows.
 RECORDED_VALIDATION = 0.5
@@ -39,22 +36,16 @@ RECORDED = Definition(MEASURED, "identity", {})
 def predict_series(
     fitted: SeriesModel, train: Runs, test: Runs, groups: Array, horizon: int, starts: int = STARTS
 ) -> Predictions:
-    """The committee's vote on its members' predictions. `test` goes on from each run of `train`."""
-    committee, later, found = fitted.committee, fitted.reduction.reduce(test), []
-    for point, member in zip(committee.members, fitted.models, strict=True):
-        loops = {"forecast.closed_loop": point in committee.closed_loop, "forecast.starts": starts}
-        settings = member.settings.at(loops | {"forecast.horizon": horizon})
-        problem = series_problem(fitted.series, settings, fitted.reduction, later)
-        model = replace(member, problem=problem, settings=settings)
-        model.reservoir = member.reservoir
-        found.append(predict(model, bounded=True))
-    place = committee.members.index
-    one_step = np.median([found[place(p)].teacher_forced for p in committee.one_step], axis=0)
-    rolled = [found[place(point)] for point in committee.closed_loop]
-    rollouts = [Rollout(each.closed_loop, each.held_back) for each in rolled]
-    closed_loop, held = vote(one_step[rolled[0].starts], rollouts)
-    voted = replace(rolled[0], teacher_forced=one_step, closed_loop=closed_loop, held_back=held > 0)
-    return in_users_units(voted, fitted.reduction, train, test, groups)
+    """One step ahead, and in a backtest. `test` goes on from each training run."""
+    runs = zip(fitted.series.each(), train.each(), test.each(), strict=True)
+    one_step = [fitted.one_step(z, x.values[-1], new) for z, x, new in runs if len(new.values)]
+    loops = Loops.run(fitted, train, test, *even_origins(test, horizon, starts))
+    closed_loop = np.array([loops.forecast(k) for k in range(len(loops.first))])
+    leads, scale = np.arange(1, loops.leads + 1), fitted.reduction.scale
+    diverged = loops.held_from > 0
+    return Predictions(
+        test.values, np.vstack(one_step), closed_loop, loops.first, diverged, leads, scale, groups
+    )
 
 
 def predict_recorded(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence as Several
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,10 +12,10 @@ from qrcflow.core.settings import Settings
 from qrcflow.core.types import Array, Point
 from qrcflow.models.catalogue.definition import Definition
 from qrcflow.models.folds import typical_length
-from qrcflow.models.forecaster.committee import vote
+from qrcflow.models.forecaster.committee import Vote, forecast_and_spread, vote
 from qrcflow.models.forecaster.reduction import Reduction
 from qrcflow.models.forecaster.runs import Runs
-from qrcflow.models.model import Bounds, Model, Position, Rollout
+from qrcflow.models.model import Bounds, Model, Position
 from qrcflow.models.strategy import Committee
 from qrcflow.readouts import ReadoutChoice, Target
 from qrcflow.tasks.problem import Problem, Sequence
@@ -57,6 +58,12 @@ def require_room(settings: Settings, series: Runs) -> None:
     require_memory(32.0 * rows * width, f"Features of {rows:,} rows")
 
 
+class Forecast(NamedTuple):
+    values: Array  # (steps, C)
+    spread: Array  # of the members about them
+    held_from: int  # the lead from which the loop was held near the range of the data, or 0
+
+
 @dataclass
 class SeriesModel:
     committee: Committee
@@ -77,6 +84,23 @@ class SeriesModel:
     ) -> "SeriesModel":
         """The rows get a reduction of their own, with the bounds and as many modes as `like`."""
         each = [definition.at(point) for point in committee.members]
+        return cls._trained(each, committee, seed, runs, groups, like)
+
+    def trained_on(self, runs: Runs, groups: Array) -> "SeriesModel":
+        """The same committee, from other rows."""
+        each, seed = [model.settings for model in self.models], self.models[0].seed
+        return self._trained(each, self.committee, seed, runs, groups, self.reduction)
+
+    @classmethod
+    def _trained(
+        cls,
+        each: list[Settings],
+        committee: Committee,
+        seed: int,
+        runs: Runs,
+        groups: Array,
+        like: Reduction,
+    ) -> "SeriesModel":
         keeps_zero = any(point.get("inputs.symmetric") for point in committee.members)
         reduction = Reduction.fit(runs, groups, like.count, like.bounds, keeps_zero)
         if (each[0][ReadoutChoice].kind, each[0][Target].target) == ("zero", "delta"):
@@ -107,7 +131,7 @@ class SeriesModel:
         starts = np.vstack([last, rows.values[:-1]])
         return self.reduction.restorer(starts)(np.median(states, axis=0), 1)
 
-    def roll_out(self, past: Runs | None, later: Runs, ends: Several[int], steps: int) -> Rollout:
+    def roll_out(self, past: Runs | None, later: Runs, ends: Several[int], steps: int) -> Vote:
         """Closed loops in reduced form, from `past` and the first `ends` of the `later` rows.
 
         Where the known inputs of `later` run out, the last ones are held.
@@ -126,17 +150,13 @@ class SeriesModel:
         first = [loops[place(point)].predictions[:, 0] for point in self.committee.one_step]
         return vote(np.median(first, axis=0), [loops[place(p)] for p in self.committee.closed_loop])
 
-    def forecast(self, past: Runs | None, last: Array, known: Array) -> tuple[Array, int]:
-        """The rows after `past` and `last`, as in `one_step`: one for each of `known`, (steps, E).
-
-        Also the lead from which the loop was held near the range of the data, or 0.
-        """
+    def forecast(self, past: Runs | None, last: Array, known: Array) -> Forecast:
+        """The rows after `past` and `last`, as in `one_step`: one for each row of `known`."""
         steps = len(known)
         unknown = np.zeros((steps, self.series.values.shape[1]))
         future = Runs.of(unknown, self.reduction.scale_known(known))
         states, held_from = self.roll_out(past, future, [0], steps)
-        restore = self.reduction.restorer(last[None])
-        return restore(states[0], np.arange(1, steps + 1)[:, None]), int(held_from[0])
+        return Forecast(*forecast_and_spread(states[:, 0], self.reduction, last), int(held_from[0]))
 
     def _position(self, model: Model, past: Runs | None, known: Array) -> Position:
         """The true state after `past`, where the next row has the known inputs `known`, (E,)."""

@@ -6,15 +6,23 @@ from qrcflow.core.checks import row_count, whole_number
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.models.catalogue.definition import Definition
-from qrcflow.models.catalogue.traits import Traits, lies_about_zero
+from qrcflow.models.catalogue.spaces import Space
+from qrcflow.models.catalogue.traits import FEW_ROWS, Traits, lies_about_zero
 from qrcflow.models.forecaster.committee import usual_members
 from qrcflow.models.forecaster.reduction import Reduction
 from qrcflow.models.forecaster.runs import Runs
 from qrcflow.models.forecaster.series_model import require_room, series_problem
 from qrcflow.models.tuning import Tuned, tune
 
-BUDGET = 24
-TRAIN = 0.7  # the share of a user's rows that tune and train; the rest are the test
+# A trial on a short series is quick, so such a series gets more of them.
+BUDGET, MOST_BUDGET, ROWS_OF_ALL_TRIALS = 24, 56, 8400
+# A short series also tries a stronger drive, and starts from one. These replace the usual values.
+SHORT_SERIES_DRIVES: Space = {
+    "circuit.span": [1.0, 0.3, 0.1, 3.0, 6.0],
+    "esn.input_scale": [0.15, 0.05, 0.015, 0.5, 1.0],
+}
+HOLDOUT = 0.3
+TRAIN = 1 - HOLDOUT  # the share of a user's rows that tune and train; the rest are the test
 FEWEST_ROWS, FEWEST_HELD = 20, 4
 MOST_MODES = 12
 MOST_SEARCHED_ROWS = 10_000  # the latest ones, unless the horizon needs more
@@ -27,18 +35,17 @@ class Wishes:
     """Forecaster explains these."""
 
     seed: int = 0
-    budget: int = BUDGET
+    budget: int | None = None
     modes: int | None = None
     horizon: int | None = None
     members: int | None = None
 
     def check(self, rows: int, columns: int) -> None:
         whole_number("seed", self.seed, 0)
-        whole_number("budget", self.budget, 1)
         if self.modes is not None:
             whole_number("modes", self.modes, 1, min(MOST_MODES, columns, rows // 2))
-        for name, value in {"horizon": self.horizon, "members": self.members}.items():
-            if value is not None:
+        for name in ("budget", "horizon", "members"):
+            if (value := getattr(self, name)) is not None:
                 whole_number(name, value, 1)
 
 
@@ -75,7 +82,11 @@ def tune_series(
     space = definition.search(Traits.of(reduction.reduce(searched), is_symmetric))
     if True in space.get("inputs.symmetric", []):
         reduction = Reduction.fit(runs, groups, wishes.modes, bounds, keeps_zero=True)
-    tuning = {"tuning.budget": int(wishes.budget), "tuning.horizon": wishes.horizon}
+    if rows <= FEW_ROWS:
+        usual = space.keys() - definition.space.keys() if "inputs.history" in space else set()
+        space = space | {key: v for key, v in SHORT_SERIES_DRIVES.items() if key in usual}
+    budget = wishes.budget or min(MOST_BUDGET, max(BUDGET, ROWS_OF_ALL_TRIALS // rows))
+    tuning = {"tuning.budget": int(budget), "tuning.horizon": wishes.horizon}
     settings = definition.at(tuning | {"search": space})
     first, series = settings.at({k: v[0] for k, v in space.items()}), reduction.reduce(searched)
     require_room(first, series)

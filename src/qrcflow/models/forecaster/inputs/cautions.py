@@ -44,6 +44,20 @@ def warn_of_lost_frequency(index: pd.Index | None) -> None:
         )
 
 
+def warn_of_band(shortcomings: list[str], lower: Array, rows: Array, layout: Layout) -> None:
+    """`lower` is the band's limit, and `rows` are the data. Both are (rows, C)."""
+    for message in shortcomings:
+        warnings.warn(message, stacklevel=4)
+    lowest, is_never_negative = lower.min(axis=0), (rows.min(axis=0) >= 0) & rows.any(axis=0)
+    if len(columns := np.flatnonzero(is_never_negative & (lowest < 0))):
+        name = f"Column {layout.names[columns[0]]!r}" if rows.shape[1] > 1 else "The series"
+        warnings.warn(
+            f"{name} is never negative, but its band goes down to {lowest[columns[0]]:.3g}. "
+            "If it cannot be negative, set `bounds` to [0, None], or [0, null] in a config.",
+            stacklevel=4,
+        )
+
+
 def treat_outliers(values: Array, layout: Layout, rule: Any, what: str) -> Array:
     """(T, C), with each outlier kept, or replaced by the value before it."""
     if not isinstance(rule, str) or rule not in OUTLIER_RULES:
@@ -56,7 +70,7 @@ def treat_outliers(values: Array, layout: Layout, rule: Any, what: str) -> Array
         return np.array(filled, order="C")
     row, column = np.argwhere(found)[0].tolist()
     rest = values[~found[:, column], column]
-    name = (layout.columns or layout.cells.tolist())[column]
+    name = layout.names[column]
     place = f", column {name!r}" if values.shape[1] > 1 else ""
     warnings.warn(
         f"{what} has {values[row, column]:g} in row {row} (counted from 0){place}, far from the "

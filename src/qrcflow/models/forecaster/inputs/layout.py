@@ -18,6 +18,7 @@ from qrcflow.models.forecaster.inputs.other_tables import (
     from_xarray,
     in_form,
     library_of,
+    time_dimension,
     xarray_index,
 )
 from qrcflow.models.forecaster.inputs.time_index import check_order
@@ -47,6 +48,11 @@ class Layout:
             return cls(shape, cells, column_groups(data), names, form)
         return cls(shape, cells, cells, [_label(data.name)] if is_labelled(data) else None, form)
 
+    @property
+    def names(self) -> list[Any]:
+        """Of the C columns. Without labels, their flat positions in a row."""
+        return self.columns or self.cells.tolist()
+
     def like(self, data: Any) -> "Layout":
         """The layout whose results come back in the library of `data`."""
         form = form_of(data)
@@ -75,7 +81,7 @@ class Layout:
                 f"{what} has shape {values.shape}, but the model fits {wanted}. Reshape your data."
             )
         values = np.ascontiguousarray(values.reshape(len(values), -1)[:, self.cells])
-        require_finite(values, what, self.columns or self.cells.tolist())
+        require_finite(values, what, self.names)
         return values
 
     def dress(self, values: Array, index: pd.Index | None) -> Any:
@@ -102,6 +108,13 @@ def index_of(data: Any) -> pd.Index | None:
     if library_of(data) == "polars":
         return from_polars(data).index if form_of(data) else None
     return data.index if is_labelled(data) else None
+
+
+def head(data: Any, rows: int) -> Any:
+    """The first rows, in the same form."""
+    if library_of(data) == "xarray":
+        return data.isel({time_dimension(data): slice(rows)})
+    return data.iloc[:rows] if is_labelled(data) else data[:rows]
 
 
 def _without_library(data: Any, fitted: Nested | None, what: str) -> Any:

@@ -20,7 +20,7 @@ def form_of(data: Any) -> Nested | None:
         return {"library": "polars", "time": time, "is_date": str(data[time].dtype) == "Date"}
     if library_of(data) != "xarray":
         return None
-    time = _xarray_time(data)
+    time = time_dimension(data)
     coordinates = {
         str(name): [list(map(str, coordinate.dims)), _plain(coordinate.values)]
         for name, coordinate in data.coords.items()
@@ -47,7 +47,7 @@ def _polars_time(data: Any) -> str | None:
     return dated[0] if dated else None
 
 
-def _xarray_time(data: Any) -> Any:
+def time_dimension(data: Any) -> Any:
     if not hasattr(data, "data_vars") and data.ndim:
         dated = [d for d in data.dims if data[d].dtype.kind == "M" or is_named(str(d), TIME, "t")]
         return (dated or data.dims)[0]
@@ -71,12 +71,12 @@ def from_polars(data: Any) -> pd.DataFrame | pd.Series:
 
 
 def xarray_index(data: Any) -> pd.Index:
-    return data.get_index(_xarray_time(data))
+    return data.get_index(time_dimension(data))
 
 
 def from_xarray(data: Any, fitted: Nested | None, what: str) -> Array:
     """Time first. Against a fitted DataArray, the other axes are matched by their labels."""
-    time = _xarray_time(data)
+    time = time_dimension(data)
     if fitted and fitted["library"] == "xarray":
         others = [name for name in fitted["dims"] if name != fitted["time"]]
         if set(others) != set(data.dims) - {time}:

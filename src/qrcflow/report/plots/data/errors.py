@@ -1,4 +1,4 @@
-"""Held-out errors of every model, one step ahead and in closed loop, and the band's coverage."""
+"""Held-out errors of every model, one step ahead and in the backtest, and the band's coverage."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -6,7 +6,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from qrcflow.core.types import Nested
-from qrcflow.report.plots.style import GREY, PAGE, legend_below, log_axis, model_style, new_figure
+from qrcflow.report.plots.style import (
+    BLACK,
+    GREY,
+    PAGE,
+    legend_below,
+    log_axis,
+    model_style,
+    new_figure,
+)
 from qrcflow.report.stats.dataset import best_models, mean_scores
 
 # Errors below this are rounding, and an exact 0 has no place on a log axis.
@@ -24,6 +32,10 @@ def draw(models: dict[str, Nested], forecast: Nested) -> Figure:
             loops.plot(leads, errors.mean(axis=0), markevery=max(1, len(leads) // 6), **style)
             low, high = errors.min(axis=0), errors.max(axis=0)
             loops.fill_between(leads, low, high, color=style["color"], alpha=0.15, lw=0)
+    plain = models[forecast["about"]["model"]]["mean_lead_nmse"][0]
+    leads = np.arange(1, len(plain) + 1)
+    style = model_style("mean") | {"color": BLACK, "marker": "+" if len(leads) == 1 else ""}
+    loops.plot(leads, np.maximum(plain.cumsum() / leads, SMALLEST), **style)
     name_rows(steps, list(models))
     steps.set(xlabel="test NMSE (a mark per seed)", title=_title("(a) One step", models, "nmse"))
     means = list(mean_scores(models, "nmse").values())
@@ -32,7 +44,7 @@ def draw(models: dict[str, Nested], forecast: Nested) -> Figure:
     else:
         steps.xaxis.set_major_locator(MaxNLocator(4))
     loops.set(
-        ylabel="test NMSE up to the lead", title=_title("(b) Closed loop", models, "rollout_nmse")
+        ylabel="test NMSE up to the lead", title=_title("(b) Backtest", models, "rollout_nmse")
     )
     if np.isfinite(means).all():
         log_axis(loops)
@@ -47,7 +59,7 @@ def draw(models: dict[str, Nested], forecast: Nested) -> Figure:
     for axes in (loops, coverage):
         axes.set_xlabel("lead (steps)")
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
-    legend_below(figure, len(models) + 1)
+    legend_below(figure, len(models) + 2)
     return figure
 
 

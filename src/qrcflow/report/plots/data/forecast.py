@@ -1,6 +1,7 @@
 """The end of the data, and the forecast after it with its band."""
 
 import textwrap
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,12 +17,12 @@ MOST_PANELS = 4
 PANEL_HEIGHT, MAP_HEIGHT = 1.15, 1.9
 
 
-def draw(data: pd.DataFrame, parts: list[pd.DataFrame], found: Nested) -> Figure:
-    """`parts` are the forecast and its lower and upper bounds."""
-    about, columns = found["about"], list(data.columns)
+def draw(
+    data: pd.DataFrame, columns: list[Any], parts: list[pd.DataFrame], found: Nested
+) -> Figure:
+    """`parts` are the forecast and its lower and upper bounds. The first `columns` are drawn."""
+    about = found["about"]
     maps = [(name, grid) for name, grid in data.attrs["grid"].items() if len(grid.shape) == 2][:1]
-    if data.attrs["grid"]:
-        columns = list(data.var().sort_values(ascending=False).index)
     shown = columns[: MOST_PANELS - 2 * len(maps)]
     heights = [MAP_HEIGHT] * len(maps) + [PANEL_HEIGHT] * len(shown)
     figure, panels = new_figure(PAGE, 1.1 + sum(heights), len(heights), height_ratios=heights)
@@ -41,21 +42,25 @@ def draw(data: pd.DataFrame, parts: list[pd.DataFrame], found: Nested) -> Figure
             axes.axvline(
                 centre.index[measured], color=GREY, ls=":", label="coverage measured up to here"
             )
-        axes.set_ylabel(_label(column, data.attrs["units"].get(column), 18))
-        axes.margins(x=0.005)
-        if isinstance(data.index, pd.DatetimeIndex):
-            axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))
+        axes.set_ylabel(axis_label(column, data.attrs["units"].get(column), 18))
+        time_axis(axes, data.index)
         axes.tick_params(labelbottom=axes is panels[-1])
         axes.xaxis.get_offset_text().set_visible(axes is panels[-1])
-    panels[-1].set_xlabel(_label(data.index.name or "step", data.attrs["time_unit"], 80))
+    panels[-1].set_xlabel(axis_label(data.index.name or "step", data.attrs["time_unit"], 80))
     figure.align_ylabels(panels)
     some = f" ({len(shown)} of {len(columns):,} columns)" * (len(shown) < len(columns))
     figure.suptitle(
         f"Forecast of {len(parts[0]):,} steps{some}. "
-        f"The {band} covered {found['coverage'].mean():.0%} of later held-out values"
+        f"The {band} covered {found['coverage'].mean():.0%} in the backtest"
     )
     legend_below(figure, 4)
     return figure
+
+
+def time_axis(axes: Axes, index: pd.Index) -> None:
+    axes.margins(x=0.005)
+    if isinstance(index, pd.DatetimeIndex):
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))
 
 
 def _draw_maps(
@@ -76,7 +81,7 @@ def _draw_maps(
         grid.coordinates.get(dimension, range(length))
         for dimension, length in zip(grid.dimensions, grid.shape, strict=True)
     )
-    label = _label(name, data.attrs["units"].get(grid.columns[0]), 24)
+    label = axis_label(name, data.attrs["units"].get(grid.columns[0]), 24)
     for axes, (title, field, look) in zip(panels, fields, strict=True):
         mesh = axes.pcolormesh(x, y, field, shading="nearest", rasterized=True, **look)
         axes.set(title=title, xlabel=grid.dimensions[1], facecolor="0.85")
@@ -85,6 +90,6 @@ def _draw_maps(
     panels[0].set_ylabel(grid.dimensions[0])
 
 
-def _label(name: object, unit: str | None, width: int) -> str:
+def axis_label(name: object, unit: str | None, width: int) -> str:
     text = f"{name} ({unit})" if unit and unit not in str(name) else str(name)
     return textwrap.fill(text, width, max_lines=3, placeholder="…")
