@@ -114,7 +114,7 @@ def _series(size: int) -> Array:
     return np.asarray(systems.load(Settings({"size": size})).simulate()["series"].values[0])
 
 
-def _scores(name: str, size: int, seed: int, **given: object) -> tuple[float, float]:
+def _scores(name: str, size: int, seed: int, /, **given: object) -> tuple[float, float]:
     """σ²_max of the training samples' features, and the test MSE, at the paper's settings."""
     settings, series = _model(name, size).at(given), _series(size)
     problem = systems.load(settings).problem({"series": series})

@@ -94,8 +94,8 @@ def _draw_kernels(panels: list[Axes], studies: list[Study]) -> None:
             entries[f"QRC, {_samples(study)}"] = axes.lines[-1]
         if metric == "shots_to_resolve":
             sizes = np.geomspace(*np.sort(studies[0].distinct("size"))[[0, -1]])
-            (line,) = axes.plot(sizes, sizes * np.log10(2), color=GREY, linestyle=":")
-            entries["one for each outcome"] = line
+            axes.plot(sizes, sizes * np.log10(2), color=GREY, linestyle=":")
+            entries["one for each outcome"] = axes.lines[-1]
         _finish(axes, studies[0], metric, title, as_exponent)
         if metric == "narrow_span":
             axes.set_ylabel(f"{axes.get_ylabel()} (rad)")
