@@ -72,6 +72,7 @@ nav:
       - method.md
       - paper.md
       - studies.md
+      - realistic.md
       - scale.md
       - chaos.md
       - diagnostic.md

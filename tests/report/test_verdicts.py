@@ -114,11 +114,44 @@ def test_needing_most_directions(error, expected):
     assert judges.needs_most_directions(made).verdict == expected
 
 
-def test_shots_needed():
-    curves = {"qrc": [12, 6, 1.5], "qrc_ideal": 1, "persistence": 11}
-    made = study(curves, swept="shots", points=(10, 100, 1000))
-    needed = [shots_needed(made, 5, "persistence", share) for share in (0, 0.9, 0.99)]
-    assert needed == [100, 1000, np.inf]
+@pytest.mark.parametrize(("share", "crossing"), [(0, 600 / 11), (0.9, 300), (0.97, 600 / 1.3)])
+def test_the_shots_needed_are_where_the_errors_cross(share, crossing):
+    shots = np.array([10, 100, 1000])
+    curves = {"qrc": 600 / shots, "qrc_ideal": 1, "persistence": 11}
+    made = study(curves, swept="shots", points=shots.tolist())
+    needed = shots_needed(made, 5, "persistence", share)
+    assert needed.value == pytest.approx(crossing, rel=0.01)
+    assert 0.98 * crossing < needed.low < needed.value < needed.high < 1.02 * crossing
+
+
+@pytest.mark.parametrize(
+    ("errors", "expected", "words"),
+    [
+        ([0.5, 0.2, 0.1], "holds", "under 10 at"),
+        ([9, 3, 2], "not shown", "over 1,000 at"),
+        ([0.5, 2, 0.5], "holds", "320 ["),  # A lead counts from where it lasts.
+    ],
+)
+def test_a_crossing_is_not_guessed_beyond_the_sweep(errors, expected, words):
+    made = study({"qrc": errors, "linear_tuned": 1}, swept="shots", points=(10, 100, 1000))
+    found = judges.survives_shots("linear_tuned")(made)
+    assert (found.verdict, words in found.evidence) == (expected, True)
+
+
+@pytest.mark.parametrize(
+    ("ours", "lead"),
+    [
+        ([1000, 1], "help, and more than"),
+        ([200, 2], "help, and so do"),
+        ([10, 1], "help, but less than"),
+        ([1, 10], "raise the error"),
+    ],
+)
+def test_a_gain_with_size_stands_beside_the_rivals(ours, lead):
+    curves = {"qrc_tuned": ours, "esn_tuned": [5, 1], "fourier_tuned": [100, 1]}
+    (text,) = answer({"tuned_qubits": study(curves, swept="qubits", points=(5, 10))})
+    assert text.startswith(f"**More qubits {lead}")
+    assert "5.0 for the ESN and 100 for the Fourier features" in text
 
 
 @pytest.mark.parametrize(("error", "lead"), [(0.1, "yes"), (10, "no")])

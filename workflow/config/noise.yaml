@@ -12,7 +12,9 @@ studies:
   shots_tuned:             # the circuit's settings are chosen anew for each number of shots
     task: attractor
     sizes: [6]
-    sweep: {measurement.shots: [10000, 100000, 1000000, 10000000, 100000000]}
+    # With shots, few points of the grid are any good, and random draws often miss them all.
+    set: {tuning: {strategy: descent, horizon: 1, budget: 24}}
+    sweep: {measurement.shots: [10000, 100000, 1000000, 10000000, 100000000, 1000000000]}
     models: [qrc_tuned, linear_tuned]
     metrics: [teacher_mse]
   depolarizing: &decoherence

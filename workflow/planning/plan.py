@@ -34,6 +34,8 @@ OTHER_PAPERS = [f"{name}_published" for name in ("memory", "parity", "narma", "e
 VERDICT_FIGURE_STUDIES = ["controls", "tuned_qubits", "tuned_sizes", "shots"]
 # figures/scale.pdf shows them all.
 SCALE_STUDIES = ["scale", "scale_kernel", "scale_kernel_attractor", "scale_tuned"]
+# Each of these figures shows all studies whose names start with its own and an underscore.
+FAMILIES = ["realistic", "learning"]
 REFERENCE = Path(__file__).parents[1] / "reference"
 DRAWING = partial(Needs, seconds=3.0)
 
@@ -92,7 +94,8 @@ class Plan:
 
     def studies(self) -> list[str]:
         names = self._possible_studies(self.general.variant)
-        return [*self._presentation(names, names), *self.verdict_files()]
+        figures = [*names, *self._families(self.general.variant)]
+        return [*self._presentation(figures, names), *self.verdict_files()]
 
     def verdict_files(self) -> list[str]:
         """The page, and every figure that it shows or links to."""
@@ -141,11 +144,14 @@ class Plan:
             plot, names = f"qrcflow.report.plots.studies.{drawn_by}", [figure]
             if figure == drawn_by == "scale":
                 names += [n for n in SCALE_STUDIES[1:] if n in self._possible_studies(variant)]
+        elif figure in (families := self._families(variant)):
+            plot, names = f"qrcflow.report.plots.realistic.{figure}", families[figure]
         elif figure == "verdict":
             plot = "qrcflow.report.plots.paper.verdict"
             names = [name for name in VERDICT_FIGURE_STUDIES if name in self.study_names(variant)]
         else:
             known = [*PAPER_FIGURES, *ILLUSTRATIONS, "verdict", *self.study_names(variant)]
+            known += families
             raise unknown("figure", figure, known)
         inputs = self.study_inputs([variant], names)
         return JobPlan(path, "figure", {"plot": plot} | own, inputs, (plot,), needs=DRAWING)
@@ -166,6 +172,9 @@ class Plan:
         judged = claims.STUDIES | memory_verdict.STUDIES | set(SCALE_STUDIES)
         names = [name for name in self._possible_studies(variant) if name in judged]
         figures = {name: figure_path(variant, name) for name in names}
+        for figure, members in self._families(variant).items():
+            figures[figure] = figure_path(variant, figure, "png")
+            names += members
         settings, path = {"variant": variant, "figures": figures}, f"results/{variant}/verdict.md"
         settings["picture"] = figure_path(variant, "verdict", "png")
         notes = [
@@ -182,6 +191,11 @@ class Plan:
             "scores": [study.scores for study in studies],
             "statistics": [study.statistics for study in studies],
         }
+
+    def _families(self, variant: str) -> dict[str, list[str]]:
+        names = self.study_names(variant)
+        found = {each: [name for name in names if name.startswith(f"{each}_")] for each in FAMILIES}
+        return {figure: members for figure, members in found.items() if members}
 
     def _possible_studies(self, variant: str) -> list[str]:
         return [name for name in self.study_names(variant) if name not in self._beyond_mps(variant)]

@@ -21,7 +21,7 @@ def shortened(study):
     """The first size and the first and last point of each sweep."""
     sweep = {key: [values[0], values[-1]] for key, values in study.get("sweep", {}).items()}
     sweep = {key: values if study["task"] == "l96" else values[:1] for key, values in sweep.items()}
-    sizes = {"l96": 4, "henon": 2, "mackey_glass": 1}
+    sizes = {"l96": 4, "henon": 2, "ikeda": 2, "pendulum": 5, "mackey_glass": 1}
     size = sizes.get(DEFAULTS["tasks"][study["task"]]["system"], 3)
     less = {"seeds": [0, 1], "lorenz63": SHORT}
     fixed = {key: value for key, value in less.items() if key in study.get("set", {})}

@@ -2,23 +2,27 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from math import isfinite
 
-from qrcflow.core.types import Row
 from qrcflow.report.pages.claims import CLASSICAL, MATCHED
+from qrcflow.report.pages.judges import shot_count, size_gain
 from qrcflow.report.pages.paper_judges import by_size
-from qrcflow.report.pages.wording import listed, name, number, times
-from qrcflow.report.stats.contrasts import (
-    Contrast,
-    NotRunError,
-    contrast,
-    errors_at,
-    points_of,
-    swing,
+from qrcflow.report.pages.realistic import ratios, record, signs_of, standing
+from qrcflow.report.pages.wording import listed, number, times
+from qrcflow.report.stats.contrasts import NotRunError, contrast, points_of, swing
+from qrcflow.report.stats.realistic import (
+    CIRCUIT,
+    ISING,
+    METRIC_OF,
+    SAMPLED_CIRCUIT,
+    SAMPLED_ISING,
+    Contest,
+    family,
 )
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.sweeps import shots_needed
-from qrcflow.stats.rule import Duel, duel
+from qrcflow.reservoirs import qubit_count
+from qrcflow.simulators.measurement import Shots
+from qrcflow.stats.rule import Duel
 
 ERROR = "teacher_mse"
 # By the sign of the least favourable test.
@@ -34,7 +38,14 @@ class Studies(dict[str, Study]):
 
 def answer(studies: dict[str, Study]) -> list[str]:
     """One short paragraph for each part of the answer whose studies were run."""
-    parts: list[Callable[[Studies], str]] = [_as_published, _when_tuned, _against_others, _on_shots]
+    parts: list[Callable[[Studies], str]] = [
+        _with_noise,
+        _with_shots,
+        _with_memory,
+        _without_noise,
+        _with_size,
+        _as_published,
+    ]
     paragraphs = []
     for part in parts:
         with suppress(NotRunError):
@@ -51,8 +62,8 @@ def _as_published(studies: Studies) -> str:
     blind, simple = _against(study, "qrc", "blind"), _against(study, "qrc", "persistence")
     lead = LEADS[max(blind.sign, simple.sign)]
     text = (
-        f"**At the paper's settings: {lead}.** On Lorenz-96 the error of the quantum reservoir "
-        f"(QRC) is {times(blind.ratio.value)} that of a blind reservoir, which ignores its "
+        f"**At the paper's settings: {lead}.** On Lorenz-96 the error of the QRC "
+        f"is {times(blind.ratio.value)} that of a blind reservoir, which ignores its "
         f"input, and {times(simple.ratio.value)} that of repeating the last sample."
     )
     with suppress(NotRunError):
@@ -67,71 +78,107 @@ def _as_published(studies: Studies) -> str:
     return text
 
 
-def _when_tuned(studies: Studies) -> str:
-    study = studies["tuned_qubits"]
-    points = [p for p in points_of(study, size=study.distinct("size")[0]) if p.get("qubits")]
-    if len(points) < 2:
-        raise NotRunError
-    few, *_, many = sorted(points, key=lambda point: point["qubits"])
-    most = errors_at(study, ERROR, ["qrc_tuned"], [many])
-    gain = duel(most, errors_at(study, ERROR, ["qrc_tuned"], [few]))
-    linear = duel(most, errors_at(study, ERROR, ["linear_tuned"], [many]))
-    lead = LEADS[max(gain.sign, linear.sign)]
+def _realistic(studies: Studies, *models: str) -> list[Contest]:
+    return [each for each in family(studies.values(), "realistic") if each.model in models]
+
+
+def _with_noise(studies: Studies) -> str:
+    found = [each for each in _realistic(studies, CIRCUIT) if each.snr is not None]
+    lead, settings = standing(signs_of(found)), [each.settings for each in found]
+    noise = listed((f"{each.snr:g}" for each in found), "or")
+    qubits = listed((str(qubit_count(each, each.size)) for each in settings), "or")
+    samples = listed((f"{each.samples:,}" for each in found), "or")
+    by_job = {job: [each for each in found if each.job == job] for job in METRIC_OF}
+    records = (
+        f"{job.capitalize()} it {_of_cases(own)}, with {ratios(own)} times the error."
+        for job, own in by_job.items()
+        if own
+    )
+    count = len({each.system for each in found})
     return (
-        f"**Tuned, and simulated exactly: {lead}.** On {few['size']} variables, the error with "
-        f"{many['qubits']} qubits is {times(gain.ratio.value)} that with {few['qubits']}, "
-        f"and {times(linear.ratio.value)} that of a tuned linear model."
+        f"**On noisy series, the quantum reservoir (QRC) {lead} the best classical model.** "
+        f"{' '.join(records)} That is for {count} chaotic system{'s' * (count > 1)} at a "
+        f"signal-to-noise ratio of {noise} dB, {samples} training samples, equal tuning, and a "
+        f"circuit of {qubits} qubits that is simulated exactly."
     )
 
 
-def _case(point: Row) -> tuple[int, int]:
-    """Variables and qubits. A case that both sweeps have counts once."""
-    return point["size"], point.get("qubits") or point["size"]
+def _of_cases(contests: list[Contest]) -> str:
+    return f"{record(signs_of(contests))} of {len(contests)} cases"
 
 
-def _against_others(studies: Studies) -> str:
-    sweeps = [studies["tuned_sizes"], studies["tuned_qubits"]]
-    total = len({_case(point) for study in sweeps for point in points_of(study)})
-    matched, best = (
-        [contrast(study, ERROR, "qrc_tuned", rivals, points_of(study)) for study in sweeps]
-        for rivals in (MATCHED, CLASSICAL)
-    )
-    signs = {found.test.sign for found in best}
-    lead = LEADS[signs.pop() if len(signs) == 1 else 0]
-
-    def record(found: list[Contrast]) -> str:
-        lost = {_case(point) for each in found for point in each.lost}
-        won = {_case(point) for each in found for point in each.won} - lost
-        return f"wins {len(won)} and loses {len(lost)}"
-
-    # Here the two polynomials count as one model.
-    rivals = [rival.replace("_high", "") for each in best for rival in each.rivals]
-    strongest = listed((name(rival, say_tuned=False) for rival in rivals), "or")
-    return (
-        f"**Better than classical models: {lead}.** Of {total} cases with equal tuning, "
-        f"the QRC {record(matched)} against the better of an ESN and random Fourier features of "
-        f"its own dimension. Against the best classical model, {strongest}, it {record(best)}."
-    )
-
-
-def _on_shots(studies: Studies) -> str:
-    study = studies["shots"]
-    sizes = study.distinct("size")
-    needed = [shots_needed(study, size, "linear_tuned", 0) for size in sizes]
-    enough = sorted(filter(isfinite, needed))
-    most = number(max(filter(None, study.distinct("shots"))))
-    if not enough:
-        return f"**With finite shots: not shown.** Up to {most} do not beat the tuned linear model."
-    text = (
-        "**With finite shots: only with enough of them.** To beat the tuned linear model, a "
-        "circuit with fixed settings needs "
-        f"{listed((number(enough[0]), number(enough[-1])), 'to')} shots per sample"
-    )
-    if short := [str(size) for size, n in zip(sizes, needed, strict=True) if not isfinite(n)]:
-        text += f", and {most} are not enough at q = {listed(short)}"
+def _with_shots(studies: Studies) -> str:
+    lead, sentences = "With finite shots.", []
+    if found := _realistic(studies, SAMPLED_CIRCUIT):
+        shots = listed((f"{each.settings[Shots].shots or 0:,}" for each in found), "or")
+        verb = standing(signs_of(found))
+        lead = f"With {shots} shots per sample, the QRC {verb} the best classical model."
+        sentences.append(f"It {_of_cases(found)}.")
+        if (snr := min((e.snr for e in found if e.snr is not None), default=None)) is not None:
+            noisiest = [each for each in found if each.snr == snr]
+            sentences.append(f"At {snr:g} dB it has {ratios(noisiest)} times the error.")
     with suppress(NotRunError):
-        tuned = studies["shots_tuned"]
-        size = tuned.distinct("size")[0]
-        if isfinite(count := shots_needed(tuned, size, "linear_tuned", 0, "qrc_tuned")):
-            text += f". One of {size} qubits that is tuned for the shots needs {number(count)}"
-    return text + "."
+        study = studies["shots_tuned"]
+        size = study.distinct("size")[0]
+        needed = shot_count(study, shots_needed(study, size, "linear_tuned", 0, "qrc_tuned"))
+        sentences.append(
+            f"On noiseless Lorenz-96, a tuned circuit of {size} qubits needs {needed} shots to "
+            "match a linear model one step ahead."
+        )
+    if not sentences:
+        raise NotRunError
+    return " ".join([f"**{lead}**", *sentences])
+
+
+def _with_memory(studies: Studies) -> str:
+    exact, sampled = _realistic(studies, ISING), _realistic(studies, SAMPLED_ISING)
+    lead = standing(signs_of(exact + sampled))
+    parts = {"Simulated exactly": exact, "With shots": sampled}
+    records = (f"{how}, it {_of_cases(found)}." for how, found in parts.items() if found)
+    return (
+        f"**An Ising network, which has quantum memory, {lead} the best classical model.** "
+        + " ".join(records)
+    )
+
+
+def _without_noise(studies: Studies) -> str:
+    found = [each for each in _realistic(studies, CIRCUIT) if each.snr is None]
+    signs, sentences = signs_of(found), []
+    if found:
+        sentences.append(f"It {_of_cases(found)}, with {ratios(found)} times the error.")
+    with suppress(NotRunError):
+        cases = _tuned_cases(studies)
+        signs += cases.values()
+        sentences.append(
+            f"On Lorenz-96 with up to {max(qubits for _, qubits in cases)} qubits, one step ahead, "
+            f"it {record(list(cases.values()))}; those equations are quadratic, which suits a "
+            "polynomial."
+        )
+    lead = f"**Without noise or shots, the QRC {standing(signs)} the best classical model.**"
+    return " ".join([lead, *sentences])
+
+
+def _tuned_cases(studies: Studies) -> dict[tuple[int, int], int]:
+    """(variables, qubits) → the rule's sign. A case that both sweeps have counts once."""
+    cases = {}
+    for study in (studies["tuned_sizes"], studies["tuned_qubits"]):
+        for point in points_of(study):
+            test = contrast(study, ERROR, "qrc_tuned", CLASSICAL, [point]).test
+            cases[point["size"], point.get("qubits") or point["size"]] = test.sign
+    return cases
+
+
+def _with_size(studies: Studies) -> str:
+    study = studies["tuned_qubits"]
+    own, against, words = size_gain(study, "qrc_tuned", MATCHED)
+    lead = {
+        -1: "More qubits help, and more than extra features help a classical model",
+        0: "More qubits help, and so do extra features in a classical model",
+        1: "More qubits help, but less than extra features help a classical model",
+    }[against.sign]
+    if own >= 0:
+        lead = "More qubits raise the error" if own else "More qubits are not shown to help"
+    return (
+        f"**{lead}.** {words} That is for tuned models, one step ahead, on noiseless Lorenz-96 "
+        f"with {study.distinct('size')[0]} variables."
+    )

@@ -149,6 +149,8 @@ TUNED = [
           "tuned_qubits", beats(*MATCHED, model="qrc_tuned")),
     Claim("As q grows at a fixed N, the QRC beats every classical model",
           "tuned_qubits", beats(*CLASSICAL, model="qrc_tuned")),
+    Claim("The QRC gains more from size than classical reservoirs of its own dimension",
+          "tuned_qubits", judges.gains_more_than(*MATCHED, model="qrc_tuned")),
     Claim("The QRC beats an MLP with as many parameters",
           "baselines_attractor", beats("mlp_tuned", model="qrc_tuned")),
     Claim("On the paper's data, the QRC beats every classical model",
@@ -170,11 +172,15 @@ SECTIONS = {
         CONTROLS,
     ),
     "With settings that can forecast": (
-        "On the attractor of Lorenz-96, with smaller angles and a validated readout.",
+        "On the attractor of Lorenz-96, with smaller angles and a validated readout. All of it is "
+        "one step ahead, on noiseless series of one length. Shots are counted where the two errors "
+        "cross.",
         WORKING,
     ),
     "With every model tuned": (
-        "The same data, double precision and the same number of trials for each model.",
+        "The same data, double precision and the same number of trials for each model. All are "
+        "tuned and tested one step ahead, which says little about closed loops. The series are "
+        "noiseless Lorenz-96, whose equations are quadratic, and that suits the polynomials.",
         TUNED,
     ),
 }

@@ -1,15 +1,19 @@
 """Rules that turn a study's scores into a verdict and its evidence."""
 
-from collections.abc import Callable
-from math import isfinite
+from collections.abc import Callable, Sequence
+from math import inf, isfinite, isnan
 from typing import NamedTuple
+
+import numpy as np
 
 from qrcflow.core.types import Row
 from qrcflow.report.pages.wording import listed, name, number, places, support, with_interval
 from qrcflow.report.stats.contrasts import NotRunError, contrast, points_of, scores_at
 from qrcflow.report.stats.study import Study
-from qrcflow.report.stats.sweeps import SHOT_GOALS, shots_needed
+from qrcflow.report.stats.sweeps import SHOT_GOALS, shots_needed, size_gains
 from qrcflow.reservoirs import Qubits
+from qrcflow.stats.paired import Interval
+from qrcflow.stats.rule import Duel, Errors, duel, typical
 
 HOLDS, FAILS, NOT_SHOWN, NOT_RUN = "holds", "fails", "not shown", "not run"
 # An error within this factor of the full readout's counts as the same.
@@ -115,22 +119,58 @@ def needs_most_directions(study: Study) -> Judgement:
     return Judgement(HOLDS if is_shown else NOT_SHOWN, evidence)
 
 
+def shot_count(study: Study, needed: Interval) -> str:
+    """With its interval. Beyond the sweep, only the side is known."""
+    shots = sorted(filter(None, study.distinct("shots")))
+    beyond = {0: f"under {number(shots[0])}", inf: f"over {number(shots[-1])}"}
+    value, low, high = (beyond.get(count) or number(count) for count in needed)
+    return value if isnan(needed.low) or low == high else f"{value} [{low} to {high}]"
+
+
 def survives_shots(rival: str, model: str = "qrc") -> Judge:
-    """A size passes if some swept number of shots is enough."""
+    """A size passes if the whole interval of the crossing lies within the swept shots."""
     share, goal = SHOT_GOALS[rival]
 
     def judge(study: Study) -> Judgement:
         sizes = study.distinct("size")
-        needed = [shots_needed(study, size, rival, share, model) for size in sizes]
-        most = number(max(filter(None, study.distinct("shots"))))
-        counts = (
-            f"{number(count) if isfinite(count) else f'not shown up to {most}'} at q = {size}"
-            for size, count in zip(sizes, needed, strict=True)
-        )
-        enough = sum(map(isfinite, needed))
+        needed = {size: shots_needed(study, size, rival, share, model) for size in sizes}
+        counts = (f"{shot_count(study, count)} at q = {size}" for size, count in needed.items())
+        enough = sum(isfinite(count.high) for count in needed.values())
         return Judgement(
             by_count(enough, len(sizes)) if enough else NOT_SHOWN,
             f"Shots per sample {goal}: {listed(counts)}.",
+        )
+
+    return judge
+
+
+class SizeGain(NamedTuple):
+    own: int  # the rule's sign for whether the model's error falls
+    against: Duel  # the factor by which it falls, over that of the rival which gains most
+    words: str
+
+
+def size_gain(study: Study, model: str, rivals: Sequence[str]) -> SizeGain:
+    few, many, gains = size_gains(study, [model, *rivals])
+    if model not in gains or len(gains) == 1:
+        raise NotRunError
+    factors = {each: 1 / float(typical(gain.totals)[0]) for each, gain in gains.items()}
+    best = max((rival for rival in gains if rival != model), key=factors.__getitem__)
+    others = (f"{number(factors[m])} for {name(m, say_tuned=False)}" for m in gains if m != model)
+    return SizeGain(
+        duel(gains[model], Errors.of(np.ones_like(gains[model].totals))).sign,
+        duel(gains[model], gains[best]),
+        f"Going from {few['qubits']} to {many['qubits']} qubits divides the QRC's error by "
+        f"{number(factors[model])}. The same growth in features gives {listed(others)}.",
+    )
+
+
+def gains_more_than(*rivals: str, model: str) -> Judge:
+    def judge(study: Study) -> Judgement:
+        _, test, words = size_gain(study, model, rivals)
+        ratio = with_interval(test.ratio.inverted())
+        return Judgement(
+            by_sign(test.sign), f"{words} The QRC gains {ratio} times as much as the best of them."
         )
 
     return judge

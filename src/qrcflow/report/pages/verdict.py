@@ -1,7 +1,7 @@
 """The answer to the paper's title, and then each claim with its verdict and evidence."""
 
 from qrcflow.core.types import Row
-from qrcflow.report.pages import memory_verdict, scale_verdict
+from qrcflow.report.pages import memory_verdict, realistic, scale_verdict
 from qrcflow.report.pages.answer import answer
 from qrcflow.report.pages.claims import CLASSICAL, SECTIONS, Claim
 from qrcflow.report.pages.wording import listed, name, number
@@ -30,9 +30,12 @@ def page(variant: str, studies: dict[str, Study], figures: dict[str, str], pictu
     parts = [
         "# Does the high dimension help?\n",
         *(f"{paragraph}\n" for paragraph in answer(studies)),
-        f"![The errors behind this answer]({picture})\n",
+        f"![The errors behind this answer]({figures.get('realistic', picture)})\n",
         f"Everything here is computed from the scores of variant {markdown_escape(variant)}.\n",
+        *realistic.sections(studies, figures),
     ]
+    if "realistic" in figures:
+        parts += ["## On noiseless Lorenz-96\n", f"![The errors on Lorenz-96]({picture})\n"]
     parts += scale_verdict.sections(studies, figures)
     for heading, (scope, claims) in SECTIONS.items():
         if claims := [claim for claim in claims if claim.study in studies]:

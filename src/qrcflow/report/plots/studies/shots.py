@@ -31,10 +31,12 @@ def draw(study: Study) -> Figure:
         SHOT_GOALS.items(), (PURPLE, ORANGE), "sv", strict=True
     ):
         with suppress(NotRunError):
-            needed = [shots_needed(study, size, rival, share) for size in sizes]
-            places = np.searchsorted(shots, needed)
+            needed = np.array([shots_needed(study, size, rival, share) for size in sizes])
+            places, lows, highs = np.log10(needed.clip(shots[0], 10 * shots[-1])).T
             axes.plot(sizes, places, color=colour, marker=marker, label=f"shots {goal}")
-    axes.set_yticks(range(len(shots) + 1), [*map(spell, shots), "not shown"])
+            axes.vlines(sizes, lows, highs, color=colour, linewidth=0.8)
+    fewest, *others = map(spell, shots)
+    axes.set_yticks(np.log10([*shots, 10 * shots[-1]]), [f"≤ {fewest}", *others, "more"])
     axes.set(xticks=sizes, xlabel=size_label(study), ylabel="shots needed")
     for unused in panels[len(sizes) + 1 :]:
         unused.remove()

@@ -1,0 +1,1 @@
+"""Figures that join several of the realistic studies."""
