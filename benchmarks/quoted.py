@@ -22,6 +22,9 @@ ROOT = Path(__file__).parents[1]
 QUOTE = re.compile(r"(<!-- quote (\S+): (.+?) -->\n).*?(<!-- end of quote -->)", re.DOTALL)
 PICTURES = {
     "figures/verdict.png": "docs/images/verdict.png",
+    "figures/realistic.png": "docs/images/realistic.png",
+    "figures/learning.png": "docs/images/learning.png",
+    "figures/scale.png": "docs/images/scale.png",
     "figures/published/swe_significance.png": "docs/images/swe_significance.png",
 }
 
