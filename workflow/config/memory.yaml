@@ -36,6 +36,7 @@ studies:
     set: {seeds: [9942082, 168654339, 169061795, 198305900, 226314023, 305440497, 356456226,
                   364254564]}
     models: [collective, dissipative, ising]
+    accept: [washout, capacity]
     metrics: [memory_capacity]
   parity_published: {<<: *reproduced, task: parity, metrics: [parity_capacity]}
   narma_published: {<<: *reproduced, task: narma, metrics: [nmse]}
