@@ -137,3 +137,12 @@ def test_a_clone_needs_no_file_and_a_bad_change_loses_nothing(tmp_path):
     copy = clone(reservoir)
     assert not hasattr(copy, "n_features_in_")
     np.testing.assert_array_equal(copy.fit_transform(X[:, :1]), reservoir.transform(X[:, :1]))
+
+
+@pytest.mark.parametrize("name", ["QuantumReservoir", "IsingReservoir", "NisqrcReservoir"])
+def test_a_pickle_from_before_the_arguments_were_kept(name):
+    old = OURS[name]()
+    del old._arguments
+    changed = pickle.loads(pickle.dumps(old)).set_params(seed=4)
+    expected = OURS[name]().set_params(seed=4).fit_transform(X)
+    np.testing.assert_array_equal(changed.fit_transform(X), expected)

@@ -17,7 +17,7 @@ class Estimator:
     fitted_range = (0.0, 1.0)
     """`fit` maps each column's training range onto this."""
 
-    _arguments: tuple[tuple[Any, ...], dict[str, Any]]
+    _arguments: tuple[tuple[Any, ...], dict[str, Any]] | None
     _output: Any = None
 
     def __new__(cls, *positional: Any, **named: Any) -> Self:
@@ -25,6 +25,13 @@ class Estimator:
         self = super().__new__(cls)
         self._arguments = positional, named
         return self
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_arguments": None} | state)  # An older pickle has none.
+
+    def _keywords(self) -> dict[str, Any]:
+        """Arguments of the constructor, by name, with which it makes this reservoir again."""
+        raise NotImplementedError
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Learn the scale of the inputs, (T, K), and nothing else. See `ReservoirTransformer`."""
@@ -55,13 +62,8 @@ class Estimator:
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """The constructor's arguments. With `deep`, also those of a reservoir among them."""
-        positional, named = self._arguments
-        try:
-            bound = inspect.signature(type(self)).bind(*positional, **named)
-        except TypeError:
-            raise QrcflowError(
-                "This reservoir is from an older pickle, which lacks its arguments. Make it anew."
-            ) from None
+        positional, named = self._arguments or ((), self._keywords())
+        bound = inspect.signature(type(self)).bind(*positional, **named)
         bound.apply_defaults()
         found = dict(bound.arguments)
         for name, inner in bound.arguments.items():

@@ -221,6 +221,10 @@ class QuantumReservoir(Estimator):
         circuit = reservoir_circuit(self._ansatz, self._checked(angles, dimensions=1))
         return program(self.qubits, instructions(circuit), dialect)
 
+    def _keywords(self) -> dict[str, Any]:
+        named = {key.partition(".")[2]: value for key, value in self._settings().items()}
+        return named | {"seed": self.seed}
+
     def _settings(self) -> dict[str, Any]:
         """The dotted keys that give this circuit as a model."""
         values = {f"circuit.{name}": getattr(self._ansatz, name) for name in field_names(Circuit)}
