@@ -160,6 +160,13 @@ def test_the_answer_is_computed(error, lead):
     assert text.startswith(f"**At the paper's settings: {lead}.**")
 
 
+def test_a_case_of_both_tuned_sweeps_counts_once():
+    sizes = study({"qrc_tuned": [2, 0.5, 1], "esn_tuned": 1})
+    qubits = study({"qrc_tuned": [2, 2], "esn_tuned": 1}, swept="qubits", points=(5, 10))
+    noiseless, _ = answer({"tuned_sizes": sizes, "tuned_qubits": qubits})
+    assert "up to 10 qubits, one step ahead, it wins 1, ties 1 and loses 2" in noiseless
+
+
 def test_what_was_not_run_is_said():
     studies = {"l96": study({"qrc": 1})}
     assert Claim("", "l96", judges.beats("esn")).decide(studies).verdict == "not run"
