@@ -41,13 +41,13 @@ def attempts(loops: Loops, train: Runs, calibration: Calibration) -> Iterator[At
 
 def band_scores(found: Iterable[Attempt], train: Runs, scale: Array, level: float) -> BandScores:
     """`scale` is each column's, (C,)."""
-    usual, weights = quantiles(train.values, level), scale.mean() / scale / len(scale)
+    (low, high), weights = quantiles(train.values, level), scale.mean() / scale / len(scale)
     leads, inside, own, plain = [], [], [], []
     for truth, _, lower, upper in found:
         leads.append(np.arange(len(truth)))
         inside.append(np.mean((lower <= truth) & (truth <= upper), axis=1))
         own.append(interval_score(lower, upper, truth, level) @ weights)
-        plain.append(interval_score(*usual, truth, level) @ weights)
+        plain.append(interval_score(low, high, truth, level) @ weights)
     lead, *scores = map(np.concatenate, (leads, inside, own, plain))
     coverage = np.bincount(lead, scores[0]) / np.bincount(lead)
     return BandScores(coverage, float(scores[1].mean()), float(scores[2].mean()))

@@ -85,13 +85,13 @@ class Calibration:
         """From the loops' errors. `train` holds the rows before theirs."""
         model, held, room = loops.model, loops.later, loops.room
         found, shares, gain = [], [], 0.0
-        usual, mean = quantiles(train.values, level), train.values.mean(axis=0)
+        (low, high), mean = quantiles(train.values, level), train.values.mean(axis=0)
         for lead, (forecasts, truth) in enumerate(loops.by_lead(), 1):
             found.append(width := _width(np.abs(forecasts - truth), level, len(truth) / lead))
             misses, swings = (np.hypot.reduce(truth - v, initial=0) for v in (forecasts, mean))
             shares.append(_at_least_one(swings, misses) ** -2)
             own = interval_score(forecasts - width, forecasts + width, truth, level)
-            gain += np.mean(own - CLEAR_GAIN * interval_score(*usual, truth, level), axis=0)
+            gain += np.mean(own - CLEAR_GAIN * interval_score(low, high, truth, level), axis=0)
         widths = _rising(found)
         unexplained = np.pad(_rising(shares), ((0, steps - len(found)), (0, 0)), constant_values=1)
 

@@ -13,13 +13,14 @@ from qrcflow.models.strategy import Committee
 KEY = "committee"
 # Each member is trained on every row, so a long series gets fewer. It has less need of them too.
 MOST_MEMBERS, ROWS_OF_ALL_MEMBERS = 7, 12_000
-FEWEST_TO_OUTVOTE = 3  # a member that diverges
+FEWEST_MEMBERS = 3  # whose spread tells the band when a forecast is lost
+ONE_MEMBER_FROM = 10_000  # rows
 
 
 def usual_members(rows: int) -> int:
-    if rows > ROWS_OF_ALL_MEMBERS:
+    if rows >= ONE_MEMBER_FROM:
         return 1
-    return min(MOST_MEMBERS, max(FEWEST_TO_OUTVOTE, ROWS_OF_ALL_MEMBERS // rows))
+    return min(MOST_MEMBERS, max(FEWEST_MEMBERS, ROWS_OF_ALL_MEMBERS // rows))
 
 
 class Vote(NamedTuple):

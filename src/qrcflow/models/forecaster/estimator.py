@@ -441,7 +441,7 @@ class Forecaster(BaseEstimator):
 
 
 def _require_level(level: Any) -> None:
-    if not (isinstance(level, Real) and 0 < level < 1):
+    if not (isinstance(level, Real) and 0 < float(level) < 1):
         raise QrcflowError(f"`level` must be between 0 and 1, not {level!r}.")
 
 
