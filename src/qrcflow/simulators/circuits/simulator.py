@@ -66,7 +66,10 @@ class CircuitSimulator:
         self.outcome_shape = len(program.bases), 2**program.qubits
         name, entries = engine_for(program, backend)
         per_row = 8 * int(entries) if name == "columns" else len(program.bases) << program.qubits
-        fitting = OUTCOMES_AT_ONCE // per_row
+        # Then the engine writes straight into the features, and a piece needs no room of its own.
+        self.is_direct = not (reading.strings or shots or readout_error)
+        needs_room = name == "columns" or not self.is_direct
+        fitting = OUTCOMES_AT_ONCE // per_row if needs_room else MOST_ROWS_AT_ONCE
         self.rows_at_once = min(max(fitting, 1), MOST_ROWS_AT_ONCE)
         self.work = entries * len(program.parts)
         self.most_threads = max(1, int(memory_bytes() / 2 / working_bytes(program, backend)))
@@ -114,7 +117,7 @@ class CircuitSimulator:
     def _fill_piece(
         self, inputs: Array, state: Array, features: Array, rng: np.random.Generator
     ) -> None:
-        if not (self.reading.strings or self.shots or self.readout_error):
+        if self.is_direct:
             self.engine.fill(inputs, state, features[:, :, None])
             return
         outcomes = np.empty((*inputs.shape[:2], *self.outcome_shape))
