@@ -5,7 +5,7 @@
 Each peer is tried in all the ways of circuits_peers.py, on the first few samples. The fastest way
 and ours, which is timed from `reset` through `run`, then take turns, and the best time of each
 counts. The probabilities must agree to 1e-9, or to 1e-5 with qsim, which has single precision.
-It needs the extra `benchmarks`. Run it alone on the machine, for about two minutes.
+It needs the extra `benchmarks`. Run it alone on the machine, for about three minutes.
 """
 
 import argparse
@@ -27,7 +27,7 @@ from measure import THREAD_VARIABLES, duration
 from qrcflow import CircuitReservoir
 from qrcflow.core.types import Array
 
-SAMPLES, MOST_FEATURES, TURNS = 1000, 2**24, 5
+SAMPLES, MOST_FEATURES, TURNS, SECONDS_OF_A_TURN = 1000, 2**24, 5, 0.03
 PEERS = "Qulacs", "Aer", "qsim", "Lightning"
 NOISE = {"depolarizing": 0.01, "damping": 0.01}
 FIRST_FEATURES = """
@@ -48,8 +48,13 @@ def timed(work: Callable[[], Array]) -> tuple[float, Array]:
 
 
 def in_turns(*works: Callable[[], Array]) -> list[float]:
-    """The best time of each."""
-    return np.min([[timed(work)[0] for work in works] for _ in range(TURNS)], axis=0).tolist()
+    """The best time of each. Short work is repeated in its turn, to warm the cache."""
+    best = [np.inf] * len(works)
+    for k, work in list(enumerate(works)) * TURNS:
+        end = time.perf_counter() + SECONDS_OF_A_TURN
+        while time.perf_counter() < end:
+            best[k] = min(best[k], timed(work)[0])
+    return best
 
 
 def sampled(qubits: int) -> Array:
@@ -99,14 +104,14 @@ def threads() -> Iterator[str]:
         with patch.dict(os.environ, OMP_NUM_THREADS=count, NUMBA_NUM_THREADS=count):
             return reservoir.run(inputs)
 
-    yield "| circuit | q | noise | one thread | two against one |\n" + "| --- " * 5 + "|"
-    for qubits, options in [(8, {}), (10, {}), (12, {}), (16, {}), (20, {}), (6, NOISE)]:
-        work = partial(
-            run, CircuitReservoir(CIRCUITS["layered"](qubits), **options), sampled(qubits)
-        )
+    yield "| q | samples | options | one thread | two against one |\n" + "| --- " * 5 + "|"
+    sizes = [(8, 1000), (8, 100_000), (12, 1000), (12, 10_000), (16, 1000), (20, 32)]
+    for qubits, samples, options in [*((*size, {}) for size in sizes), (8, 1000, NOISE)]:
+        reservoir = CircuitReservoir(CIRCUITS["layered"](qubits), **options)
+        work = partial(run, reservoir, np.resize(sampled(qubits), (samples, qubits)))
         one, two = in_turns(partial(work, "1"), partial(work, "2"))
-        noise = "yes" if options else "no"
-        yield f"| layered | {qubits} | {noise} | {duration(one)} | {one / two:.2f}× |"
+        cells = qubits, samples, "noise" if options else "", duration(one), f"{one / two:.2f}×"
+        yield f"| {' | '.join(map(str, cells))} |"
 
 
 def start() -> Iterator[str]:

@@ -12,6 +12,7 @@ from qrcflow.simulators.observables import Observables
 OUTCOMES_AT_ONCE, MOST_ROWS_AT_ONCE = 2**18, 2048
 # In amplitudes × gates. Starting threads takes about as long as a tenth of this.
 THREADED_FROM_WORK = 2**25
+PIECES_PER_THREAD = 4
 LARGEST_PAULI_BLOCK, COLUMNS_FROM_QUBITS = 3, 8  # qubits
 # For each number in the state that the engine works on, with its copies.
 ENGINE_BYTES = {"vector": 32, "columns": 112, "pauli": 24, "numpy": 80, "cirq": 96, "qsim": 64}
@@ -53,6 +54,11 @@ def build_engine(program: Program, backend: str) -> Engine:
 
         return PauliEngine(program)
     return {"cirq": CirqEngine, "qsim": QsimEngine}.get(name, NumpyEngine)(program)
+
+
+def _piece(runs: int, threads: int) -> int:
+    """Several for each thread, so that none waits long for a slower one. Lanes hold eight runs."""
+    return min(8 * (runs // (8 * PIECES_PER_THREAD * threads) + 1), -(-runs // threads))
 
 
 class CircuitSimulator:
@@ -102,11 +108,13 @@ class CircuitSimulator:
         is_threaded = not self.shots and batch * steps * self.work >= THREADED_FROM_WORK
         threads = min(thread_count(), self.most_threads, batch) if is_threaded else 1
         runs_at_once = max(1, self.rows_at_once // steps)
+        if threads > 1:
+            runs_at_once = min(runs_at_once, _piece(batch, threads))
+        waiting = iter(range(0, batch, runs_at_once))
 
         def fill_share(thread: int) -> None:
-            first, end = batch * thread // threads, batch * (thread + 1) // threads
-            for run in range(first, end, runs_at_once):
-                runs = slice(run, min(run + runs_at_once, end))
+            for run in waiting:
+                runs = slice(run, min(run + runs_at_once, batch))
                 memory = state[runs] if self.program.memory else self.start(runs.stop - run)
                 for step in range(0, steps, self.rows_at_once):
                     piece = runs, slice(step, step + self.rows_at_once)
