@@ -6,7 +6,8 @@ tasks:
     circuit: {scaling: global, margin: 0.0, backend: numba}
     ising: {span: null, observables: probabilities}
     dissipative: {span: null, observables: probabilities}
-    capacity: {samples: 10000, max_delay: 100, max_degree: 8, targets: 500}
+    # A slow Ising network needs the delay as its washout, and the circuit needs the degrees.
+    capacity: {samples: 10000, max_delay: 2000, max_degree: 40, targets: 500}
   many_inputs: {<<: *uniform, uniform: {components: null}}
 
 models:
