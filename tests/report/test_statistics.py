@@ -30,7 +30,7 @@ def study(cells, metric="teacher_mse", swept=None):
     ]
     first, *others = next(iter(cells.values()))
     tests = compare(scores, keys, [(first, other) for other in others])
-    cell = Cell({}, Settings(), {})
+    cell = Cell({"model": first}, Settings(), {})
     return Study("test", keys, scores, summarize(scores, keys), tests, [cell])
 
 

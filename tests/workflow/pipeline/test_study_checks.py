@@ -1,13 +1,16 @@
 """A study says when its scores mislead, and its author's wishes recompute nothing."""
 
+from importlib import import_module
+
 import h5py
 import numpy as np
 import pytest
 
-from harness import Workdir
+from harness import ROOT, Workdir
 from planning import reading
 from planning.plan import Plan
 from qrcflow.errors import QrcflowError
+from scripts.job import Job
 
 TARGETS = "figures/mine.svg", "results/default/tables/mine.md"
 FIELD = {"task": "memory", "models": ["ising"], "metrics": ["memory_capacity"]}
@@ -100,3 +103,17 @@ def test_an_edge_and_diverging_loops_are_marked_unless_accepted(tmp_path):
 def test_a_wish_that_cannot_be_met_is_refused(wishes, message):
     with pytest.raises(QrcflowError, match=message):
         Plan(reading.load(config(FIELD, **wishes))).figure("mine", "pdf")
+
+
+def test_scores_from_before_the_checks_still_give_a_table_and_a_figure(tmp_path):
+    folder = ROOT / "tests/workflow/operations/stored/1/results/default"
+    inputs = {kind: [folder / kind / "stored.h5"] for kind in ("scores", "statistics")}
+    prints = {}
+    for kind, (path,) in inputs.items():
+        with h5py.File(path) as file:
+            prints[kind] = [file.attrs["fingerprint"]]
+    settings = {"plot": "qrcflow.report.plots.studies.metrics", "figure": {}}
+    recipe = {"settings": settings, "input_fingerprints": prints}
+    for script, output in ("table", tmp_path / "old.md"), ("figure", tmp_path / "old.svg"):
+        import_module(f"scripts.{script}").main(Job(script, inputs, [output], recipe))
+        assert "teacher-forced test" in output.read_text("utf-8")

@@ -34,7 +34,7 @@ def draw_delays(axes: Axes, panel: Row, arranged: Arrangement) -> None:
             delays = first + np.arange(len(mean))
             band = np.maximum(mean - std, curves.min(axis=0)), (mean + std).clip(max=1)
             axes.fill_between(delays, *band, color=style["color"], alpha=0.13, linewidth=0)
-            axes.plot(delays, mean, markevery=1 + len(mean) // 21, **style | {"markersize": 2.5})
+            axes.plot(delays, mean, markevery=1 + len(mean) // 21, markersize=2.5, **style)
             if study.figure.x == DELAY:  # Otherwise the sums beside it have the marks.
                 draw_marks(axes, (delays[-1], mean[-1]), cell.cautions, style["color"])
     axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))

@@ -194,7 +194,7 @@ def scale_values(
         log_axis(axes, which)
     elif log:
         smallest = np.abs(values[np.isfinite(values) & (values != 0)]).min(initial=1)
-        _log_through_zero(axes, smallest, which, has_negatives=(values < 0).any())
+        _log_through_zero(axes, smallest, which, has_negatives=bool((values < 0).any()))
 
 
 def _log_through_zero(axes: Axes, smallest: float, which: str, has_negatives: bool = False) -> None:

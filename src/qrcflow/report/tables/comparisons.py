@@ -67,7 +67,8 @@ def _cell(study: Study, row: Row, point: Row, has_family: bool) -> Row:
         shown["note"] = f"audit: most seeds favour {model_label(study, row['majority'])}"
     is_ratio = not math.isnan(row["ratio"]) or math.isnan(row["difference"])
     name, column, null = ("ratio", EFFECT, 1) if is_ratio else ("difference", DIFFERENCE, 0)
-    effect = Interval(*(row.get(f"{name}_{end}", row[name]) for end in ("centre", "low", "high")))
+    centre = row[f"{name}_centre" if f"{name}_centre" in row else name]  # Older files lack it.
+    effect = Interval(centre, row[f"{name}_low"], row[f"{name}_high"])
     if math.isnan(effect.low):
         by_rule = _by_rule(test, metric) if is_ratio and not math.isnan(effect.value) else {}
         return shown | (by_rule or {column: effect_text(effect, null)})

@@ -42,7 +42,7 @@ def draw(study: Study) -> Figure:
         parts.append(_delays(study))
     if len(parts) == 2 and not layout.width and {part.width for part in parts} == {COLUMN}:
         figure = Figure(figsize=(PAGE, max(part.height for part in parts)), layout="constrained")
-        places = figure.subfigures(1, 2)
+        places: Any = figure.subfigures(1, 2)
     else:
         heights = [part.height for part in parts]
         size = max(part.width for part in parts), sum(heights)
