@@ -17,6 +17,7 @@ from qiskit.synthesis import SuzukiTrotter
 from harness import ROOT
 from qrcflow import CircuitReservoir, QrcflowError
 from qrcflow.simulators.circuits import simulator
+from qrcflow.simulators.circuits.importers import from_qasm
 from simulators.random_circuits import cirq_densities, qiskit_states
 
 A, S = Parameter("a"), sympy.Symbol("x0")
@@ -180,3 +181,17 @@ def test_memory_does_not_grow_with_the_samples(options, monkeypatch):
 def test_the_manuals_examples_run():
     page = (ROOT / "docs/circuits.md").read_text(encoding="utf-8")
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.S)), {})
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
+@pytest.mark.parametrize("has_qiskit", [True, False])
+def test_a_file_from_any_editor_is_read_by_either_parser(
+    encoding, has_qiskit, tmp_path, monkeypatch
+):
+    if not has_qiskit:
+        pytest.importorskip("ply")
+        monkeypatch.setattr(from_qasm, "find_spec", lambda name: name == "ply")
+    text = HEADER + "// Schrödinger\nry(2 * a) q[2];\ncx q[2], q[0];\n"
+    (path := tmp_path / "own.qasm").write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    found = CircuitReservoir(path, observables="z").run([0.3])
+    assert_allclose(found, [[np.cos(0.6), 1, np.cos(0.6)]], atol=1e-12)

@@ -1,5 +1,6 @@
 """OpenQASM 3 → the gate list, by Qiskit's parser, or by Cirq's where Qiskit is not installed."""
 
+import re
 from importlib.util import find_spec
 
 from qrcflow.errors import QrcflowError
@@ -29,8 +30,9 @@ def _parse_by_cirq(text: str, source: str) -> GateList:
     # Not `circuit_from_qasm`, which loses the idle qubits and the order of the registers.
     parser = QasmParser()
     parser.functions = {name: getattr(sympy, name) for name in parser.functions}
+    sized = re.sub(r"\b(input\s+(?:float|angle))(?=\s+\w)", r"\1[64]", text)  # It needs a width.
     try:
-        parsed = parser.parse(text)
+        parsed = parser.parse(sized)
     except Exception as error:  # The parser lets errors of many types through.
         cause = " ".join(str(error).split())
         raise QrcflowError(
