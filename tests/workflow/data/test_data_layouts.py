@@ -70,3 +70,16 @@ def test_known_inputs_runs_and_bounds_reach_the_forecast(tmp_path):
     forecast = pd.read_csv(tmp_path / targets[1])
     np.testing.assert_allclose(forecast.level, [0.8 * longer[-1] + 1, 0, 1], atol=1e-6)
     assert forecast.level_lower.min() == 0
+
+
+@pytest.mark.slow
+def test_runs_too_short_to_diagnose_are_still_backtested(tmp_path):
+    decays = np.random.default_rng(0).normal(size=(20, 1)) * 0.8 ** np.arange(7)
+    table = pd.DataFrame({"run": np.repeat(np.arange(20), 7), "x": decays.ravel()})
+    table.to_csv(tmp_path / "runs.csv", index=False)
+    entry = {"groups": "run", "models": ["linear"], "budget": 2, "horizon": 3}
+    printed = Workdir(tmp_path).run("forecast", config={"data": "runs.csv", "dataset": entry})
+    assert "No diagnosis of linear" in printed
+    backtest = pd.read_csv(tmp_path / "results/data/runs/backtest.csv")
+    assert backtest.run.nunique() == 20
+    np.testing.assert_allclose(backtest.forecast, backtest.truth, atol=1e-6)

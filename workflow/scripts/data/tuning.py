@@ -3,6 +3,7 @@ import json
 from qrcflow import readouts
 from qrcflow.core.types import Nested, Variable
 from qrcflow.diagnostics.diagnosis import Diagnosis
+from qrcflow.errors import QrcflowError
 from qrcflow.models.forecaster.committee import as_settings
 from qrcflow.models.forecaster.scoring import diagnose_model
 from qrcflow.models.forecaster.series_tuning import tune_series
@@ -35,7 +36,11 @@ def main(job: Job) -> None:
         "validation_cost": Variable(tuned.cost),
     }
     if readouts.has_penalty(best := model.at(tuned.committee.one_step[0])):
-        results |= stored(diagnose_model(best, settings["seed"], reduction, train, test))
+        try:
+            results |= stored(diagnose_model(best, settings["seed"], reduction, train, test))
+        except QrcflowError as error:  # Many short runs can train a model, but it reads only one.
+            note = f"No diagnosis of {model.name} on the longest run. {error}"
+            results["notes"] = Variable([note], ("note",))
     job.write(results)
 
 

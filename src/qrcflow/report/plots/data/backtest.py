@@ -37,7 +37,8 @@ def draw(data: pd.DataFrame, columns: list[Any], found: Nested) -> Figure:
         axes.plot(times, forecast, color=style["color"], label=f"forecast ({style['label']})")
         axes.plot(times[:1], start, "o", color=BLACK, clip_on=False, label="origin")
         is_dated = isinstance(times, pd.DatetimeIndex)
-        ticks = AutoDateLocator(minticks=2, maxticks=5) if is_dated else MaxNLocator(4)
+        numbers = MaxNLocator(4, integer=times.dtype.kind == "i")
+        ticks = AutoDateLocator(minticks=2, maxticks=5) if is_dated else numbers
         axes.xaxis.set_major_locator(ticks)
         time_axis(axes, times)
         if not place % across:

@@ -24,7 +24,7 @@ def draw(models: dict[str, Nested]) -> Figure:
     figure, (spectra, kappas, skills) = new_figure(PAGE, 2.5, 1, 3)
     if not models:
         figure.clear()
-        figure.text(0.5, 0.5, "Persistence has no features to diagnose.", ha="center")
+        figure.text(0.5, 0.5, "No model has a diagnosis.", ha="center")
         return figure
     for place, (name, found) in enumerate(models.items()):
         style, spectrum = model_style(name), np.fmax(found["spectrum"], ROUNDING)
