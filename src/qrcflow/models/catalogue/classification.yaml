@@ -15,10 +15,11 @@ tasks:
 
 models:
   # Tuned alike: a grid of 4 points each, and the task's ridge on one column for each class
-  qrc_classifier: {features: {kind: qrc}, search: {circuit.span: [0.3, 1.0, 3.0, 6.0]}}
+  qrc_classifier: {features: {kind: qrc}, search: {circuit.span: [0.1, 0.3, 1.0, 3.0]}}
   fourier_classifier:
     features: {kind: fourier}
     search: {fourier.length_scale: [0.25, 0.5, 1.0, 2.0]}
   gaussian_classifier:
     features: {kind: gaussian_kernel}
+    readout: {alphas: [1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1, 10, 100]}  # a Gram matrix resolves no less
     search: {gaussian_kernel.length_scale: [0.25, 0.5, 1.0, 2.0]}
