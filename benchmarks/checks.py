@@ -11,7 +11,7 @@ from qrcflow.core.settings import Settings
 from qrcflow.diagnostics.settling import rows_to_settle
 from qrcflow.report.tables.formats import markdown_text
 
-CASES = {
+CASES: dict[str, dict[str, object]] = {
     "dissipative": {"features.kind": "dissipative"},
     "collective": {"features.kind": "dissipative", "dissipative.jumps": "collective"},
     "esn, 256 units": {"features.kind": "esn", "circuit.qubits": 8},
