@@ -17,6 +17,8 @@ SHORT |= {"snapshots": 4, "train_snapshots": 2}
 
 def load(name, seeds):
     short = {f"{name}.{key}": v for key, v in SHORT.items() if key in DEFAULTS.get(name, ())}
+    if name == "equations":
+        short |= {"equations.flow": "numpy:sin", "equations.start": [0.1, 0.2]}
     chosen = settings(system=name, seeds=seeds).at(short | {"swe.grid": 12})
     return systems.load(chosen.at({"size": systems.load(chosen).sizes()[0]}))
 
