@@ -9,7 +9,7 @@ from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.simulators.circuits.program import Program
 from qrcflow.simulators.circuits.vector import kernel
-from qrcflow.simulators.circuits.vector.layers import Schedule
+from qrcflow.simulators.circuits.vector.layers import EraPlan
 from qrcflow.simulators.circuits.vector.operations import OperationList
 from qrcflow.simulators.circuits.vector.passes import PassTables
 from qrcflow.simulators.circuits.workspaces import Workspaces
@@ -28,7 +28,7 @@ class VectorPlan:
         listed = OperationList(program, amplitudes)
         widest = max(len(getattr(operation, "masks", ())) for operation in listed.operations)
         self.by_sample = program.qubits < ONE_SAMPLE_FROM_QUBITS or widest > LARGEST_MATRIX_BY_LANES
-        tables = PassTables(Schedule(listed, 0 if self.by_sample else 3))
+        tables = PassTables(EraPlan(listed, 0 if self.by_sample else 3))
         if tables.bits > kernel.INDEX_BITS:
             raise QrcflowError(f"The numba back end takes up to {kernel.INDEX_BITS + 3} qubits.")
         self.tables = *self._run_tables(listed), *tables.arrays()

@@ -29,7 +29,7 @@ class Era(NamedTuple):
     layers: list[GateLayer]
 
 
-class Schedule:
+class EraPlan:
     """`eras`, with rows and masks for the index in storage, whose lowest bits are the lanes.
 
     output_rows  give the bits of an amplitude's basis state

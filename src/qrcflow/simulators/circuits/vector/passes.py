@@ -18,7 +18,7 @@ import numpy as np
 from qrcflow.core.types import Array
 from qrcflow.simulators.circuits.vector import kernel
 from qrcflow.simulators.circuits.vector.bits import BitSpace, combination, overlaps
-from qrcflow.simulators.circuits.vector.layers import Schedule
+from qrcflow.simulators.circuits.vector.layers import EraPlan
 from qrcflow.simulators.circuits.vector.operations import Operation
 
 BLOCK_BITS = 12  # 512 kB
@@ -40,7 +40,7 @@ class _Pass(NamedTuple):
 class PassTables:
     """What `kernel.simulate` reads. Its docstring describes each table."""
 
-    def __init__(self, schedule: Schedule) -> None:
+    def __init__(self, schedule: EraPlan) -> None:
         self.lane_bits, self.bits = schedule.lane_bits, schedule.vector_bits
         self.stages: list[tuple[int, ...]] = []
         self.passes: list[list[int]] = []
@@ -144,7 +144,7 @@ class PassTables:
         """The values that these qubits have in the first lane of a vector."""
         return partial(overlaps, rows=[self._split(row)[0] for row in rows])
 
-    def _add_reading(self, reading: int, schedule: Schedule) -> None:
+    def _add_reading(self, reading: int, schedule: EraPlan) -> None:
         """Lanes that do not hold the last three qubits are transposed with those that do."""
         masks = [1, 2, 4] if schedule.transposed else []
         if None in [self._block.include(v, BLOCK_BITS) for v in self._active[:READ_RUN_BITS]]:
