@@ -147,6 +147,7 @@ def test_refusals_name_the_operation_and_its_place():
         (HEADER + "for int i in [0:2] { rx(a) q[i]; break; }", "line 6"),
         (HEADER + "float b = a;\nb = 2 * b;", "`b = 2 . b;`, line 7"),
         (HEADER + "rx(a q[0];", "line 6 has an unexpected 'q'"),
+        ("OPENQASM 2.0;\nqreg q[1];", "OpenQASM 2, which has no parameters"),
         (library.z_feature_map(50), "50 qubits would need"),
     ]:
         with pytest.raises(QrcflowError, match=words):
@@ -195,3 +196,16 @@ def test_a_file_from_any_editor_is_read_by_either_parser(
     (path := tmp_path / "own.qasm").write_bytes(text.replace("\n", "\r\n").encode(encoding))
     found = CircuitReservoir(path, observables="z").run([0.3])
     assert_allclose(found, [[np.cos(0.6), 1, np.cos(0.6)]], atol=1e-12)
+
+
+@pytest.mark.parametrize("line", ["rx(a + 1/2) q[0];", "rx(a) q[0]; pow(1/2) @ x q[0];"])
+def test_a_fraction_that_openqasm_3_rounds_gets_a_warning(line):
+    with pytest.warns(RuntimeWarning, match="line 6 .*1/2 is 0"):
+        reservoir = CircuitReservoir(HEADER + line, observables=["ZII"])
+    assert_allclose(reservoir.run([0.3]), [[np.cos(0.3)]])
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_other_divisions_are_as_meant():
+    text = HEADER + "const int n = 3/2; rx(a + n * 1.0/2 + 4/2 - 2) q[3/2];"
+    assert_allclose(CircuitReservoir(text, observables=["IZI"]).run([0.3]), [[np.cos(0.8)]])

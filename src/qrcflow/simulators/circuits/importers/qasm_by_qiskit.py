@@ -2,6 +2,8 @@
 
 import contextlib
 import io
+import re
+import warnings
 from typing import Any
 
 import numpy as np
@@ -33,6 +35,10 @@ def _are_constant(*kinds: Any) -> bool:
 
 
 class _AngleResolver(ValueResolver):
+    def __init__(self, context: Any, strict: bool) -> None:
+        super().__init__(context, strict)
+        self.rounded: list[str] = []  # each division that lost its remainder
+
     def visit_FunctionCall(self, node: Any) -> tuple[Any, Any]:
         if node.name.name not in FUNCTIONS or len(node.arguments) != 1:
             raise_from_node(node, f"the function '{node.name.name}' is not supported")
@@ -40,16 +46,22 @@ class _AngleResolver(ValueResolver):
         return FUNCTIONS[node.name.name](value), types.Float(const=_are_constant(kind))
 
     def visit_BinaryExpression(self, node: Any) -> tuple[Any, Any]:
-        if node.op.name != "**":
-            return super().visit_BinaryExpression(node)
-        (base, first), (exponent, second) = self.visit(node.lhs), self.visit(node.rhs)
-        return base**exponent, types.Float(const=_are_constant(first, second))
+        if node.op.name == "**":
+            (base, first), (exponent, second) = self.visit(node.lhs), self.visit(node.rhs)
+            return base**exponent, types.Float(const=_are_constant(first, second))
+        value, kind = super().visit_BinaryExpression(node)
+        if node.op.name == "/" and isinstance(value, int):
+            above, below = self.visit(node.lhs)[0], self.visit(node.rhs)[0]
+            if above % below:
+                self.rounded.append(f"{above}/{below} is {value}")
+        return value, kind
 
 
 class _Converter(ConvertVisitor):
     def __init__(self) -> None:
         super().__init__()
         self.line, self.lines = 0, list[int]()  # of this statement, and of each instruction
+        self.rounded: list[tuple[int, str]] = []  # with their lines
 
     def visit_Program(self, node: Any, context: Any) -> Any:
         for statement in node.statements:
@@ -59,8 +71,8 @@ class _Converter(ConvertVisitor):
         return context
 
     def visit_ConstantDeclaration(self, node: Any, context: Any) -> Any:
-        value, _ = self._resolve_generic(node.init_expression, context, strict=False)
         is_whole = isinstance(node.type, ast.IntType | ast.UintType)
+        value, _ = self._resolve_generic(node.init_expression, context, strict=is_whole)
         value, kind = (int(value), types.Int) if is_whole else (float(value), types.Float)
         name = node.identifier.name
         context.symbol_table.insert(Symbol(name, value, kind(const=True), Scope.GLOBAL, node))
@@ -97,11 +109,27 @@ class _Converter(ConvertVisitor):
         return context
 
     def _resolve_generic(self, node: Any, context: Any, strict: bool) -> tuple[Any, Any]:
-        return _AngleResolver(context, strict).resolve(node)
+        resolver = _AngleResolver(context, strict)
+        resolved = resolver.resolve(node)
+        if not strict:  # In a count or an index, a whole quotient is what is meant.
+            self.rounded += [(self.line, division) for division in resolver.rounded]
+        return resolved
+
+    def _resolve_constant_float(self, node: Any, context: Any) -> float:
+        """The exponent of `pow`."""
+        value, kind = self._resolve_generic(node, context, strict=False)
+        if not (isinstance(kind, types.Int | types.Uint | types.Float) and kind.const):
+            raise_from_node(node, "the exponent of `pow` must be a constant number")
+        return value
 
 
 def parse(text: str, source: str) -> GateList:
     converter, printed = _Converter(), io.StringIO()
+    if re.search(r"^\s*OPENQASM\s+2", text, re.MULTILINE):
+        raise QrcflowError(
+            f"Cannot run {source}: it is OpenQASM 2, which has no parameters to take the input. "
+            "Write it as OpenQASM 3, with an `input float` for each column."
+        )
     try:
         with contextlib.redirect_stderr(printed):  # where the parser reports some faults
             program = openqasm3.parse(text)
@@ -116,6 +144,14 @@ def parse(text: str, source: str) -> GateList:
         raise QrcflowError(
             f"Cannot run `{statement}`, line {converter.line} of {source}: {cause}."
         ) from error
+    if converter.rounded:
+        line, division = converter.rounded[0]
+        warnings.warn(
+            f"In line {line} of {source}, {division}, since OpenQASM 3 divides whole numbers "
+            "without a remainder. For a fraction, write one of them with a point, as in 1.0/2.",
+            RuntimeWarning,
+            stacklevel=2,
+        )
     return from_qiskit(circuit, [f"line {line} of {source}" for line in converter.lines])
 
 
