@@ -209,3 +209,9 @@ def test_a_fraction_that_openqasm_3_rounds_gets_a_warning(line):
 def test_other_divisions_are_as_meant():
     text = HEADER + "const int n = 3/2; rx(a + n * 1.0/2 + 4/2 - 2) q[3/2];"
     assert_allclose(CircuitReservoir(text, observables=["IZI"]).run([0.3]), [[np.cos(0.8)]])
+
+
+def test_memory_on_a_line_with_a_gap_says_which_qubit_it_took():
+    a, b = cirq.LineQubit.range(1, 3)
+    with pytest.warns(RuntimeWarning, match=r"its 1 is LineQubit\(2\)"):
+        CircuitReservoir(cirq.Circuit(cirq.rx(S)(a), cirq.CNOT(a, b)), memory=[1])

@@ -20,7 +20,7 @@ from qrcflow.simulators.circuits.program import (
     without_idle_resets,
 )
 from qrcflow.simulators.circuits.simulator import CircuitSimulator, working_bytes
-from qrcflow.simulators.circuits.sources import read_circuit
+from qrcflow.simulators.circuits.sources import read_circuit, renumbered_qubits
 from qrcflow.simulators.circuits.stepwise import require_fit_for_qsim
 from qrcflow.simulators.installed import NO_QSIM, installed_backend
 from qrcflow.simulators.memory.base import RestartedReservoir
@@ -114,6 +114,7 @@ class CircuitReservoir(RestartedReservoir):
         self.readout_error = real_number("readout_error", readout_error, 0, 1)
         self.noise_after = one_of("noise_after", noise_after, ("gate", "barrier"))
         self.memory = _memory_qubits(memory, self.qubits)
+        _warn_if_ambiguous(self.memory, renumbered_qubits(circuit))
         self.reading = Observables(observables, self.qubits)
         self.observables = self.reading.given
 
@@ -299,3 +300,14 @@ def _memory_qubits(memory: Any, qubits: int) -> tuple[int, ...]:
     if len(set(chosen)) < len(chosen):
         raise QrcflowError(f"`memory` names a qubit twice: {chosen}.")
     return tuple(chosen)
+
+
+def _warn_if_ambiguous(memory: Sequence[int], renumbered: Mapping[int, int]) -> None:
+    if moved := [own for own, place in renumbered.items() if place in memory]:
+        warnings.warn(
+            f"`memory` counts the circuit's qubits from 0, in sorted order, so its "
+            f"{renumbered[moved[0]]} is LineQubit({moved[0]}). To keep Cirq's numbers, put cirq.I "
+            "on each idle qubit.",
+            RuntimeWarning,
+            stacklevel=3,
+        )

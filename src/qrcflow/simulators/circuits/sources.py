@@ -36,6 +36,16 @@ def is_circuit(given: Any) -> bool:
     )
 
 
+def renumbered_qubits(given: Any) -> dict[int, int]:
+    """The number of each Cirq LineQubit → ours, where they differ, as after a gap in the line."""
+    qubits = sorted(given.all_qubits()) if _is_instance(given, "cirq", "AbstractCircuit") else []
+    return {
+        qubit.x: place
+        for place, qubit in enumerate(qubits)
+        if _is_instance(qubit, "cirq", "LineQubit") and qubit.x != place
+    }
+
+
 def read_circuit(given: Any) -> GateList:
     if isinstance(given, GateList):
         return given
