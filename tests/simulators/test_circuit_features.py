@@ -18,6 +18,7 @@ from harness import ROOT
 from qrcflow import CircuitReservoir, QrcflowError
 from qrcflow.simulators.circuits import simulator
 from qrcflow.simulators.circuits.importers import from_qasm
+from qrcflow.simulators.measurement import with_readout_error
 from simulators.random_circuits import cirq_densities, qiskit_states
 
 A, S = Parameter("a"), sympy.Symbol("x0")
@@ -215,3 +216,11 @@ def test_memory_on_a_line_with_a_gap_says_which_qubit_it_took():
     a, b = cirq.LineQubit.range(1, 3)
     with pytest.warns(RuntimeWarning, match=r"its 1 is LineQubit\(2\)"):
         CircuitReservoir(cirq.Circuit(cirq.rx(S)(a), cirq.CNOT(a, b)), memory=[1])
+
+
+@pytest.mark.parametrize("qubits", [1, 5, 7, 11])
+def test_readout_error_flips_each_bit_at_any_size(qubits):
+    exact = CircuitReservoir(library.real_amplitudes(qubits, reps=1))
+    rows = np.random.default_rng(qubits).uniform(0, 3, (3, exact.columns))
+    expected = with_readout_error(exact.run(rows), 0.07)
+    assert_allclose(exact.replace(readout_error=0.07).run(rows), expected, atol=1e-14)

@@ -1,5 +1,7 @@
 """Choose an engine, and take any number of samples through it in pieces of bounded size."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from qrcflow.core.machine import map_in_threads, memory_bytes, thread_count
@@ -13,6 +15,7 @@ OUTCOMES_AT_ONCE, MOST_ROWS_AT_ONCE = 2**18, 2048
 # In amplitudes × gates. Starting threads takes about as long as a tenth of this.
 THREADED_FROM_WORK = 2**25
 PIECES_PER_THREAD = 4
+BITS_FLIPPED_AT_ONCE, OUTCOMES_IN_CACHE = 5, 2**13
 LARGEST_PAULI_BLOCK, COLUMNS_FROM_QUBITS = 3, 8  # qubits
 # For each number in the state that the engine works on, with its copies.
 ENGINE_BYTES = {"vector": 32, "columns": 112, "pauli": 24, "numpy": 80, "cirq": 96, "qsim": 64}
@@ -59,6 +62,27 @@ def build_engine(program: Program, backend: str) -> Engine:
 def _piece(runs: int, threads: int) -> int:
     """Several for each thread, so that none waits long for a slower one. Lanes hold eight runs."""
     return min(8 * (runs // (8 * PIECES_PER_THREAD * threads) + 1), -(-runs // threads))
+
+
+def _misread(outcomes: Array, error: float) -> None:
+    """`with_readout_error` in place, (n, 2^q), as a matrix product for each few bits."""
+    size = outcomes.shape[1]
+    qubits, count = size.bit_length() - 1, max(1, OUTCOMES_IN_CACHE // size)
+    for first in range(0, len(outcomes), count):
+        rows = read = outcomes[first : first + count]
+        for below in range(0, qubits, BITS_FLIPPED_AT_ONCE):
+            flips = _flip_matrix(min(BITS_FLIPPED_AT_ONCE, qubits - below), error)
+            if below:
+                read = flips @ read.reshape(-1, len(flips), 2**below)
+            else:
+                read = read.reshape(-1, len(flips)) @ flips
+        rows[:] = read.reshape(rows.shape)
+
+
+@lru_cache(maxsize=16)
+def _flip_matrix(bits: int, error: float) -> Array:
+    """The chance of reading each outcome of these bits as each other. It is symmetric."""
+    return with_readout_error(np.eye(2**bits), error)
 
 
 class CircuitSimulator:
@@ -132,7 +156,7 @@ class CircuitSimulator:
         self.engine.fill(inputs, state, outcomes)
         outcomes = outcomes.reshape(-1, self.outcome_shape[1])
         if self.readout_error:
-            outcomes = with_readout_error(outcomes, self.readout_error)
+            _misread(outcomes, self.readout_error)
         if self.shots:
             outcomes = frequencies(outcomes, self.shots, rng)
         read = self.reading.features(outcomes.reshape(-1, *self.outcome_shape))
