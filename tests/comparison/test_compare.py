@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -187,6 +188,14 @@ def test_names_stay_text(tmp_path):
         ({"on": np.r_[NOISE[:60], np.zeros(40)]}, "test rows are constant"),
         ({"target": NOISE[:7]}, "`target` has 7 rows"),
         ({"target": "y"}, "names the column 'y'"),
+        ({"target": {"y": 1}}, "not a dict"),
+        ({"target": [[1], [2, 3]]}, "differ in length"),
+        ({"target": NOISE[:100], "kind": ""}, "`kind` must be one of"),
+        ({"target": NOISE[:100], "independent": np.ones(2)}, "true or false"),
+        ({"on": pd.Series(NOISE), "target": pd.Series(NOISE)[::-1]}, "in another order"),
+        ({"on": Path("laser.csv")}, "read_series"),
+        ({"reservoir": [waves, waves]}, "as a dict"),
+        ({"search": {"circuit.qubits": [2, 3]}}, "a size of its own"),
         ({"seeds": [1, 1]}, "different numbers"),
         ({"budget": 0}, "`budget`"),
         ({"search": {"esn.leak": [0.5]}}, "does not read"),

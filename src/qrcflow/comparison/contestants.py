@@ -8,6 +8,7 @@ from qrcflow.comparison.case import Kind
 from qrcflow.core.checks import as_matrix
 from qrcflow.core.nested import flatten
 from qrcflow.core.types import Array
+from qrcflow.core.user_code import takes
 from qrcflow.errors import QrcflowError
 from qrcflow.models.catalogue.choices import checked_space, definition_of
 from qrcflow.models.catalogue.definition import MEASURED, Definition
@@ -40,12 +41,14 @@ class Contestant:
     @classmethod
     def of(cls, name: str, given: Any, search: Any = None) -> "Contestant":
         """`search` takes the place of the reservoir's own attribute of that name."""
-        if not (isinstance(given, str | Definition | QuantumReservoir) or is_reservoir(given)):
+        if not _is_model(given):
             if not hasattr(given, "__len__"):
                 raise QrcflowError(
                     f"The reservoir {name} must be a function, a circuit, an object with run and "
                     f"reset, a model's name or an array of features, not {given!r}."
                 )
+            if isinstance(given, list | tuple) and any(map(_is_model, given)):
+                raise QrcflowError("Give several reservoirs as a dict of names to them.")
             recorded = as_matrix(given, f"The features of {name}")
             return cls(name, _searching(Definition(MEASURED, "identity", {}), search), recorded)
         definition = definition_of(given)
@@ -57,6 +60,10 @@ class Contestant:
             search = search if isinstance(search, Mapping) else None
         own_seed = given.seed if isinstance(given, QuantumReservoir) else None
         return cls(name, _searching(definition, search), own_seed=own_seed)
+
+
+def _is_model(given: Any) -> bool:
+    return isinstance(given, str | Definition | QuantumReservoir) or is_reservoir(given)
 
 
 def entrants(reservoir: Any, search: Any) -> list[Contestant]:
@@ -105,6 +112,11 @@ def _searching(definition: Definition, search: Any) -> Definition:
         if not values:
             raise QrcflowError(f"`search` has no values for {key!r}.")
         space[f"features.options.{key}"] = values
+    if "circuit.qubits" in space and not _can_be_sized(definition.kind):
+        raise QrcflowError(
+            "`search` names 'circuit.qubits', but your reservoir has a size of its own. Give a "
+            "function or a class that has a parameter `qubits`."
+        )
     definition = definition.given(space)
     if idle := sorted(space.keys() - definition.keys() - {"readout.alphas"}):
         key = idle[0].removeprefix("features.options.")
@@ -112,3 +124,7 @@ def _searching(definition: Definition, search: Any) -> Definition:
             f"`search` names {key!r}, which the model {definition.name} does not read."
         )
     return definition
+
+
+def _can_be_sized(kind: Any) -> bool:
+    return not is_users(kind) or takes(imported(kind) if isinstance(kind, str) else kind, "qubits")

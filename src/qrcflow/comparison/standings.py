@@ -61,6 +61,6 @@ class Standings:
 
     def beats(self, entrant: str, rival: str) -> bool | None:
         matches = self.matches(entrant) | {CLASSICAL: self.hardest(entrant)[1]}
-        if rival not in matches:
+        if rival not in list(matches):
             raise QrcflowError(f"There is no rival {rival!r}. There are: {', '.join(matches)}.")
         return matches[rival].is_won

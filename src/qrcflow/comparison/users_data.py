@@ -1,6 +1,8 @@
 """Check the data that a user gives to `compare`, and make a case of them."""
 
+import os
 import re
+from collections.abc import Sized
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -35,6 +37,8 @@ class UsersData:
     modes: int | None = None
 
     def case(self, title: str) -> Case:
+        if isinstance(self.on, os.PathLike):
+            raise QrcflowError(f"`on` is the path {self.on}. Pass `read_series(path)`.")
         settings = {"train": self.train, "modes": self.modes}
         if self.target is None:
             if self.kind is not None or self.independent is not None:
@@ -42,10 +46,12 @@ class UsersData:
             return Case.of_one(title, "forecast", self._forecast(), settings)
         if self.exog is not None:
             raise QrcflowError("`exog` goes with a forecast. With a `target`, add it to `on`.")
-        if self.independent not in (None, True, False):
+        if isinstance(self.independent, Sized) or self.independent not in (None, True, False):
             raise QrcflowError(f"`independent` must be true or false, not {self.independent!r}.")
         on, target = _apart(self.on, self.target)
-        kind: Any = self.kind or ("classification" if samples.are_labels(target) else "regression")
+        kind: Any = self.kind
+        if kind is None:
+            kind = "classification" if samples.are_labels(target) else "regression"
         if one_of("kind", kind, ("classification", "regression")) == "classification":
             targets, classes = samples.one_hot(target)
         else:
@@ -138,8 +144,8 @@ def _is_constant(data: Data) -> bool:
 def _apart(on: Any, target: Any) -> tuple[Any, Any]:
     """The inputs and the target, which may be given as the name of a column."""
     if not isinstance(target, str):
-        if not hasattr(target, "__len__"):
-            raise QrcflowError(f"`target` must be an array or a column's name, not {target!r}.")
+        _require_rows(target)
+        _require_same_order(index_of(on), index_of(target))
         return on, target
     if not isinstance(on, pd.DataFrame) or target not in on.columns:
         names = ", ".join(map(str, on.columns[:20])) if isinstance(on, pd.DataFrame) else "none"
@@ -147,3 +153,25 @@ def _apart(on: Any, target: Any) -> tuple[Any, Any]:
     if on.shape[1] == 1:
         raise QrcflowError(f"`target` names the only column, {target!r}, so no input is left.")
     return on.drop(columns=target), on[target]
+
+
+def _require_rows(target: Any) -> None:
+    try:
+        has_rows = np.ndim(target) > 0
+    except ValueError:
+        raise QrcflowError("The rows of `target` differ in length.") from None
+    if not has_rows:
+        raise QrcflowError(
+            f"`target` must be an array or a column's name, not a {type(target).__name__}."
+        )
+
+
+def _require_same_order(ours: Any, theirs: Any) -> None:
+    """Rows are paired by place, and a user of pandas may expect them to be paired by label."""
+    if ours is None or theirs is None or len(ours) != len(theirs) or ours.equals(theirs):
+        return
+    if ours.is_unique and set(ours) == set(theirs):
+        raise QrcflowError(
+            "`target` has the index of `on` in another order. Pass `target.loc[on.index]` to pair "
+            "the rows by label, or `target.to_numpy()` to pair them as they stand."
+        )
