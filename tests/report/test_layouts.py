@@ -16,7 +16,7 @@ from qrcflow.report.plots.finishing import finish
 from qrcflow.report.plots.studies.metrics import draw
 from qrcflow.report.stats.study import Cell, Study
 from qrcflow.report.stats.summary import compare, summarize
-from qrcflow.report.tables.formats import Table, latex_tables, markdown_tables
+from qrcflow.report.tables.formats import TextTable, latex_tables, markdown_tables
 from qrcflow.report.tables.numbers import SUPERSCRIPTS, rounded_beside, spread
 from qrcflow.report.tables.studies import tables
 
@@ -122,7 +122,7 @@ def test_rounding_hides_no_side_of_a_threshold():
 
 
 def test_notes_and_greek_stay_text():
-    table = Table(["λ × 10⁻⁵"], [["†"]], ["# 5% <b>", "1. first"])
+    table = TextTable(["λ × 10⁻⁵"], [["†"]], ["# 5% <b>", "1. first"])
     assert markdown_tables([table]).endswith("\n\\# 5% \\<b\\>\n\n1\\. first\n")
     latex = latex_tables([table])
     assert r"$\lambda$ $\times$ 10$^{-5}$" in latex and r"\# 5\% " in latex and latex.isascii()

@@ -52,7 +52,7 @@ from qrcflow.models.forecaster.inputs.origins import backtest_table, origin_rows
 from qrcflow.models.forecaster.inputs.time_index import as_times, rows_before, warn_of_gaps
 from qrcflow.models.forecaster.loops import STARTS, Loops
 from qrcflow.models.forecaster.runs import Runs
-from qrcflow.models.forecaster.series_model import Forecast, SeriesModel
+from qrcflow.models.forecaster.series_model import Outlook, SeriesModel
 from qrcflow.models.forecaster.series_tuning import (
     FEWEST_HELD,
     FEWEST_ROWS,
@@ -407,7 +407,7 @@ class Forecaster(BaseEstimator):
         return predictions[gap:], values[gap:]
 
     @one_thread()
-    def _roll(self, steps: int, history: Any, exog: Any) -> tuple[Forecast, Any, Array | None]:
+    def _roll(self, steps: int, history: Any, exog: Any) -> tuple[Outlook, Any, Array | None]:
         """The forecast, its index, and the values of `history`."""
         check_is_fitted(self)
         fitted, model = self.fitted_, self.fitted_.model

@@ -58,7 +58,7 @@ def require_room(settings: Settings, series: Runs) -> None:
     require_memory(32.0 * rows * width, f"Features of {rows:,} rows")
 
 
-class Forecast(NamedTuple):
+class Outlook(NamedTuple):
     values: Array  # (steps, C)
     spread: Array  # of the members about them
     held_from: int  # the lead from which the loop was held near the range of the data, or 0
@@ -150,13 +150,13 @@ class SeriesModel:
         first = [loops[place(point)].predictions[:, 0] for point in self.committee.one_step]
         return vote(np.median(first, axis=0), [loops[place(p)] for p in self.committee.closed_loop])
 
-    def forecast(self, past: Runs | None, last: Array, known: Array) -> Forecast:
+    def forecast(self, past: Runs | None, last: Array, known: Array) -> Outlook:
         """The rows after `past` and `last`, as in `one_step`: one for each row of `known`."""
         steps = len(known)
         unknown = np.zeros((steps, self.series.values.shape[1]))
         future = Runs.of(unknown, self.reduction.scale_known(known))
         states, held_from = self.roll_out(past, future, [0], steps)
-        return Forecast(*forecast_and_spread(states[:, 0], self.reduction, last), int(held_from[0]))
+        return Outlook(*forecast_and_spread(states[:, 0], self.reduction, last), int(held_from[0]))
 
     def _position(self, model: Model, past: Runs | None, known: Array) -> Position:
         """The true state after `past`, where the next row has the known inputs `known`, (E,)."""

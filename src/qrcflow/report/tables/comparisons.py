@@ -10,7 +10,7 @@ from qrcflow.report.stats.cautions import marks
 from qrcflow.report.stats.contrasts import contrast
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.summary import group
-from qrcflow.report.tables.formats import Table
+from qrcflow.report.tables.formats import TextTable
 from qrcflow.report.tables.numbers import effect_text, rounded_beside
 from qrcflow.stats.paired import SIGNIFICANT, Interval
 from qrcflow.stats.rule import Duel
@@ -20,7 +20,7 @@ DIFFERENCE = "difference [95 % interval]"
 RESULTS = TALLY, EFFECT, DIFFERENCE, "p", "Holm p", "who won", "note"
 
 
-def comparison_table(study: Study) -> Table:
+def comparison_table(study: Study) -> TextTable:
     keys, rows = [*study.swept, SIZE], []
     families = group(study.comparisons, [METRIC, MODEL, AGAINST])
     for (metric, model, against), cells in families.items():
@@ -47,7 +47,7 @@ def comparison_table(study: Study) -> Table:
     results = [name for name in RESULTS if any(row.get(name) for row in rows)]
     fixed = {k: study.comparisons[0][k] for k in [METRIC, *keys] if k not in down}
     fixed = {key: value for key, value in fixed.items() if rows[0][key] != "any"}
-    return Table(
+    return TextTable(
         [*(short_label(study, key) for key in down), *results],
         [[row.get(name, "") for name in [*down, *results]] for row in rows],
         _notes(study, rows, subject, point_label(study, fixed, "; ")),

@@ -52,14 +52,14 @@ SUPERSCRIPT, PLAIN_DIGITS = (
 )
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     head: list[str]
     body: list[list[Any]]
     notes: Sequence[str] = ()
     labels: int = 0  # so many first columns say what a row is
 
     @classmethod
-    def of(cls, rows: Sequence[Row]) -> "Table":
+    def of(cls, rows: Sequence[Row]) -> "TextTable":
         return cls(list(rows[0]), [[row[key] for key in rows[0]] for row in rows])
 
 
@@ -83,10 +83,10 @@ def markdown_escape(value: Any) -> str:
 
 
 def markdown_text(rows: Sequence[Row]) -> str:
-    return markdown_tables([Table.of(rows)])
+    return markdown_tables([TextTable.of(rows)])
 
 
-def markdown_tables(tables: Sequence[Table]) -> str:
+def markdown_tables(tables: Sequence[TextTable]) -> str:
     parts = []
     for table in tables:
         head, *body = ([*map(markdown_escape, line)] for line in [table.head, *table.body])
@@ -100,10 +100,10 @@ def markdown_tables(tables: Sequence[Table]) -> str:
 
 
 def latex_text(rows: Sequence[Row]) -> str:
-    return latex_tables([Table.of(rows)])
+    return latex_tables([TextTable.of(rows)])
 
 
-def latex_tables(tables: Sequence[Table]) -> str:
+def latex_tables(tables: Sequence[TextTable]) -> str:
     """Each is a tabular that needs no package, with its notes below it."""
     parts = []
     for table in tables:

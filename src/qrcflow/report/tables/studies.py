@@ -14,7 +14,7 @@ from qrcflow.report.stats.limits import is_limit
 from qrcflow.report.stats.study import Study
 from qrcflow.report.stats.summary import group
 from qrcflow.report.tables.comparisons import comparison_table
-from qrcflow.report.tables.formats import Table
+from qrcflow.report.tables.formats import TextTable
 from qrcflow.report.tables.numbers import rounded, spread
 from qrcflow.report.tables.study_numbers import is_the_papers
 
@@ -22,14 +22,14 @@ MOST_COLUMNS = 6
 NO_SCORE = "–"
 
 
-def tables(study: Study) -> list[Table]:
+def tables(study: Study) -> list[TextTable]:
     if is_the_papers(study) and not study.table.columns:
         return [_conditioning_table(study)]
     is_compared = study.comparisons and study.table.comparisons
     return [score_table(study), *([comparison_table(study)] if is_compared else [])]
 
 
-def score_table(study: Study) -> Table:
+def score_table(study: Study) -> TextTable:
     """One column of the study runs across, those that vary run down, and a note has the rest."""
     keys = [METRIC, *study.swept, SIZE, MODEL]
     varied = [key for key in keys if len(study.distinct(key)) > 1]
@@ -50,7 +50,7 @@ def score_table(study: Study) -> Table:
         if line not in body:
             body.append(line)
     fixed = {key: study.summary[0][key] for key in keys if key not in (*varied, across)}
-    return Table(head, body, _notes(study, fixed), len(down))
+    return TextTable(head, body, _notes(study, fixed), len(down))
 
 
 def _across(study: Study, varied: list[str]) -> str:
@@ -63,7 +63,7 @@ def _across(study: Study, varied: list[str]) -> str:
     return next((key for key in reversed(fitting) if key != MODEL), METRIC)
 
 
-def _conditioning_table(study: Study) -> Table:
+def _conditioning_table(study: Study) -> TextTable:
     body = [
         [str(size), _score(study, qrc), _score(study, esn), rounded(esn["mean"] / qrc["mean"])]
         for (size,), (qrc, esn) in group(study.summary, [SIZE]).items()
@@ -71,7 +71,7 @@ def _conditioning_table(study: Study) -> Table:
     qrc_name, esn_name = (model_label(study, model) for model in ("qrc", "esn"))
     kappa = study.labels.get("kappa", "κ")
     head = [f"{kappa} {qrc_name}", f"{kappa} {esn_name}", f"{esn_name} / {qrc_name}"]
-    return Table([short_label(study, SIZE), *head], body, _notes(study, {METRIC: "kappa"}), 1)
+    return TextTable([short_label(study, SIZE), *head], body, _notes(study, {METRIC: "kappa"}), 1)
 
 
 def _score(study: Study, summary: Row) -> str:
