@@ -68,9 +68,38 @@ def test_origins_are_labels_or_positions_in_every_form_of_table():
     assert table.iloc[-1, :4].tolist() == [DAYS[150], 2, "b", NOISE[1, 152]]
     columns = {"day": DAYS.to_numpy(), "a": WAVE, "b": NOISE[1]}
     for X in (frame, polars.DataFrame(columns), xarray.DataArray(frame).T):
-        np.testing.assert_allclose(linear().backtest(X, 2, [121, 150])[MADE], table[MADE])
+        other = linear().backtest(X, 2, [121, 150])
+        np.testing.assert_allclose(other[MADE], table[MADE])
+        assert other.series.equals(table.series)
     years = linear().backtest(pd.Series(WAVE, range(1800, 2000)), 1, [1950])
     assert years.iloc[0, :3].tolist() == [1950, 1, WAVE[151]]
+
+
+@pytest.mark.parametrize(
+    ("index", "origin"),
+    [
+        (DAYS, DAYS[101].date()),
+        (DAYS.to_period(), DAYS[101]),
+        (DAYS.tz_localize("Asia/Tokyo"), DAYS[101].to_datetime64()),
+        (DAYS.tz_localize("Asia/Tokyo"), DAYS[101].tz_localize("Asia/Tokyo").tz_convert("UTC")),
+        (np.arange(200) * 0.1, 10.1),
+    ],
+)
+def test_an_origin_is_found_however_its_time_is_spelt(index, origin):
+    assert linear().backtest(pd.Series(WAVE, index), 1, [origin]).truth.tolist() == [WAVE[102]]
+
+
+def test_the_rows_after_the_first_origin_are_checked_and_are_the_truth_as_given():
+    spiked = np.where(np.arange(200) == 170, 500, WAVE)
+    for model, X, message in [
+        (linear(), spiked, "500 in row 170.*far from"),
+        (linear(outliers="keep", bounds=(-9, 9)), spiked, "500 in row 170.*`bounds`"),
+        (linear(), pd.Series(WAVE, DAYS).drop(DAYS[170:175]), "jumps.*in row 170"),
+    ]:
+        with pytest.warns(UserWarning, match=message):
+            model.backtest(X, 2, [150])
+    table = linear(outliers="fill").backtest(spiked, 1, [169, 170])
+    assert table.truth.tolist() == [500, WAVE[171]] and table.forecast.abs().max() < 2
 
 
 def test_known_inputs_and_runs_reach_a_backtest():

@@ -37,6 +37,7 @@ from qrcflow.models.forecaster.inputs import given, search_fold
 from qrcflow.models.forecaster.inputs.cautions import (
     treat_outliers,
     warn_of_band,
+    warn_of_bounds,
     warn_of_lost_frequency,
     warn_of_other_start,
     warn_of_y,
@@ -322,6 +323,9 @@ class Forecaster(BaseEstimator):
         end, after = run[places[0]] + 1, run[places[0] + 1 :]
         require_memory(100.0 * len(places) * steps * values.shape[1], "This backtest")
 
+        truth = values[after]
+        warn_of_bounds(self.bounds, treat_outliers(values, layout, self.outliers, "X"), layout, end)
+        warn_of_gaps(None if index is None else index[run], "X")
         if self.outliers == "fill":
             values = values.copy()
             # An outlier is told by the rows up to the next origin, and by no later ones.
@@ -329,6 +333,7 @@ class Forecaster(BaseEstimator):
                 values[rows] = treat_outliers(values[: rows[-1] + 1], layout, "fill", "X")[rows]
 
         copy = type(self)(**self.get_params(deep=False))
+        copy.outliers = "keep" if self.outliers == "warn" else self.outliers  # It has been said.
         first_rows = (None if each is None else head(each, end) for each in (X, exog, groups))
         try:
             copy.fit(**dict(zip(("X", "exog", "groups"), first_rows, strict=True)))
@@ -341,16 +346,19 @@ class Forecaster(BaseEstimator):
             before.followed_by(fitted.held),
         )
         later = Runs.of(values[after], known[after], [0] * (len(train.lengths) - 1) + [len(after)])
-        loops = Loops.run(fitted.model, train, later, places - places[0], steps)
-        found = list(attempts(loops, train, calibration))
+        loops = Loops.run(fitted.model, train, later, places - places[0], min(steps, len(after)))
+        found = [
+            each._replace(truth=truth[first:][: len(each.truth)])  # as given, and never filled
+            for each, first in zip(attempts(loops, train, calibration), loops.first, strict=True)
+        ]
 
         lowest = np.vstack([each.lower for each in found])
         warn_of_band(calibration.shortcomings, lowest, train.values, layout)
-        if diverged := np.count_nonzero(loops.held_from):
+        if diverged := int(np.sum((loops.held_from > 0) & (loops.held_from <= loops.room))):
             message = f"{diverged} of {len(found)} forecasts diverged, and are held near the data."
             warnings.warn(message, RuntimeWarning, stacklevel=3)
         labels = pd.Index(run) if index is None else index[run].to_flat_index()
-        table = backtest_table(found, labels[places], layout.names)
+        table = backtest_table(found, labels[places], layout)
         scores = band_scores(found, train, fitted.model.reduction.scale, level)
         table.attrs = scores._asdict() | {"diverged": diverged / len(found)}
         table.attrs["coverage"] = float(table.truth.between(table.lower, table.upper).mean())

@@ -10,7 +10,7 @@ from qrcflow.core.outliers import find_outliers
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.models.forecaster.inputs.frequency import encode_frequency
-from qrcflow.models.forecaster.inputs.given import counts_from_zero
+from qrcflow.models.forecaster.inputs.given import bounds_of, counts_from_zero
 from qrcflow.models.forecaster.inputs.layout import Layout
 
 OUTLIER_RULES = ("warn", "fill", "keep")
@@ -56,6 +56,19 @@ def warn_of_band(shortcomings: list[str], lower: Array, rows: Array, layout: Lay
             "If it cannot be negative, set `bounds` to [0, None], or [0, null] in a config.",
             stacklevel=4,
         )
+
+
+def warn_of_bounds(bounds: Any, values: Array, layout: Layout, fitted: int) -> None:
+    """Of the rows after the `fitted` ones, which `fit` does not check."""
+    limits = bounds_of(bounds, values[:0], layout.columns)
+    if limits is not None and len(found := np.argwhere(values != values.clip(*limits))):
+        row, column = found[0].tolist()
+        if row >= fitted:
+            warnings.warn(
+                f"X has {values[row, column]:g} in row {row} (counted from 0), outside its "
+                "`bounds`, where no forecast or band can go.",
+                stacklevel=4,
+            )
 
 
 def treat_outliers(values: Array, layout: Layout, rule: Any, what: str) -> Array:

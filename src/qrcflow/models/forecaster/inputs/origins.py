@@ -1,5 +1,6 @@
 """The origins of a backtest, and the table that it comes back as."""
 
+from datetime import date
 from numbers import Integral
 from typing import Any
 
@@ -10,6 +11,7 @@ from qrcflow.core.checks import whole_number
 from qrcflow.core.types import Array
 from qrcflow.errors import QrcflowError
 from qrcflow.models.forecaster.backtest import Attempt
+from qrcflow.models.forecaster.inputs.layout import Layout
 from qrcflow.models.forecaster.inputs.time_index import DATED, as_times
 
 
@@ -37,9 +39,7 @@ def origin_rows(origins: Any, index: pd.Index | None, run: Array, held: int, ste
 
 def _place(labels: pd.Index, origin: Any) -> int:
     try:
-        is_text = isinstance(labels, DATED) and isinstance(origin, str)
-        label = pd.Index([origin]).astype(labels.dtype)[0] if is_text else origin
-        (place,) = np.flatnonzero(labels == label)
+        (place,) = np.flatnonzero(_is_at(labels, origin))
     except (TypeError, ValueError):
         raise QrcflowError(
             f"`origins` has {origin}, which is not one row of X, or of its last run. Those go "
@@ -48,9 +48,26 @@ def _place(labels: pd.Index, origin: Any) -> int:
     return int(place)
 
 
-def backtest_table(found: list[Attempt], origins: pd.Index, names: list[Any]) -> pd.DataFrame:
+def _is_at(labels: pd.Index, origin: Any) -> Array:
+    """A date may be spelt in any way, and a time in steps of 0.1 may be off by rounding."""
+    if labels.dtype.kind == "f" and len(labels) > 1:
+        return np.asarray(np.abs(labels - origin) <= 1e-6 * np.abs(np.diff(labels)).min())
+    if isinstance(labels, DATED) and isinstance(origin, str | date | np.datetime64):
+        origin = pd.Index([str(origin)]).astype(labels.dtype)[0]
+    return np.asarray(labels == origin)
+
+
+def _series_names(layout: Layout) -> list[Any]:
+    """A DataArray with one axis beside the time has them as that axis's labels."""
+    form = layout.form or {}
+    axes = [name for name in form.get("dims", ()) if name != form["time"]]
+    is_labelled = len(axes) == 1 and axes[0] in form["coords"]
+    return form["coords"][axes[0]][1] if is_labelled else layout.names
+
+
+def backtest_table(found: list[Attempt], origins: pd.Index, layout: Layout) -> pd.DataFrame:
     """A row for each origin, step and series."""
-    lengths = [len(each.truth) for each in found]
+    lengths, names = [len(each.truth) for each in found], _series_names(layout)
     steps = np.concatenate([np.arange(1, length + 1) for length in lengths])
     table = {"origin": origins.repeat(lengths).repeat(len(names)), "step": steps.repeat(len(names))}
     if len(names) > 1:
