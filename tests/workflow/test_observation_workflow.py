@@ -45,6 +45,10 @@ def test_the_noise_reruns_the_models_but_not_the_system(tmp_path):
     [
         ({"set": {"observation": {"variables": [0, 2]}}}, "observation.variables"),
         (
+            {"task": "digit_lines", "set": {"observation": {"variables": [1, 2, 3]}}},
+            "a divisor of 3, the number of variables that are observed",
+        ),
+        (
             {"task": "swe", "models": ["physics"], "set": {"observation": {"snr": 20}}},
             "the linear core reads the whole clean field",
         ),

@@ -164,10 +164,13 @@ class CellPlan:
         return self._driven("echo_state", [], {"series": [self.series]}, needs.echo_state)
 
     def components_without_qubit(self) -> list[int]:
-        """Those that the circuit never reads, at some value of the search."""
-        missing, size = set[int](), self.system.components()
+        """Those of a step that the circuit never reads, at some value of the search."""
+        missing, components = set[int](), self.system.components()
         for trial in (each for each in self._trials if Angles in reservoirs.sections(each)):
-            count = size * trial[Inputs].delays
+            inputs = trial[Inputs]
+            size, count = components // (inputs.steps or 1), inputs.count(trial, components)
+            if inputs.history or not size:  # A history feeds each qubit a mix of all components.
+                continue
             taken = trial[Angles].components(count, reservoirs.qubit_count(trial, count))
             missing |= set(range(size)) - set((taken % size).tolist())
         return sorted(missing)

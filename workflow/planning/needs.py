@@ -23,6 +23,7 @@ from qrcflow.readouts.linear.coordinates import BLOCK_VALUES, worth_reducing
 from qrcflow.readouts.linear.factorization import BLOCK_ROWS
 from qrcflow.readouts.linear.treatment import sees_only_inner_products
 from qrcflow.reservoirs import Cost
+from qrcflow.reservoirs.delays import Inputs
 from qrcflow.reservoirs.span import BYTES_PER_PAIR, USUAL_SAMPLES
 from qrcflow.tasks import systems
 from qrcflow.tasks.dynamics import Map
@@ -191,7 +192,10 @@ def concentration(settings: Settings) -> Needs:
 
 def _reservoir_cost(settings: Settings) -> Cost:
     """A kernel states its cost for the usual number of training samples, which is its width."""
-    cost = reservoirs.cost(settings, systems.load(settings).components())
+    components, steps = systems.load(settings).components(), settings[Inputs].steps or 1
+    divisor = f"a divisor of {components}, the number of variables that are observed"
+    require(not components % steps, "inputs.steps", steps, divisor)
+    cost = reservoirs.cost(settings, components)
     if not reservoirs.works_from_gram(settings):
         return cost
     train = _samples(settings)[0]

@@ -190,7 +190,7 @@ class StudyPlan:
                     notes.append({"model": cell.model, "metric": name, "text": text})
             if missing := cell.components_without_qubit():
                 listed = ", ".join(map(str, missing))
-                text = f"{cell.model} has no qubit for component {listed} of 0 to {cell.size - 1}"
+                text = f"{cell.model} has no qubit for component {listed}, counted from 0"
                 notes.append(labels | {"text": text})
         return [note for index, note in enumerate(notes) if note not in notes[:index]]
 

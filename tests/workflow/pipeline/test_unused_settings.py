@@ -69,6 +69,14 @@ def test_a_setting_that_is_shadowed_is_said_to_be(given, entry, message):
     assert message in said
 
 
+def test_only_components_that_no_qubit_reads_are_said_to_have_none():
+    lines = {"task": "digit_lines", "metrics": ["accuracy"]}
+    assert not list(scores({}, **lines, sizes=[8]).messages())
+    (said,) = set(scores({}, **lines, sizes=[6]).messages())
+    assert "no qubit for component 6, 7, counted from 0" in said
+    assert not list(scores({}, set={"circuit": {"qubits": 2}, "inputs": {"history": 3}}).messages())
+
+
 def test_an_export_says_what_it_cannot_honour():
     models = {"mirrored": {"features": {"kind": "qrc"}, "inputs": {"symmetric": True}}}
     plan = Plan(load({"models": models}))
