@@ -14,6 +14,7 @@ from qrcflow.errors import QrcflowError
 from qrcflow.report.layout import FigureLayout, TableLayout
 from qrcflow.report.plots.finishing import finish
 from qrcflow.report.plots.studies.metrics import draw
+from qrcflow.report.stats.contrasts import contrast
 from qrcflow.report.stats.study import Cell, Study
 from qrcflow.report.stats.summary import compare, summarize
 from qrcflow.report.tables.formats import TextTable, latex_tables, markdown_tables
@@ -126,3 +127,19 @@ def test_notes_and_greek_stay_text():
     assert markdown_tables([table]).endswith("\n\\# 5% \\<b\\>\n\n1\\. first\n")
     latex = latex_tables([table])
     assert r"$\lambda$ $\times$ 10$^{-5}$" in latex and r"\# 5\% " in latex and latex.isascii()
+
+
+@pytest.mark.parametrize("metric", ["error_rate", "accuracy"])
+def test_a_seed_without_a_mistake_counts_half_of_one(metric):
+    wrong = {"qrc": [0, 1, 0, 1, 0, 1], "esn": [50] * 6}  # of 500
+    scores = [
+        {"size": 4, "model": model, "seed": seed, "metric": metric}
+        | {"value": count / 500 if metric == "error_rate" else 1 - count / 500}
+        for model in wrong
+        for seed, count in enumerate(wrong[model])
+    ]
+    given = Settings({"system": "equalisation", "size": 4, "equalisation": {"test_samples": 500}})
+    cells = [Cell({"size": 4, "model": model}, given, {}) for model in wrong]
+    study = Study("mine", [], scores, summarize(scores, []), [], cells)
+    ratio = contrast(study, metric, "qrc", ["esn"], [{"size": 4}]).test.ratio
+    assert ratio.value == pytest.approx(0.5**0.5 / 50) and 0.005 < ratio.low < ratio.high < 0.03

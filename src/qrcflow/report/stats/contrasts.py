@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from qrcflow.core.types import Array, Row
-from qrcflow.metrics import metric_named
-from qrcflow.report.stats.study import Study
+from qrcflow.metrics import Metric, metric_named
+from qrcflow.metrics.benchmarks import wrong_symbols
+from qrcflow.report.stats.study import Cell, Study
 from qrcflow.report.stats.summary import group, where
 from qrcflow.stats import rule
 from qrcflow.stats.paired import DIVERGED
 from qrcflow.stats.rule import Duel, Errors, duel, typical
+from qrcflow.tasks import systems
 
 
 class NotRunError(LookupError):
@@ -47,11 +49,24 @@ def errors_at(study: Study, metric: str, models: Sequence[str], points: Sequence
     """For the rule: the errors of one of `models` at each of `points`."""
     kind, totals, by_row = metric_named(metric), [], []
     for model, point in zip(models, points, strict=True):
-        totals.append(kind.as_errors(scores_at(study, metric, model, [point])[0]))
+        errors = kind.as_errors(scores_at(study, metric, model, [point])[0])
         wanted = point | {"model": model}
-        curves = [cell.curves for cell in study.cells if wanted.items() <= cell.labels.items()]
-        by_row += [kind.as_errors(c[kind.by_row_name]) for c in curves if kind.by_row_name in c]
+        cells = [cell for cell in study.cells if wanted.items() <= cell.labels.items()]
+        added = np.where(errors == 0, _half_a_mistake(kind, cells), 0)
+        totals.append(errors + added)
+        curves = [
+            cell.curves[kind.by_row_name] for cell in cells if kind.by_row_name in cell.curves
+        ]
+        by_row += [kind.as_errors(curve) + added[:, None] for curve in curves]
     return Errors.of(np.array(totals), by_row if len(by_row) == len(points) else None)
+
+
+def _half_a_mistake(metric: Metric, cells: Sequence[Cell]) -> float:
+    """What a seed without a wrong class or symbol counts as, since 0 has no ratio."""
+    if not (cells and (metric.values == "share" or metric.parts is wrong_symbols)):
+        return 0.0
+    train, total = systems.load(cells[0].settings).samples()
+    return 0.5 / (total - train)
 
 
 def _by_model(study: Study, metric: str, models: Sequence[str], point: Row) -> dict[str, Errors]:
