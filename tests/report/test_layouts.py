@@ -143,3 +143,8 @@ def test_a_seed_without_a_mistake_counts_half_of_one(metric):
     study = Study("mine", [], scores, summarize(scores, []), [], cells)
     ratio = contrast(study, metric, "qrc", ["esn"], [{"size": 4}]).test.ratio
     assert ratio.value == pytest.approx(0.5**0.5 / 50) and 0.005 < ratio.low < ratio.high < 0.03
+
+
+def test_a_physicists_symbols_are_spelt_for_pdflatex():
+    latex = latex_tables([TextTable(["ħ ≈ T₂ → θ\u0307 x\u0302ₜ₊₁"], [])])
+    assert r"$\hbar$ $\approx$ T$_{2}$ $\to$ $\dot{\theta}$ $\hat{x}$$_{t+1}$" in latex

@@ -5,11 +5,20 @@ import io
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from qrcflow.core.types import Row
 
+# pdfLaTeX stops at a symbol that it does not know. Each is followed by its command.
+SYMBOLS = (
+    "±pm ∓mp ×times ·cdot ⋅cdot ∘circ ⊗otimes ⊕oplus ≤le ≥ge ≠ne ≈approx ≃simeq ∼sim ≡equiv ≪ll "
+    "≫gg ∝propto ∈in ⟨langle ⟩rangle ‖Vert ∥parallel ⊥perp ∞infty ∂partial ∇nabla ∑sum ∏prod ∫int "
+    "√surd →to ←gets ↔leftrightarrow ↑uparrow ↓downarrow ⇒Rightarrow ħhbar ℏhbar ℓell µmu "
+    "ϵepsilon ϑvartheta ϕphi ϱvarrho ςvarsigma ∆Delta ′prime"
+)
 LATEX = {
+    **{entry[0]: f"$\\{entry[1:]}$" for entry in SYMBOLS.split()},
     **{character: f"\\{character}" for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -20,7 +29,6 @@ LATEX = {
     "[": "{[}",
     "]": "{]}",
     "*": "{*}",
-    "±": r"$\pm$",
     **{
         letter: f"$\\{unicodedata.name(letter).split()[-1].lower().replace('lamda', 'lambda')}$"
         for letter in "αβγδεζηθικλμνξπρστυφχψω"
@@ -34,22 +42,15 @@ LATEX = {
     "§": r"\S{}",
     "¶": r"\P{}",
     "½": "1/2",
-    "≤": r"$\le$",
-    "≥": r"$\ge$",
-    "⟨": r"$\langle$",
-    "⟩": r"$\rangle$",
-    "∞": r"$\infty$",
     "−": "$-$",
-    "×": r"$\times$",
     "–": "--",
 }
 # An underscore between letters is plain text in Markdown already.
 MARKDOWN_SPECIAL = re.compile(r"[\\`*<>|\[\]$&~]|(?<![^\W_])_|_(?![^\W_])")
 BLOCK_START = re.compile(r"^(\d*)((?<=\d)[.)]|(?<!\d)[-+#=])")
-SUPERSCRIPT, PLAIN_DIGITS = (
-    re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+"),
-    str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789"),
-)
+SCRIPTS = {"^": re.compile("[⁺⁻⁰¹²³⁴-⁹ⁱⁿᵀ]+"), "_": re.compile("[₀-₎ₐ-ₓₕ-ₜᵢⱼᵣ]+")}
+ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar", "\u0307": "dot"}
+ACCENTED = re.compile(rf"(?:\$(\\\w+)\$|([A-Za-z]))([{''.join(ACCENTS)}])")
 
 
 class TextTable(NamedTuple):
@@ -117,5 +118,14 @@ def latex_tables(tables: Sequence[TextTable]) -> str:
 
 
 def latex_escape(value: Any) -> str:
-    text = " ".join(str(value).splitlines()).translate(str.maketrans(LATEX))
-    return SUPERSCRIPT.sub(lambda found: f"$^{{{found[0].translate(PLAIN_DIGITS)}}}$", text)
+    text = unicodedata.normalize("NFC", " ".join(str(value).splitlines()))
+    text = text.translate(str.maketrans(LATEX))
+    text = ACCENTED.sub(lambda found: rf"$\{ACCENTS[found[3]]}{{{found[1] or found[2]}}}$", text)
+    for sign, script in SCRIPTS.items():
+        text = script.sub(partial(_as_script, sign), text)
+    return text
+
+
+def _as_script(sign: str, found: re.Match[str]) -> str:
+    plain = unicodedata.normalize("NFKC", found[0]).replace("−", "-")
+    return f"${sign}{{{plain}}}$"
