@@ -148,3 +148,36 @@ def test_a_seed_without_a_mistake_counts_half_of_one(metric):
 def test_a_physicists_symbols_are_spelt_for_pdflatex():
     latex = latex_tables([TextTable(["ħ ≈ T₂ → θ\u0307 x\u0302ₜ₊₁"], [])])
     assert r"$\hbar$ $\approx$ T$_{2}$ $\to$ $\dot{\theta}$ $\hat{x}$$_{t+1}$" in latex
+
+
+def swept(column, values, **given):
+    scores = [
+        {column: value, "size": 3, "model": "qrc", "seed": 0, "metric": "teacher_mse", "value": 1.0}
+        for value in values
+    ]
+    cells = [Cell({}, Settings({"size": 3} | given), {})]
+    return Study("mine", [column], scores, summarize(scores, [column]), [], cells)
+
+
+@pytest.mark.parametrize(
+    ("column", "values", "words"),
+    [
+        ("field", [0.5, 1.0000001, 1.0000002], ["0.5", "1.0000001", "1.0000002"]),
+        ("snr", [None, 20.0], ["∞", "20"]),
+        ("variables", [None, "0"], ["all", "0"]),
+    ],
+)
+def test_each_swept_value_has_a_row_that_says_what_it_is(column, values, words):
+    assert [line[0] for line in tables(swept(column, values))[0].body] == words
+
+
+def test_the_figure_and_the_table_state_a_fixed_observation():
+    study = swept("gain", GAINS, observation={"snr": 20.0, "variables": [1]})
+    assert "(variable 1 only, 20 dB)" in draw(study).get_suptitle()
+    assert "(variable 1 only, 20 dB)" in tables(study)[0].notes[1]
+
+
+def test_a_log_axis_shows_a_single_value():
+    study = replace(swept("gain", GAINS), figure=FigureLayout(colour="gain", log_x=True))
+    low, high = draw(study).axes[0].get_xlim()
+    assert low < 2.9 and high > 3.1

@@ -49,6 +49,13 @@ def label_settings(study: StudyPlan) -> Nested:
         for name, text in entry.labels.items()
         if text is not None
     }
+    for names in entry.models, entry.metrics, *entry.sweep.values():
+        words = [labels[name] for name in names or () if isinstance(name, str) and name in labels]
+        if twice := [text for text in words if words.count(text) > 1]:
+            raise QrcflowError(
+                f"Config key studies.{study.name}.labels has '{twice[0]}' twice, for two things "
+                "that a reader must tell apart."
+            )
     return {"labels": labels}
 
 

@@ -77,6 +77,13 @@ def test_only_components_that_no_qubit_reads_are_said_to_have_none():
     assert not list(scores({}, set={"circuit": {"qubits": 2}, "inputs": {"history": 3}}).messages())
 
 
+def test_two_models_cannot_share_a_label():
+    study = {"task": "l96", "models": ["qrc", "esn"], "metrics": ["teacher_mse"]}
+    plan = Plan(load({"studies": {"mine": study | {"labels": {"qrc": "ours", "esn": "ours"}}}}))
+    with pytest.raises(QrcflowError, match="labels has 'ours' twice"):
+        plan.table("default", "mine")
+
+
 def test_an_export_says_what_it_cannot_honour():
     models = {"mirrored": {"features": {"kind": "qrc"}, "inputs": {"symmetric": True}}}
     plan = Plan(load({"models": models}))

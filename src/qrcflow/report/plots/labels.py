@@ -11,6 +11,7 @@ from qrcflow.reservoirs import Features, Qubits, qubit_count
 from qrcflow.reservoirs.esn import Esn
 from qrcflow.tasks import systems
 from qrcflow.tasks.gridded import GriddedSystem
+from qrcflow.tasks.observation import Observation
 
 # For the swept columns whose name alone does not say enough.
 SWEPT = {
@@ -19,6 +20,8 @@ SWEPT = {
     "damping": "damping probability",
     "readout_error": "probability of a bit flip",
 }
+# Where "none" would say the opposite of what null means.
+NULLS = {"snr": "∞", "variables": "all"}
 
 
 def spell(value: Any) -> str:
@@ -49,6 +52,10 @@ def value_label(study: Study, column: str, value: Any) -> str:
         return (model_label if column == "model" else metric_label)(study, value)
     if column == "size":
         return str(value)
+    if value is None:
+        return NULLS.get(column, spell(value))
+    if isinstance(value, float) and [*map(spell, study.distinct(column))].count(spell(value)) > 1:
+        return repr(value)  # Rounded, it would look like its neighbour.
     return study.labels.get(value, value) if isinstance(value, str) else spell(value)
 
 
@@ -79,9 +86,19 @@ def size_label(study: Study) -> str:
     if study.size_symbol == "q":
         return "qubits q"
     matched = all(cell.settings[Qubits].qubits is None for cell in study.cells)
+    matched &= not any(cell.settings[Observation].variables for cell in study.cells)
     is_gridded = isinstance(systems.load(study.cells[0].settings), GriddedSystem)
     noun = "POD modes" if is_gridded else "variables"
     return f"{noun} {study.size_symbol}" + (" = qubits q" if matched else "")
+
+
+def observation(study: Study) -> Observation:
+    """As far as it is the same in every cell."""
+    first, *others = (cell.settings[Observation] for cell in study.cells)
+    return Observation(
+        first.snr if all(other.snr == first.snr for other in others) else None,
+        first.variables if all(other.variables == first.variables for other in others) else None,
+    )
 
 
 def describe(study: Study) -> str:
@@ -89,7 +106,7 @@ def describe(study: Study) -> str:
     settings, sizes = study.cells[0].settings, study.distinct("size")
     system = systems.load(settings)
     size = f"{study.size_symbol} = {sizes[0]}, " if len(sizes) == 1 else ""
-    data = f"{system.title}, {size}{system.samples()[0] - system.washout:,} training samples"
+    data = f"{observation(study).title(system.title)}, {size}{system.samples()[0] - system.washout:,} training samples"
     return "\n".join(filter(None, [data, connections_note(study)]))
 
 

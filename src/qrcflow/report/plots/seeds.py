@@ -124,6 +124,8 @@ def draw_series(
         axes.autoscale_view()
     if log:
         log_axis(axes, "x")
+        if len(ticks) == 1:  # Rounding would pass for a range.
+            axes.set_xlim(ticks[0] / 2, ticks[0] * 2)
     # On a true scale too, the swept values are the ticks, if they have the room.
     if log is None or np.all(np.diff(places) > np.ptp(places) / 8):
         slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if along == "model" else {}
