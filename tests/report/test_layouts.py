@@ -155,7 +155,9 @@ def swept(column, values, **given):
         {column: value, "size": 3, "model": "qrc", "seed": 0, "metric": "teacher_mse", "value": 1.0}
         for value in values
     ]
-    cells = [Cell({}, Settings({"size": 3} | given), {})]
+    cells = [
+        Cell({column: values[0], "size": 3, "model": "qrc"}, Settings({"size": 3} | given), {})
+    ]
     return Study("mine", [column], scores, summarize(scores, [column]), [], cells)
 
 

@@ -92,13 +92,14 @@ def size_label(study: Study) -> str:
     return f"{noun} {study.size_symbol}" + (" = qubits q" if matched else "")
 
 
-def observation(study: Study) -> Observation:
-    """As far as it is the same in every cell."""
+def observation_note(study: Study) -> str:
+    """The noise and the hidden variables, as far as they are the same in every cell."""
     first, *others = (cell.settings[Observation] for cell in study.cells)
-    return Observation(
+    shared = Observation(
         first.snr if all(other.snr == first.snr for other in others) else None,
         first.variables if all(other.variables == first.variables for other in others) else None,
     )
+    return "" if shared == Observation() else shared.title("As observed")
 
 
 def describe(study: Study) -> str:
@@ -106,8 +107,8 @@ def describe(study: Study) -> str:
     settings, sizes = study.cells[0].settings, study.distinct("size")
     system = systems.load(settings)
     size = f"{study.size_symbol} = {sizes[0]}, " if len(sizes) == 1 else ""
-    data = f"{observation(study).title(system.title)}, {size}{system.samples()[0] - system.washout:,} training samples"
-    return "\n".join(filter(None, [data, connections_note(study)]))
+    data = f"{system.title}, {size}{system.samples()[0] - system.washout:,} training samples"
+    return "\n".join(filter(None, [data, observation_note(study), connections_note(study)]))
 
 
 def connections_note(study: Study) -> str:

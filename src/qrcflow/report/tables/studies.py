@@ -5,7 +5,7 @@ from qrcflow.report.layout import METRIC, MODEL, SIZE
 from qrcflow.report.plots.labels import (
     metric_label,
     model_label,
-    observation,
+    observation_note,
     point_label,
     short_label,
     value_label,
@@ -18,7 +18,6 @@ from qrcflow.report.tables.comparisons import comparison_table
 from qrcflow.report.tables.formats import TextTable
 from qrcflow.report.tables.numbers import rounded, spread
 from qrcflow.report.tables.study_numbers import is_the_papers
-from qrcflow.tasks.observation import Observation
 
 MOST_COLUMNS = 6
 NO_SCORE = "–"
@@ -87,8 +86,8 @@ def _notes(study: Study, fixed: Row) -> list[str]:
     notes = [f"{what}: {point_label(study, fixed, '; ')}." if fixed else f"{what}."]
     if seeds > 1 and any("±" not in spread(r) and not r["diverged"] for r in study.summary):
         notes[0] += " A value without ± is the same for every seed."
-    if (seen := observation(study)) != Observation():
-        notes.append(seen.title("Models see the system as it is observed") + ".")
+    if observed := observation_note(study):
+        notes.append(f"{observed}.")
     for model, columns in study.references.items():
         listed = ", ".join(short_label(study, column) for column in columns)
         notes.append(f"{model_label(study, model)} is a reference: it does not depend on {listed}.")
