@@ -49,15 +49,14 @@ def errors_at(study: Study, metric: str, models: Sequence[str], points: Sequence
     """For the rule: the errors of one of `models` at each of `points`."""
     kind, totals, by_row = metric_named(metric), [], []
     for model, point in zip(models, points, strict=True):
-        errors = kind.as_errors(scores_at(study, metric, model, [point])[0])
         wanted = point | {"model": model}
         cells = [cell for cell in study.cells if wanted.items() <= cell.labels.items()]
-        added = np.where(errors == 0, _half_a_mistake(kind, cells), 0)
-        totals.append(errors + added)
-        curves = [
-            cell.curves[kind.by_row_name] for cell in cells if kind.by_row_name in cell.curves
-        ]
-        by_row += [kind.as_errors(curve) + added[:, None] for curve in curves]
+        least = _half_a_mistake(kind, cells)
+        errors = kind.as_errors(scores_at(study, metric, model, [point])[0])
+        totals.append(np.where(errors == 0, least, errors))
+        for curves in (cell.curves for cell in cells if kind.by_row_name in cell.curves):
+            parts = kind.as_errors(curves[kind.by_row_name])
+            by_row.append(np.where(parts.any(axis=-1, keepdims=True), parts, least))
     return Errors.of(np.array(totals), by_row if len(by_row) == len(points) else None)
 
 
