@@ -45,7 +45,11 @@ def test_the_noise_reruns_the_models_but_not_the_system(tmp_path):
     [
         ({"set": {"observation": {"variables": [0, 2]}}}, "observation.variables"),
         (
-            {"task": "digit_lines", "set": {"observation": {"variables": [1, 2, 3]}}},
+            {
+                "task": "digit_lines",
+                "models": ["linear"],
+                "set": {"observation": {"variables": [1, 2, 3]}},
+            },
             "a divisor of 3, the number of variables that are observed",
         ),
         (
