@@ -153,3 +153,8 @@ def test_the_digits_line_by_line_are_the_images():
     pixels = load_digits().data[stratified_order(load_digits().target)]
     fed = data.problem.sequences[0].inputs
     assert np.corrcoef(fed[:, 20], pixels[:, 20])[0, 1] == pytest.approx(1)
+
+
+def test_observed_pixels_must_fill_the_lines():
+    with pytest.raises(QrcflowError, match="3 columns; it must be a multiple of the 8 steps"):
+        compare(np.tanh, "digit_lines", observation={"variables": [1, 2, 3]})

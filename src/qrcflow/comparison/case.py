@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from qrcflow.core.checks import whole_number
+from qrcflow.core.checks import require, whole_number
 from qrcflow.core.machine import require_memory
 from qrcflow.core.types import Array, Nested, Variable
 from qrcflow.metrics import Predictions
@@ -149,6 +149,8 @@ def _task_data(system: System, run: Mapping[str, Array], seed: int) -> Data:
         inputs, groups = Runs.of(values), np.arange(values.shape[1])
         return driven(inputs, run["targets"], [train], groups, washout=system.washout)
     if isinstance(system, Digits):
+        count, allowed = values.shape[1], f"a multiple of the {system.steps()} steps in number"
+        require(count % system.steps() == 0, "observation.variables", f"{count} columns", allowed)
         steps = values.reshape(len(values), system.steps(), -1)
         # Pixels or principal components, which keep their sizes.
         groups, classes = np.zeros(steps.shape[2], int), range(run["targets"].shape[1])

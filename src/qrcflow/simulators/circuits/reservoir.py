@@ -277,7 +277,7 @@ def _input_names(inputs: Any, names: Sequence[str], fixed: Mapping[str, float]) 
     elif isinstance(inputs, set | frozenset):
         raise QrcflowError("`inputs` must be a list, since its order is that of the columns.")
     else:
-        is_one = isinstance(inputs, str) or not isinstance(inputs, Iterable)
+        is_one = isinstance(inputs, str) or not np.iterable(inputs)
         chosen = [
             n for one in ([inputs] if is_one else inputs) for n in _named(one, names, "inputs")
         ]
@@ -294,7 +294,7 @@ def _input_names(inputs: Any, names: Sequence[str], fixed: Mapping[str, float]) 
 
 
 def _memory_qubits(memory: Any, qubits: int) -> tuple[int, ...]:
-    if isinstance(memory, str) or not isinstance(memory, Iterable):
+    if isinstance(memory, str) or not np.iterable(memory):
         raise QrcflowError(f"`memory` must be a list of qubits, such as [0, 1], not {memory!r}.")
     chosen = sorted(whole_number("memory", qubit, 0, qubits - 1) for qubit in memory)
     if len(set(chosen)) < len(chosen):

@@ -1,6 +1,5 @@
 """A user's own Hamiltonian as a reservoir."""
 
-from collections.abc import Iterable
 from typing import Any, Self
 
 import numpy as np
@@ -165,7 +164,7 @@ class HamiltonianReservoir(RestartedReservoir):
 
 def _injected(given: Any, qubits: int) -> list[int]:
     given = () if given is None else given
-    numbers = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    numbers = given if np.iterable(given) and not isinstance(given, str) else [given]
     inject = [whole_number("inject", qubit, 0, qubits - 1) for qubit in numbers]
     if len(set(inject)) < len(inject):
         raise QrcflowError(f"`inject` is {inject}. Each column needs a qubit of its own.")

@@ -1,6 +1,5 @@
 """After Kobayashi, Fujii and Yamamoto (PRX Quantum 5, 040325): measured values as the memory."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -51,7 +50,7 @@ class FeedbackReservoir(Wrapper):
         super().__init__(reservoir)
         self.gain = real_number("gain", gain)
         if returned is not None:
-            chosen = returned if isinstance(returned, Iterable) else [returned]
+            chosen = returned if np.iterable(returned) else [returned]
             returned = [whole_number("returned", k, 0, self.width - 1) for k in chosen]
         self.returned, taken = returned, self.reservoir.columns
         self._chosen = np.array(range(self.width) if returned is None else returned, int)
