@@ -107,7 +107,7 @@ class Estimator:
     def _fitted(self) -> Any:
         from sklearn.utils.validation import check_is_fitted
 
-        check_is_fitted(self)  # type: ignore[arg-type]
+        check_is_fitted(self)
         return self.transformer_
 
 

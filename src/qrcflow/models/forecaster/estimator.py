@@ -49,7 +49,7 @@ from qrcflow.models.forecaster.inputs.layout import (
     head,
     index_of,
 )
-from qrcflow.models.forecaster.inputs.origins import backtest_table, origin_rows
+from qrcflow.models.forecaster.inputs.origins import backtest_table, origin_rows, series_names
 from qrcflow.models.forecaster.inputs.time_index import as_times, rows_before, warn_of_gaps
 from qrcflow.models.forecaster.loops import STARTS, Loops
 from qrcflow.models.forecaster.runs import Runs
@@ -358,7 +358,7 @@ class Forecaster(BaseEstimator):
             message = f"{diverged} of {len(found)} forecasts diverged, and are held near the data."
             warnings.warn(message, RuntimeWarning, stacklevel=3)
         labels = pd.Index(run) if index is None else index[run].to_flat_index()
-        table = backtest_table(found, labels[places], layout)
+        table = backtest_table(found, labels[places], series_names(layout))
         scores = band_scores(found, train, fitted.model.reduction.scale, level)
         table.attrs = scores._asdict() | {"diverged": diverged / len(found)}
         table.attrs["coverage"] = float(table.truth.between(table.lower, table.upper).mean())

@@ -56,7 +56,8 @@ class Equations(Map[Parameters]):
     def user_code(self) -> list[str]:
         if bool(self.own.flow) == bool(self.own.map):
             raise QrcflowError("Set one of the config keys equations.flow and equations.map.")
-        return [name for name in (self.own.flow, self.own.map) if name]
+        name: Any = self.own.flow or self.own.map
+        return [name]
 
     def step(self) -> Step:
         (given,) = self.user_code()

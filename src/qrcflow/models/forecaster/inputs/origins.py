@@ -57,7 +57,7 @@ def _is_at(labels: pd.Index, origin: Any) -> Array:
     return np.asarray(labels == origin)
 
 
-def _series_names(layout: Layout) -> list[Any]:
+def series_names(layout: Layout) -> list[Any]:
     """A DataArray with one axis beside the time has them as that axis's labels."""
     form = layout.form or {}
     axes = [name for name in form.get("dims", ()) if name != form["time"]]
@@ -65,9 +65,9 @@ def _series_names(layout: Layout) -> list[Any]:
     return form["coords"][axes[0]][1] if is_labelled else layout.names
 
 
-def backtest_table(found: list[Attempt], origins: pd.Index, layout: Layout) -> pd.DataFrame:
+def backtest_table(found: list[Attempt], origins: pd.Index, names: list[Any]) -> pd.DataFrame:
     """A row for each origin, step and series."""
-    lengths, names = [len(each.truth) for each in found], _series_names(layout)
+    lengths = [len(each.truth) for each in found]
     steps = np.concatenate([np.arange(1, length + 1) for length in lengths])
     table = {"origin": origins.repeat(lengths).repeat(len(names)), "step": steps.repeat(len(names))}
     if len(names) > 1:
