@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from operating import FEATURES, TABLE, TINY, call, contents, differences
 
-from harness import Workdir, copy_project
+from harness import ROOT, Workdir, copy_project
 from qrcflow import QrcflowError
 from qrcflow.core.types import Variable
 from qrcflow.io import storage
@@ -80,7 +80,9 @@ def files_up_to(size):
 
 
 def test_a_run_does_not_start_on_a_full_disk(built):
-    output = call(*built.command(TABLE, base=TINY), ok=False, preexec_fn=files_up_to(8_000))
+    # Snakemake itself copies the rules before any code of ours can write.
+    room = max(path.stat().st_size for path in (ROOT / "workflow/rules").iterdir())
+    output = call(*built.command(TABLE, base=TINY), ok=False, preexec_fn=files_up_to(room))
     assert output.endswith("no space left to write it. Free some and run again.\n")
 
 
