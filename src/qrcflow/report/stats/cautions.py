@@ -58,11 +58,12 @@ def findings(
 
 def remedy(cautions: Sequence[Row]) -> str:
     """What would serve all these cells."""
-    found = []
-    for (text,), rows in group(cautions, ["remedy"]).items():
-        value = max(row["value"] for row in rows)
-        found.append(f"{text} to {value}." if value else f"{text}.")
-    return " ".join(found)
+    found = {}
+    for row in sorted(cautions, key=lambda row: row["value"]):
+        text, value = row["remedy"], row["value"]
+        # A remedy with a value ends with the key that it sets, and the largest value serves all.
+        found[text.split()[-1] if value else text] = f"{text} to {value}." if value else f"{text}."
+    return " ".join(found.values())
 
 
 def _place(cell: Row, varied: Sequence[str], name: Callable[[str], str]) -> str:

@@ -34,8 +34,8 @@ def draw(*studies: Study) -> Figure:
         _panel(axes, [each for each in contests if each.job == job], rows, places)
         axes.set_title(f"({letter}) Tuned and tested {job}", loc="left", fontweight="bold")
     figure.suptitle("Test error of each quantum reservoir, over that of the best classical model")
-    figure.supxlabel(
-        "A tie: the 95 % interval of the ratio holds 1. Deeper colours are further from 1. "
+    panels[-1].set_xlabel(
+        "A tie: the 95 % interval of the ratio holds 1. Deeper colours are further from 1.\n"
         "Blank cells were not run."
     )
     return figure
