@@ -101,11 +101,8 @@ class Trial:
 
     def judge(self, alphas: Sequence[float], seeks_stability: bool) -> list[Outcome]:
         """At the promising α, with the target that does best when single rows are left out."""
-        alphas, chosen = (
-            sorted(precise_penalties(alphas, self.rows.features, self.rows.settings)),
-            0,
-        )
-        tried = alphas
+        alphas = sorted(precise_penalties(alphas, self.rows.features, self.rows.settings))
+        tried, chosen = alphas, 0
 
         def around(alpha: float, steps: Sequence[int]) -> list[float]:
             places = np.clip(alphas.index(alpha) + np.array(steps), 0, len(alphas) - 1)

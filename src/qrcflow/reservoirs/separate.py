@@ -20,10 +20,8 @@ def pooled(values: Array, lengths: Array, parts: int) -> Array:
     """
     if not parts:
         return values[np.arange(len(values)), lengths - 1]
-    steps, edges = (
-        np.arange(values.shape[1]),
-        lengths[:, None, None] * np.arange(parts + 1)[:, None] / parts,
-    )
+    steps = np.arange(values.shape[1])
+    edges = lengths[:, None, None] * np.arange(parts + 1)[:, None] / parts
     weights = np.diff((edges - steps).clip(0, 1), axis=1) * parts / lengths[:, None, None]
     return (weights @ values).reshape(len(values), -1)
 

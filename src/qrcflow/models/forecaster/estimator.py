@@ -257,12 +257,11 @@ class Forecaster(BaseEstimator):
         (found, index, values), fitted = self._roll(steps, history, exog), self.fitted_
         train = fitted.rows_before_holdout()
         loops = held_out_loops(fitted.early, train, fitted.held, steps, level)
-        calibration, whole = (
-            Calibration.of(loops, train, steps, level),
-            train.followed_by(fitted.held),
-        )
-        is_short = values is None or len(values) <= SHORTEST_VOLATILITY_WINDOW
-        recent = whole.last.values if values is None or is_short else values
+        calibration = Calibration.of(loops, train, steps, level)
+        whole = train.followed_by(fitted.held)
+        recent = whole.last.values
+        if values is not None and len(values) > SHORTEST_VOLATILITY_WINDOW:
+            recent = values
         rows = max(whole.values, recent, key=len)
         limits = calibration.limits(found.values, found.spread, recent, rows)
         warn_of_band(calibration.shortcomings, limits[0], rows, fitted.layout)
@@ -341,10 +340,8 @@ class Forecaster(BaseEstimator):
             raise QrcflowError(f"In the {end:,} rows up to the first origin: {error}") from None
         fitted, before = copy.fitted_, copy.fitted_.rows_before_holdout()
         held = held_out_loops(fitted.early, before, fitted.held, steps, level)
-        calibration, train = (
-            Calibration.of(held, before, steps, level),
-            before.followed_by(fitted.held),
-        )
+        calibration = Calibration.of(held, before, steps, level)
+        train = before.followed_by(fitted.held)
         later = Runs.of(values[after], known[after], [0] * (len(train.lengths) - 1) + [len(after)])
         loops = Loops.run(fitted.model, train, later, places - places[0], min(steps, len(after)))
         found = [
