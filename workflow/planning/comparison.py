@@ -36,12 +36,8 @@ DATA = "data"  # the case of a user's file
 NO_RESERVOIR = "Give yours with `--config reservoir=FILE.py:NAME`, or a .qasm file."
 # The keys of `dataset` that a comparison reads, beside the options of the reader.
 DATASET_KEYS = ("train", "modes", "exog", "groups", "budget", "reservoir")
-OF_DATA = (
-    "target",
-    "kind",
-    "independent",
-    "sequences",
-)  # the keys of `compare` that go with a file
+# The keys of `compare` that go with a file.
+OF_DATA = ("target", "kind", "independent", "sequences")
 BYTES, SECONDS_PER_TRIAL = 5e8, 0.5
 
 

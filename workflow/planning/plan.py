@@ -198,7 +198,8 @@ class Plan:
         return {figure: members for figure, members in found.items() if members}
 
     def _possible_studies(self, variant: str) -> list[str]:
-        return [name for name in self.study_names(variant) if name not in self._beyond_mps(variant)]
+        ruled_out = self._beyond_mps(variant)
+        return [name for name in self.study_names(variant) if name not in ruled_out]
 
     def _beyond_mps(self, variant: str) -> dict[str, str]:
         """The studies of scale that the config rules out, as four layers do, each with the reason.
@@ -207,14 +208,14 @@ class Plan:
         """
         if variant not in self._ruled_out:
             self._ruled_out[variant] = found = {}
-            for name in set(SCALE_STUDIES).intersection(self.study_names(variant)):
+            for name in sorted(set(SCALE_STUDIES).intersection(self.study_names(variant))):
                 largest = {cell.model: cell for _, cell in self.study(variant, name).cells}
                 try:
                     for cell in largest.values():
                         needs.readout(cell.settings)
                 except QrcflowError as error:
                     found[name] = str(error)
-        return dict(sorted(self._ruled_out[variant].items()))
+        return self._ruled_out[variant]
 
     @staticmethod
     def _drawing(path: str, name: str, settings: Nested, inputs: Nested) -> JobPlan:

@@ -32,14 +32,10 @@ def draw_seeds(
     def xy(place: Any, value: Any) -> tuple[Any, Any]:
         return (value, place) if sideways else (place, value)
 
-    means, bars = [], []
+    means, bars, spreads = [], [], np.broadcast_to(spread, len(places))
     for index, (place, seeds) in enumerate(zip(places, values, strict=True)):
         finite = seeds[np.isfinite(seeds)]
-        fan = (
-            place
-            + np.broadcast_to(spread, len(places))[index]
-            * np.linspace(-1, 1, len(finite) + 2)[1:-1]
-        )
+        fan = place + spreads[index] * np.linspace(-1, 1, len(finite) + 2)[1:-1]
         axes.plot(*xy(fan, finite), color=style["color"], linestyle="", **SEED_DOTS)
         mean, std = mean_and_std(seeds) if len(seeds) else (np.nan, np.nan)
         means.append(mean if np.isfinite(mean) else np.nan)
