@@ -8,7 +8,6 @@ counts. The probabilities must agree to 1e-9, or to 1e-5 with qsim, which has si
 It needs the extra `benchmarks`. Run it alone on the machine, for about three minutes.
 """
 
-import argparse
 import os
 import subprocess
 import sys
@@ -23,7 +22,15 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from circuits_cases import CIRCUITS
-from measure import THREAD_VARIABLES, duration
+from measure import (
+    THREAD_VARIABLES,
+    chosen_parts,
+    duration,
+    from_reset,
+    table_head,
+    table_line,
+    timed,
+)
 from qrcflow import CircuitReservoir
 from qrcflow.core.types import Array
 
@@ -41,12 +48,6 @@ for seed in range(2):
 """
 
 
-def timed(work: Callable[[], Array]) -> tuple[float, Array]:
-    started = time.perf_counter()
-    result = work()
-    return time.perf_counter() - started, result
-
-
 def in_turns(*works: Callable[[], Array]) -> list[float]:
     """The best time of each. Short work is repeated in its turn, to warm the cache."""
     best = [np.inf] * len(works)
@@ -60,11 +61,6 @@ def in_turns(*works: Callable[[], Array]) -> list[float]:
 def sampled(qubits: int) -> Array:
     count = min(SAMPLES, MOST_FEATURES >> qubits)
     return np.random.default_rng(0).uniform(0, np.pi, (count, qubits))
-
-
-def from_reset(reservoir: CircuitReservoir, inputs: Array) -> Array:
-    reservoir.reset()
-    return reservoir.run(inputs)
 
 
 def row(name: str, qubits: int, **options: Any) -> str:
@@ -89,11 +85,11 @@ def row(name: str, qubits: int, **options: Any) -> str:
     best = {peer: min(t for t, own, _ in tried if own == peer) for _, peer, _ in tried}
     ours, peers = ours / len(inputs), [best.get(peer, 0) / len(theirs) for peer in PEERS]
     cells = [duration(seconds) if seconds else "" for seconds in (ours, *peers)]
-    return f"| {name} | {qubits} | {' | '.join(cells)} | {min(filter(None, peers)) / ours:.3g}× |"
+    return table_line(name, qubits, *cells, f"{min(filter(None, peers)) / ours:.3g}×")
 
 
 def table(sizes: Sequence[int], options: Callable[[int], dict[str, Any]]) -> Iterator[str]:
-    yield f"| circuit | q | ours | {' | '.join(PEERS)} | ratio |\n" + "| --- " * 8 + "|"
+    yield table_head("circuit", "q", "ours", *PEERS, "ratio")
     for name in CIRCUITS:
         for qubits in sizes:
             yield row(name, qubits, **options(qubits))
@@ -104,24 +100,22 @@ def threads() -> Iterator[str]:
         with patch.dict(os.environ, OMP_NUM_THREADS=count, NUMBA_NUM_THREADS=count):
             return reservoir.run(inputs)
 
-    yield "| q | samples | options | one thread | two against one |\n" + "| --- " * 5 + "|"
+    yield table_head("q", "samples", "options", "one thread", "two against one")
     sizes = [(8, 1000), (8, 100_000), (12, 1000), (12, 10_000), (16, 1000), (20, 32)]
     for qubits, samples, options in [*((*size, {}) for size in sizes), (8, 1000, NOISE)]:
         reservoir = CircuitReservoir(CIRCUITS["layered"](qubits), **options)
         work = partial(run, reservoir, np.resize(sampled(qubits), (samples, qubits)))
         one, two = in_turns(partial(work, "1"), partial(work, "2"))
         cells = qubits, samples, "noise" if options else "", duration(one), f"{one / two:.2f}×"
-        yield f"| {' | '.join(map(str, cells))} |"
+        yield table_line(*cells)
 
 
 def start() -> Iterator[str]:
-    yield (
-        "| 1,000 samples at q = 8 | in a new process | a second reservoir |\n" + "| --- " * 3 + "|"
-    )
+    yield table_head("1,000 samples at q = 8", "in a new process", "a second reservoir")
     for name in CIRCUITS:
         command = [sys.executable, "-c", FIRST_FEATURES.format(name)]
         printed = subprocess.check_output(command, cwd=Path(__file__).parent, text=True)
-        yield f"| {name} | {' | '.join(duration(float(t)) for t in printed.split())} |"
+        yield table_line(name, *(duration(float(t)) for t in printed.split()))
 
 
 PARTS: dict[str, Callable[[], Iterator[str]]] = {
@@ -135,13 +129,7 @@ PARTS: dict[str, Callable[[], Iterator[str]]] = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("parts", nargs="*")
-    parts = parser.parse_args().parts or list(PARTS)
-    if unknown := set(parts) - set(PARTS):
-        parser.error(f"unknown part {min(unknown)}; choose from {', '.join(PARTS)}")
+    parts = chosen_parts(__doc__, PARTS) or list(PARTS)
     os.environ.update({f"{name}_NUM_THREADS": "1" for name in THREAD_VARIABLES})
     threadpool_limits(1)
     for part in parts:

@@ -6,10 +6,8 @@ All is in double precision, and on one thread but for `threads`. Both sides are 
 clock starts. We run 1,000 samples, and a peer runs the first few. Run it alone on the machine.
 """
 
-import argparse
 import os
 import sys
-import time
 from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
@@ -19,7 +17,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import hamiltonians_peers as peers
-from measure import duration
+from measure import chosen_parts, duration, from_reset, table_head, table_line, timed
 from qrcflow import DissipativeReservoir, HamiltonianReservoir, IsingReservoir, RydbergReservoir
 from qrcflow.core.types import Array
 from qrcflow.simulators.hamiltonians.operators import string_on
@@ -33,46 +31,24 @@ QUTIP_METHODS = "vern7", "vern9", "dop853"
 def per_sample(run: peers.Run, inputs: Array) -> tuple[float, Array]:
     times = list[float]()
     while sum(times) < SECONDS_OF_REPEATS or len(times) < 2:
-        started = time.perf_counter()
-        features = run(inputs)
-        times.append(time.perf_counter() - started)
+        seconds, features = timed(run, inputs)
+        times.append(seconds)
     return min(times) / len(inputs), features
 
 
-def from_the_start(reservoir: Any, inputs: Array) -> Array:
-    reservoir.reset()
-    return reservoir.run(inputs)
-
-
-def line(*cells: str) -> str:
-    return f"| {' | '.join(cells)} |"
-
-
-def heading(*cells: str) -> str:
-    return f"\n{line(*cells)}\n{line(*['---'] * len(cells))}"
-
-
 def against_peers(label: str, reservoir: Any, work: peers.Work, inputs: Array, few: int) -> str:
-    started = time.perf_counter()
-    reservoir.run(inputs[:1])
-    set_up = time.perf_counter() - started
-    ours, features = per_sample(partial(from_the_start, reservoir), inputs)
+    set_up, _ = timed(reservoir.run, inputs[:1])
+    ours, features = per_sample(partial(from_reset, reservoir), inputs)
     ways = peers.qutip_solver, peers.qutip_arguments
     solvers = [way(work, method) for way in ways for method in QUTIP_METHODS]
     theirs = []
     for runs in solvers, [peers.scipy_exponential(work)]:
-        best = min(runs, key=lambda run: once(run, inputs[: max(1, few // 4)]))
+        best = min(runs, key=lambda run: timed(run, inputs[: max(1, few // 4)])[0])
         seconds, expected = per_sample(best, inputs[:few])
         if not (difference := np.abs(features[:few] - expected).max()) <= AGREEMENT:
             sys.exit(f"{label}: a peer differs by {difference:.1e}, over {AGREEMENT:g}.")
         theirs.append(seconds)
-    return line(label, *map(duration, (set_up, ours, *theirs)), f"{min(theirs) / ours:.0f}×")
-
-
-def once(run: peers.Run, inputs: Array) -> float:
-    started = time.perf_counter()
-    run(inputs)
-    return time.perf_counter() - started
+    return table_line(label, *map(duration, (set_up, ours, *theirs)), f"{min(theirs) / ours:.0f}×")
 
 
 def chain(qubits: int) -> peers.Work:
@@ -103,7 +79,7 @@ def atoms(count: int) -> peers.Work:
 
 
 def driven() -> Iterator[str]:
-    yield heading("a step", "our set-up", "ours", "QuTiP", "SciPy", "the faster / ours")
+    yield table_head("a step", "our set-up", "ours", "QuTiP", "SciPy", "the faster / ours")
     inputs = np.random.default_rng(0).random((SAMPLES, 1))
     for model in chain, network:
         for qubits in range(4, 13, 2):
@@ -113,13 +89,13 @@ def driven() -> Iterator[str]:
 
 
 def rydberg() -> Iterator[str]:
-    yield heading("a sample", "our set-up", "ours", "QuTiP", "SciPy", "the faster / ours")
+    yield table_head("a sample", "our set-up", "ours", "QuTiP", "SciPy", "the faster / ours")
     inputs = np.random.default_rng(0).uniform(-6, 6, (SAMPLES, 10))
     yield against_peers("10 atoms", RydbergReservoir(10), atoms(10), inputs, 4)
 
 
 def networks() -> Iterator[str]:
-    yield heading("a step", "its own simulator", "as a `HamiltonianReservoir`", "ratio")
+    yield table_head("a step", "its own simulator", "as a `HamiltonianReservoir`", "ratio")
     for qubits, steps in (5, 200), (7, 20):
         inputs = np.random.default_rng(0).random((steps, 1))
         for label, own in {
@@ -127,13 +103,13 @@ def networks() -> Iterator[str]:
             "`dissipative`": DissipativeReservoir(qubits),
         }.items():
             both = own, as_hamiltonian(own, 1)
-            first, second = (per_sample(partial(from_the_start, r), inputs)[0] for r in both)
+            first, second = (per_sample(partial(from_reset, r), inputs)[0] for r in both)
             times = duration(first), duration(second), f"{second / first:.1f}×"
-            yield line(f"{label}, q = {qubits}", *times)
+            yield table_line(f"{label}, q = {qubits}", *times)
 
 
 def threads() -> Iterator[str]:
-    yield heading("1,000 samples without memory", "one thread", "two", "ratio")
+    yield table_head("1,000 samples without memory", "one thread", "two", "ratio")
     inputs = np.random.default_rng(0).random((SAMPLES, 1))
     for qubits in range(6, 13, 2):
         reservoir, seconds = (
@@ -143,24 +119,19 @@ def threads() -> Iterator[str]:
         for count in "12":
             os.environ["OMP_NUM_THREADS"] = count
             seconds.append(SAMPLES * per_sample(reservoir.run, inputs)[0])
-        yield line(
+        yield table_line(
             f"chain, q = {qubits}", *map(duration, seconds), f"{seconds[0] / seconds[1]:.2f}×"
         )
 
 
 def main() -> None:
     known = {part.__name__: part for part in (driven, rydberg, networks, threads)}
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("parts", nargs="*")
-    parts = parser.parse_args().parts or list(known)
-    if unknown := set(parts) - set(known):
-        parser.error(f"unknown part {min(unknown)}; choose from {', '.join(known)}")
+    parts = chosen_parts(__doc__, known) or list(known)
     HamiltonianReservoir(**chain(2)._asdict()).run([0])  # load the compiled code
     with threadpool_limits(1):
         for part in parts:
             os.environ["OMP_NUM_THREADS"] = "1"
+            print()
             for text in known[part]():
                 print(text, flush=True)
 

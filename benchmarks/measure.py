@@ -1,12 +1,13 @@
-"""Time and peak memory of one process, and the rows that compare two of them."""
+"""What the benchmarks share: their command line, time and peak memory, and the rows of a table."""
 
+import argparse
 import json
 import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qrcflow.core.machine import describe_bytes
+from qrcflow.core.types import Array
 
 THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "QULACS", "RAYON")
 SECONDS_OF_REPEATS = 2.0
@@ -36,6 +38,32 @@ class Measurement(NamedTuple):
 
     def per(self, count: float) -> "Measurement":
         return self._replace(seconds=self.seconds / count)
+
+
+def chosen_parts(
+    description: str | None, known: Collection[str], help_text: str | None = None
+) -> list[str]:
+    """Those that the command line names, which may be none."""
+    parser = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("parts", nargs="*", help=help_text)
+    parts: list[str] = parser.parse_args().parts
+    if unknown := set(parts) - set(known):
+        parser.error(f"unknown part {min(unknown)}; choose from {', '.join(known)}")
+    return parts
+
+
+def timed(work: Callable[..., Array], *arguments: Any) -> tuple[float, Array]:
+    """The seconds of one call in this process, and its result."""
+    started = time.perf_counter()
+    result = work(*arguments)
+    return time.perf_counter() - started, result
+
+
+def from_reset(reservoir: Any, inputs: Array) -> Array:
+    reservoir.reset()
+    return reservoir.run(inputs)
 
 
 def command(arguments: Sequence[Any], threads: int | None = None) -> Measurement:
@@ -68,6 +96,14 @@ def duration(seconds: float) -> str:
     return f"{float(f'{seconds * scale:.3g}'):g} {unit}"
 
 
+def table_line(*cells: object) -> str:
+    return f"| {' | '.join(map(str, cells))} |"
+
+
+def table_head(*titles: str) -> str:
+    return f"{table_line(*titles)}\n{table_line(*['---'] * len(titles))}"
+
+
 def row(
     work: str,
     ours: Measurement,
@@ -87,7 +123,7 @@ def row(
             if not difference <= tolerance:
                 sys.exit(f"{work}: {against} differs by {difference:.1e}, over {tolerance:g}.")
             cells[7] = f"{difference:.0e}"
-    return f"| {' | '.join(cells)} |"
+    return table_line(*cells)
 
 
 def _child(call: str, result: str) -> None:

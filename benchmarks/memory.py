@@ -6,7 +6,6 @@ Both sides are set up before the clock starts, and ours is timed from `reset` th
 The features must agree to 1e-8. Run it alone on the machine; it takes about a minute.
 """
 
-import argparse
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -17,7 +16,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import memory_peers as peers
-from measure import duration
+from measure import chosen_parts, duration, from_reset
 from qrcflow import DissipativeReservoir, IsingReservoir, NisqrcReservoir
 from qrcflow.core.types import Array
 
@@ -44,11 +43,7 @@ def row(
     reservoir.run(inputs[:1])
     first_step = time.process_time() - started
 
-    def run(inputs: Array) -> Array:
-        reservoir.reset()
-        return reservoir.run(inputs)
-
-    ours, features = per_step(run, inputs)
+    ours, features = per_step(partial(from_reset, reservoir), inputs)
     timed = {name: per_step(other, inputs[:their_steps]) for name, other in others.items()}
     against = min(timed, key=lambda name: timed[name][0])
     theirs, expected = timed[against]
@@ -92,13 +87,7 @@ def nisqrc() -> Iterator[str]:
 
 def main() -> None:
     known = {part.__name__: part for part in (ising, dissipative, nisqrc)}
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("parts", nargs="*")
-    parts = parser.parse_args().parts or list(known)
-    if unknown := set(parts) - set(known):
-        parser.error(f"unknown part {min(unknown)}; choose from {', '.join(known)}")
+    parts = chosen_parts(__doc__, known) or list(known)
     print("| step | ours | our set-up | against | its time | ratio | features differ by |")
     print("|" + " --- |" * 7)
     with threadpool_limits(1):

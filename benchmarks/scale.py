@@ -5,7 +5,6 @@
 Run it alone on the machine. Every contender of `kernel` has a process and one thread of its own.
 """
 
-import argparse
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -14,7 +13,7 @@ from functools import partial
 import numpy as np
 import psutil
 
-from measure import Work, duration, function
+from measure import Work, chosen_parts, duration, function, table_line
 from qrcflow import QuantumReservoir, readouts, reservoirs
 from qrcflow.core.machine import describe_bytes
 from qrcflow.core.settings import Settings
@@ -83,8 +82,7 @@ def kernel() -> Iterator[str]:
             ratios[real] = f"{peer.seconds / own.seconds:.0f}×"
         each = 1e9 * own.seconds / qubits / (SAMPLES * (SAMPLES + 1) / 2)
         name = f"{layers}, ring" if ring else layers
-        cells = [name, qubits, duration(own.seconds), f"{each:.1f} ns", *ratios]
-        yield f"| {' | '.join(map(str, cells))} |"
+        yield table_line(name, qubits, duration(own.seconds), f"{each:.1f} ns", *ratios)
 
 
 def sweep() -> Iterator[str]:
@@ -172,13 +170,7 @@ def limits() -> Iterator[str]:
 
 def main() -> None:
     known = {"kernel": kernel, "sweep": sweep, "limits": limits}
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("parts", nargs="*", help=f"by default {', '.join(known)}")
-    parts = parser.parse_args().parts or list(known)
-    if unknown := set(parts) - set(known):
-        parser.error(f"unknown part {min(unknown)}; choose from {', '.join(known)}")
+    parts = chosen_parts(__doc__, known, f"by default {', '.join(known)}") or list(known)
     for part in parts:
         for line in known[part]():
             print(line, flush=True)

@@ -6,13 +6,13 @@
 Run it alone on the machine. Every contender has a process of its own.
 """
 
-import argparse
 import os
 import platform
 from pathlib import Path
 
 import kernels
 import workflows
+from measure import chosen_parts
 
 PARTS = {
     "circuits": kernels.circuits,
@@ -36,15 +36,8 @@ def processor() -> str:
 
 def main() -> None:
     known = PARTS | ON_REQUEST
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument(
-        "parts", nargs="*", help=f"by default {', '.join(PARTS)}; also {', '.join(ON_REQUEST)}"
-    )
-    parts = parser.parse_args().parts or list(PARTS)
-    if unknown := set(parts) - set(known):
-        parser.error(f"unknown part {min(unknown)}; choose from {', '.join(known)}")
+    help_text = f"by default {', '.join(PARTS)}; also {', '.join(ON_REQUEST)}"
+    parts = chosen_parts(__doc__, known, help_text) or list(PARTS)
     print(f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print(
         "| work | ours | peak memory | against | its time | its peak | ratio | outputs differ by |"
