@@ -34,12 +34,22 @@ class Program(NamedTuple):
         return any(isinstance(part, Channel) for part in self.parts)
 
     @property
+    def is_mixed(self) -> bool:
+        """Whether its state is a density matrix, not a vector."""
+        return bool(self.memory) or self.has_channels
+
+    @property
     def widest_part(self) -> int:
         return max((len(part.qubits) for part in self.parts), default=0)
 
     @property
     def memory_first(self) -> list[int]:
         return [*self.memory, *(qubit for qubit in range(self.qubits) if qubit not in self.memory)]
+
+    def basis_states(self) -> Array:
+        """Their indices, by the values of the memory qubits and of the others: (2^m, 2^(q−m))."""
+        index = np.arange(2**self.qubits).reshape((2,) * self.qubits)
+        return index.transpose(self.memory_first).reshape(2 ** len(self.memory), -1)
 
     def angle_table(self) -> AngleTable:
         """Of the angles that depend on the inputs."""

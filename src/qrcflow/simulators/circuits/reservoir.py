@@ -127,8 +127,8 @@ class CircuitReservoir(RestartedReservoir):
         self.parameters = dict(zip(others, drawn.tolist(), strict=True)) | self._given
 
         self.program = self._program_with(noise_operators(self.depolarizing, self.damping))
-        is_mixed = self.memory or self.program.has_channels
-        what = f"A circuit of {self.qubits} qubits{' with memory or noise' if is_mixed else ''}"
+        mixed = " with memory or noise" if self.program.is_mixed else ""
+        what = f"A circuit of {self.qubits} qubits{mixed}"
         require_memory(working_bytes(self.program, self.backend), what)
         if self.backend == "qsim":
             require_fit_for_qsim(self.program)
@@ -154,7 +154,7 @@ class CircuitReservoir(RestartedReservoir):
         array, (T, 2^q), complex
             Each is right up to a global phase.
         """
-        if self.memory or self.program.has_channels:
+        if self.program.is_mixed:
             raise QrcflowError("A circuit with memory, resets or noise has no state vector.")
         rows = self._rows(inputs)
         require_memory(16.0 * len(rows) * 2**self.qubits, f"The states of {len(rows):,} samples")

@@ -24,7 +24,7 @@ ENGINE_BYTES = {"vector": 32, "columns": 112, "pauli": 24, "numpy": 80, "cirq": 
 def engine_for(program: Program, backend: str) -> tuple[str, float]:
     """The name of the engine, and the number of entries in the state that it works on."""
     qubits, kept = program.qubits, len(program.memory)
-    if not (kept or program.has_channels):
+    if not program.is_mixed:
         return "vector" if backend == "numba" else backend, 2.0**qubits
     if backend != "numba":
         return backend, 4.0**qubits

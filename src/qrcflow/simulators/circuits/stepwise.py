@@ -56,10 +56,9 @@ class NumpyEngine:
 
     def fill(self, inputs: Array, memory: Array, outcomes: Array) -> None:
         program, steps = self.program, inputs.shape[1]
-        is_mixed = program.memory or program.has_channels
         for row, parts in enumerate(program.bound(inputs.reshape(-1, inputs.shape[2]))):
             run, step = divmod(row, steps)
-            if is_mixed:
+            if program.is_mixed:
                 outcomes[run, step] = self._mixed_step(parts, memory[run])
             else:
                 state = self.final_state(parts).astype(complex)
@@ -67,10 +66,7 @@ class NumpyEngine:
                 outcomes[run, step] = np.abs(turned) ** 2
 
     def _mixed_step(self, parts: Sequence[Part], memory: Array) -> list[Array]:
-        count, kept = self.program.qubits, len(memory)
-        # The basis state with these values of the memory qubits, and of the others.
-        index = np.arange(2**count).reshape((2,) * count).transpose(self.program.memory_first)
-        index = index.reshape(kept, -1)
+        count, index = self.program.qubits, self.program.basis_states()
         density = np.zeros((2**count, 2**count), complex)
         density[np.ix_(index[:, 0], index[:, 0])] = memory
         density = self.final_density(parts, density).astype(complex)

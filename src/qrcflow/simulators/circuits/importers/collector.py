@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from qrcflow.errors import QrcflowError
 from qrcflow.simulators.circuits.gates import Gate, GateList, check_part
 
+LARGEST_MATRIX = 3  # qubits. A larger gate is decomposed where it can be.
 MEASUREMENT = "measure"
 CLASSICAL_CONTROL = (
     "classical control is not supported. Use a controlled gate in its place, or a reset"

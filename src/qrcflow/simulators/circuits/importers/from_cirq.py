@@ -22,6 +22,7 @@ from qrcflow.simulators.circuits.gates import (
 )
 from qrcflow.simulators.circuits.importers.collector import (
     CLASSICAL_CONTROL,
+    LARGEST_MATRIX,
     MEASUREMENT,
     NO_DEFINITION,
     collect,
@@ -36,7 +37,6 @@ POWERS = {
     cirq.YYPowGate: "YY",
     cirq.ZZPowGate: "ZZ",
 }
-LARGEST_MATRIX = 3  # qubits
 OPERATORS = {"Add": "+", "Mul": "*", "Pow": "**", "Mod": "%"}
 Numbers = Mapping[cirq.Qid, int]
 

@@ -29,6 +29,7 @@ from qrcflow.simulators.circuits.gates import (
 )
 from qrcflow.simulators.circuits.importers.collector import (
     CLASSICAL_CONTROL,
+    LARGEST_MATRIX,
     MEASUREMENT,
     NO_DEFINITION,
     collect,
@@ -45,7 +46,7 @@ ROTATIONS = {
     library.RZXGate: "ZX",
 }
 STANDARD_GATES = {gate.base_class for gate in library.get_standard_gate_name_mapping().values()}
-LARGEST_MATRIX, LARGEST_EXACT_EVOLUTION = 3, 10  # qubits
+LARGEST_EXACT_EVOLUTION = 10  # qubits
 OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 
 

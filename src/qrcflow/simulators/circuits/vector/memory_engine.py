@@ -28,8 +28,7 @@ class ColumnEngine:
         for basis in dict.fromkeys([self.plain, *program.bases]):
             turns = [Unitary((qubit,), TO_Z_BASIS[letter]) for qubit, letter in enumerate(basis)]
             self.engines[basis] = VectorEngine(wider._replace(parts=parts + turns))
-        order = np.arange(2**program.qubits).reshape((2,) * program.qubits)
-        self.memory_first = order.transpose(program.memory_first).ravel()
+        self.memory_first = program.basis_states().ravel()
 
     def fill(self, inputs: Array, memory: Array, outcomes: Array) -> None:
         (runs, steps, _), kept = inputs.shape, memory.shape[1]
