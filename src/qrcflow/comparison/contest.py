@@ -117,17 +117,17 @@ def _hold(
     case: Case, yours: list[Contestant], seeds: list[int], budget: int, progress: Progress
 ) -> Standings:
     """The user's reservoirs go first, since some rivals take their width."""
-    standings = Standings(case.about, {}, {})
+    own, rivals = {}, {}
     for each in yours:
-        standings.entrants[each.name] = take_part(each, case, seeds, budget, is_portrayed=True)
+        own[each.name] = take_part(each, case, seeds, budget, is_portrayed=True)
         progress.advance()
-    widths = {record.width for record in standings.entrants.values()}
+    widths = {record.width for record in own.values()}
     for kind in RIVALS[case.about.kind]:
         for name, width in {rival_name(kind, w, widths): w for w in sorted(widths)}.items():
             other = rival(definition_of(kind), width, name)
-            standings.rivals[name] = take_part(other, case, seeds, budget, is_portrayed=False)
+            rivals[name] = take_part(other, case, seeds, budget, is_portrayed=False)
         progress.advance()
-    return standings
+    return Standings(case.about, own, rivals)
 
 
 def _seed_list(seeds: Any) -> list[int]:

@@ -45,10 +45,8 @@ def draw(cases: Sequence[Standings]) -> Figure:
 def _errors(axes: Axes, standings: Standings) -> None:
     labels = []
     for place, (name, record) in enumerate(standings.records.items()):
-        values, colour = (
-            record.errors(standings.about).totals[0],
-            BLACK if name in standings.entrants else GREY,
-        )
+        values = record.errors(standings.about).totals[0]
+        colour = BLACK if name in standings.entrants else GREY
         axes.plot(values, [place] * len(values), "o", color=colour, alpha=0.6, markeredgewidth=0)
         kind, *width = name.partition(" of ")
         labels.append(
@@ -63,10 +61,8 @@ def _errors(axes: Axes, standings: Standings) -> None:
 
 def _effects(axes: Axes, standings: Standings, entrant: str, is_narrow: bool) -> None:
     for match in standings.matches(entrant).values():
-        place, (colour, marker) = (
-            list(standings.records).index(match.rival.name),
-            LOOKS[match.is_won],
-        )
+        place = list(standings.records).index(match.rival.name)
+        colour, marker = LOOKS[match.is_won]
         value, low, high = np.clip(match.duel.ratio, 1 / FURTHEST, FURTHEST)
         axes.plot([low, high], [place, place], color=colour)
         axes.plot(value, place, marker, color=colour, markersize=4.5)

@@ -1,6 +1,7 @@
 """The records of one case, set against each other by the rule for who won."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from qrcflow.comparison.case import About
@@ -35,6 +36,14 @@ class Standings:
 
     def matches(self, entrant: str) -> dict[str, Match]:
         """Against each kind of rival, and the user's other reservoirs."""
+        return self._matches[entrant]
+
+    @cached_property
+    def _matches(self) -> dict[str, dict[str, Match]]:
+        """The verdict, the table and the figure all ask for the same duels."""
+        return {entrant: self._play(entrant) for entrant in self.entrants}
+
+    def _play(self, entrant: str) -> dict[str, Match]:
         ours, widths = self.entrants[entrant], {each.width for each in self.entrants.values()}
         others = {
             k: self.rivals[rival_name(k, ours.width, widths)] for k in RIVALS[self.about.kind]

@@ -108,10 +108,8 @@ class UsersData:
         order = np.concatenate(runs)
         inputs = [values[row] for row in order]
         if is_independent:
-            data, runs = (
-                case.separate(inputs, targets[order], sum(trained), scales, self.modes),
-                [order],
-            )
+            data = case.separate(inputs, targets[order], sum(trained), scales, self.modes)
+            runs = [order]
         else:
             rows = Runs.of(np.vstack(inputs), lengths=list(map(len, runs)))
             data = case.driven(rows, targets[order], trained, scales, self.modes)
