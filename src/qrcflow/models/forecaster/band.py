@@ -15,6 +15,7 @@ from qrcflow.core.types import Array
 from qrcflow.models.forecaster.loops import Loops
 from qrcflow.models.forecaster.runs import Runs
 from qrcflow.models.forecaster.series_model import SeriesModel
+from qrcflow.stats.shares import independent_rows
 
 LEVEL = 0.9
 STEPS_IN_ALL, FEWEST_STARTS, USUAL_STARTS, MOST_STARTS = 10_000, 40, 400, 20_000
@@ -201,9 +202,8 @@ def _width(sizes: Array, level: float, apart: float) -> Array:
 
     count = len(sizes)
     rank = min(count, math.ceil(level * (count + 1)))
-    ranks = sizes.mean(axis=1).argsort().argsort() - (count - 1) / 2
-    correlation = max(0.0, ranks[1:] @ ranks[:-1] / (ranks @ ranks or 1.0))
-    independent = max(FEWEST_INDEPENDENT, apart, count * (1 - correlation) / (1 + correlation))
+    ranks = sizes.mean(axis=1).argsort().argsort()
+    independent = max(FEWEST_INDEPENDENT, apart, independent_rows(ranks))
     resolved = min(level, count / (count + 1))
     factor = stdtrit(independent, (1 + level) / 2) / ndtri((1 + resolved) / 2)
     return factor * np.partition(sizes, rank - 1, axis=0)[rank - 1]
