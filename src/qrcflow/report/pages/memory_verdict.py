@@ -40,7 +40,7 @@ QUANTUM = "qrc", "ising", "dissipative", "nisqrc", "feedback", "rydberg", "count
 SCOPE = """## Quantum memory, feedback and Rydberg atoms
 
 Each row gives the mean test score of the best quantum model and of the best classical one, and the
-winner by the rule below. Tuned models had grids of the same size, and saw only training rows. The
+winner by the one rule. Tuned models had grids of the same size, and saw only training rows. The
 ESN, the random Fourier features and the classical spins have as many features as the quantum
 reservoir.
 """
